@@ -1,0 +1,168 @@
+-- Times are ISO 8601 text in UTC. `seq` orders a list and is its cursor; `id` is the public UUID.
+-- No triggers: `wrangler d1 migrations apply --remote` can fail on them.
+
+-- CORS allowlists, named by the SHA-256 of `origins` and never changed. KV holds copies.
+CREATE TABLE origin_lists (
+  hash TEXT PRIMARY KEY,
+  origins TEXT NOT NULL
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE tenants (
+  seq INTEGER PRIMARY KEY,
+  id TEXT NOT NULL UNIQUE,
+  slug TEXT NOT NULL UNIQUE,
+  name TEXT NOT NULL,
+  is_active INTEGER NOT NULL DEFAULT 1,
+  access_version INTEGER NOT NULL DEFAULT 1,
+  settings TEXT NOT NULL,
+  origins_hash TEXT REFERENCES origin_lists (hash),
+  created_at TEXT NOT NULL
+) STRICT;
+
+CREATE TABLE domains (
+  seq INTEGER PRIMARY KEY,
+  hostname TEXT NOT NULL UNIQUE,
+  tenant_id TEXT NOT NULL REFERENCES tenants (id),
+  created_at TEXT NOT NULL
+) STRICT;
+CREATE INDEX domains_by_tenant ON domains (tenant_id);
+
+-- A system role has no `permissions` of its own: they follow from its name and the tenant's settings.
+CREATE TABLE roles (
+  seq INTEGER PRIMARY KEY,
+  id TEXT NOT NULL UNIQUE,
+  tenant_id TEXT NOT NULL REFERENCES tenants (id),
+  name TEXT NOT NULL COLLATE NOCASE,
+  permissions TEXT,
+  created_at TEXT NOT NULL,
+  UNIQUE (tenant_id, name)
+) STRICT;
+CREATE INDEX roles_by_tenant ON roles (tenant_id);
+
+CREATE TABLE apis (
+  seq INTEGER PRIMARY KEY,
+  id TEXT NOT NULL UNIQUE,
+  tenant_id TEXT NOT NULL REFERENCES tenants (id),
+  name TEXT NOT NULL,
+  slug TEXT NOT NULL,
+  roles TEXT NOT NULL,
+  permissions TEXT NOT NULL,
+  created_at TEXT NOT NULL,
+  UNIQUE (tenant_id, slug)
+) STRICT;
+CREATE INDEX apis_by_tenant ON apis (tenant_id);
+
+-- All three kinds of key. `role_id` and `scopes` belong to public keys, `api_id` and `api_role` to platform keys.
+CREATE TABLE keys (
+  seq INTEGER PRIMARY KEY,
+  id TEXT NOT NULL UNIQUE,
+  tenant_id TEXT NOT NULL REFERENCES tenants (id),
+  kind TEXT NOT NULL,
+  label TEXT,
+  key_prefix TEXT NOT NULL,
+  role_id TEXT REFERENCES roles (id) ON DELETE SET NULL,
+  scopes TEXT,
+  api_id TEXT REFERENCES apis (id) ON DELETE SET NULL,
+  api_role TEXT,
+  origins_hash TEXT REFERENCES origin_lists (hash),
+  rate_limit_per_min INTEGER,
+  rate_limit_per_day INTEGER,
+  expires_at TEXT,
+  revoked_at TEXT,
+  created_at TEXT NOT NULL
+) STRICT;
+CREATE INDEX keys_by_collection ON keys (tenant_id, kind, api_id);
+CREATE INDEX keys_by_role ON keys (role_id);
+CREATE INDEX keys_by_api ON keys (api_id);
+CREATE INDEX keys_with_origins ON keys (tenant_id, origins_hash, expires_at)
+  WHERE origins_hash IS NOT NULL AND revoked_at IS NULL;
+
+-- The SHA-256 of each secret of a key. The current one has no `retires_at`; rotated ones last until then.
+CREATE TABLE key_secrets (
+  hash TEXT PRIMARY KEY,
+  key_id TEXT NOT NULL REFERENCES keys (id),
+  retires_at TEXT
+) STRICT, WITHOUT ROWID;
+CREATE INDEX key_secrets_by_key ON key_secrets (key_id);
+CREATE INDEX key_secrets_by_retirement ON key_secrets (retires_at) WHERE retires_at IS NOT NULL;
+
+CREATE TABLE users (
+  seq INTEGER PRIMARY KEY,
+  id TEXT NOT NULL UNIQUE,
+  tenant_id TEXT NOT NULL REFERENCES tenants (id),
+  email TEXT NOT NULL,
+  name TEXT NOT NULL,
+  role TEXT NOT NULL,
+  permissions TEXT NOT NULL,
+  metadata TEXT NOT NULL,
+  password_hash TEXT NOT NULL,
+  is_active INTEGER NOT NULL DEFAULT 1,
+  created_at TEXT NOT NULL,
+  UNIQUE (tenant_id, email)
+) STRICT;
+CREATE INDEX users_by_tenant ON users (tenant_id);
+CREATE INDEX active_owners ON users (tenant_id, role, is_active) WHERE role = 'owner';
+
+CREATE TABLE user_roles (
+  user_id TEXT NOT NULL REFERENCES users (id) ON DELETE CASCADE,
+  role_id TEXT NOT NULL REFERENCES roles (id) ON DELETE CASCADE,
+  PRIMARY KEY (user_id, role_id)
+) STRICT, WITHOUT ROWID;
+CREATE INDEX user_roles_by_role ON user_roles (role_id);
+
+-- One row per user token; `id` is the token's `jti`. Deleting the row ends the token.
+CREATE TABLE sessions (
+  id TEXT PRIMARY KEY,
+  user_id TEXT NOT NULL REFERENCES users (id) ON DELETE CASCADE,
+  expires_at TEXT NOT NULL
+) STRICT, WITHOUT ROWID;
+CREATE INDEX sessions_by_user ON sessions (user_id);
+CREATE INDEX sessions_by_expiry ON sessions (expires_at);
+
+-- At most one per user, so a newer token replaces the older.
+CREATE TABLE reset_tokens (
+  user_id TEXT PRIMARY KEY REFERENCES users (id) ON DELETE CASCADE,
+  hash TEXT NOT NULL UNIQUE,
+  expires_at TEXT NOT NULL
+) STRICT, WITHOUT ROWID;
+CREATE INDEX reset_tokens_by_expiry ON reset_tokens (expires_at);
+
+-- `secret_id` changes with the secret and is each token's `jti`, so a new secret ends the tokens.
+CREATE TABLE bots (
+  seq INTEGER PRIMARY KEY,
+  id TEXT NOT NULL UNIQUE,
+  tenant_id TEXT NOT NULL REFERENCES tenants (id),
+  name TEXT NOT NULL,
+  permissions TEXT NOT NULL,
+  secret_hash TEXT NOT NULL,
+  secret_id TEXT NOT NULL,
+  failures INTEGER NOT NULL DEFAULT 0,
+  locked_until TEXT,
+  revoked_at TEXT,
+  created_at TEXT NOT NULL,
+  UNIQUE (tenant_id, name)
+) STRICT;
+CREATE INDEX bots_by_tenant ON bots (tenant_id);
+
+CREATE TABLE audit (
+  seq INTEGER PRIMARY KEY,
+  id TEXT NOT NULL,
+  tenant_id TEXT NOT NULL REFERENCES tenants (id),
+  action TEXT NOT NULL,
+  actor_kind TEXT NOT NULL,
+  actor_id TEXT NOT NULL,
+  actor_name TEXT,
+  target_id TEXT NOT NULL,
+  details TEXT NOT NULL,
+  request_id TEXT NOT NULL,
+  created_at TEXT NOT NULL
+) STRICT;
+CREATE INDEX audit_by_tenant ON audit (tenant_id);
+CREATE INDEX audit_by_action ON audit (tenant_id, action);
+CREATE INDEX audit_by_target ON audit (tenant_id, target_id);
+CREATE INDEX audit_by_age ON audit (created_at);
+
+-- Always empty. A batch inserts here when a precondition fails, and the CHECK rolls the batch back.
+CREATE TABLE preconditions (
+  holds INTEGER NOT NULL CONSTRAINT precondition CHECK (holds)
+) STRICT;

@@ -1,0 +1,44 @@
+import { type FieldPolicy, shows } from "./field-policy.ts";
+import { pruneJson, type View } from "./prune-json.ts";
+
+const PAGING = ["total", "page", "limit", "totalPages", "offset"];
+const ERROR = ["code", "message", "requestId"];
+
+/** The fields of a record, or of something inside one. Going down, the rules that hide the way there drop out. */
+class Fields implements View {
+  readonly #policy: FieldPolicy;
+  readonly #isTopLevel: boolean;
+  readonly #nested: Fields;
+
+  constructor(policy: FieldPolicy, isTopLevel: boolean) {
+    this.#policy = policy;
+    this.#isTopLevel = isTopLevel;
+    this.#nested = isTopLevel ? new Fields(policy, false) : this;
+  }
+
+  member(name: string): View | undefined {
+    const showing = this.#policy.filter((rule) => shows(rule, name, this.#isTopLevel));
+    if (showing.length === 0) return undefined;
+    return showing.length === this.#policy.length ? this.#nested : new Fields(showing, false);
+  }
+}
+
+/**
+ * Only the members that the store contract names count as envelope. Anything else is treated as a record's field,
+ * so an answer of an unexpected shape loses too much instead of too little.
+ */
+function answerView(policy: FieldPolicy, isList: boolean): View {
+  const fields = new Fields(policy, true);
+  const record: View = { member: (name) => fields.member(name), refusesText: true };
+  const around = (plain: string[], inner: Record<string, View> = {}): View => ({
+    member: (name) => (Object.hasOwn(inner, name) ? inner[name] : plain.includes(name) ? fields : fields.member(name)),
+    refusesText: true,
+  });
+  const data = isList ? { ...around(PAGING, { items: record }), elements: record } : record;
+  const error = { ...around(ERROR), refusesText: false };
+  return { ...around(["success"], { data, error }), elements: record };
+}
+
+/** A store's answer without the fields that the policy hides. Throws if the text is not JSON. */
+export const hideFields = (text: string, policy: FieldPolicy, isList: boolean): string =>
+  pruneJson(text, answerView(policy, isList));

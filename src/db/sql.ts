@@ -1,0 +1,52 @@
+type Param = string | number | null;
+
+/** SQL text with its values kept apart. Made only by the functions below, so a user's text never becomes SQL. */
+export class Sql {
+  readonly text: string;
+  readonly params: Param[];
+
+  constructor(text: string, params: Param[] = []) {
+    this.text = text;
+    this.params = params;
+  }
+}
+
+function fragment(value: unknown): Sql {
+  if (value instanceof Sql) return value;
+  if (value === undefined || value === null) return new Sql("?", [null]);
+  if (typeof value === "string" || typeof value === "number") return new Sql("?", [value]);
+  return new Sql("?", [typeof value === "boolean" ? Number(value) : JSON.stringify(value)]);
+}
+
+export function join(values: unknown[], separator = ", "): Sql {
+  const parts = values.map(fragment);
+  return new Sql(
+    parts.map((part) => part.text).join(separator),
+    parts.flatMap((part) => part.params),
+  );
+}
+
+/** Values are bound: booleans as 0 or 1, objects as JSON. Other `Sql` is spliced in. */
+export const sql = (strings: TemplateStringsArray, ...values: unknown[]): Sql =>
+  join(
+    strings.flatMap((text, index) => (index < values.length ? [new Sql(text), values[index]] : [new Sql(text)])),
+    "",
+  );
+
+/** Column names come from the code, never from a request. A column whose value is `undefined` is left out. */
+export type Columns = Record<string, unknown>;
+
+const given = (columns: Columns) => Object.entries(columns).filter(([, value]) => value !== undefined);
+
+export function insert(table: string, columns: Columns): Sql {
+  const entries = given(columns);
+  const names = join(entries.map(([name]) => new Sql(name)));
+  return sql`INSERT INTO ${new Sql(table)} (${names}) VALUES (${join(entries.map(([, value]) => value))})`;
+}
+
+/** Sets only the given columns, so two edits of different fields never undo each other. Nothing, if none is given. */
+export function update(table: string, id: string, columns: Columns): Sql | undefined {
+  const assignments = given(columns).map(([name, value]) => sql`${new Sql(name)} = ${value}`);
+  if (assignments.length === 0) return undefined;
+  return sql`UPDATE ${new Sql(table)} SET ${join(assignments)} WHERE id = ${id}`;
+}

@@ -1,0 +1,13 @@
+import type { Config, Env } from "../config.ts";
+
+/** One request on its way through the gateway. */
+export interface Call {
+  readonly request: Request;
+  readonly url: URL;
+  readonly env: Env;
+  readonly config: Config;
+  readonly context: ExecutionContext;
+  readonly requestId: string;
+  /** Leases and expiry times are judged against this moment. */
+  readonly startedAt: number;
+}

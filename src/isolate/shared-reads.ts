@@ -1,0 +1,45 @@
+import type { Call } from "../http/call.ts";
+import { within } from "../time.ts";
+import { BoundedMap } from "./bounded-map.ts";
+
+export interface Reading<Value> {
+  value: Value;
+  /** Taken before the read began, so the value was true at this moment or later. */
+  readAt: number;
+}
+
+/** The lease rule: a reading serves the requests that start less than one lease after it began. */
+export const isLeased = (call: Call, { readAt }: { readAt: number }): boolean =>
+  call.startedAt < readAt + call.config.ACCESS_LEASE_MS;
+
+const PATIENCE_MS = 500;
+
+/**
+ * Lets parallel requests share one read. The runtime never settles a promise whose own request was cancelled, so the
+ * request that began a read keeps it alive past a disconnect, and the others wait only so long before reading alone.
+ */
+export class SharedReads<Value> {
+  readonly #underWay = new BoundedMap<{ readAt: number; result: Promise<Reading<Value>> }>(1000);
+
+  isUnderWay(call: Call, key: string): boolean {
+    const read = this.#underWay.get(key);
+    return read !== undefined && isLeased(call, read);
+  }
+
+  read(call: Call, key: string, load: () => Promise<Value>): Promise<Reading<Value>> {
+    const begin = () => this.#begin(call, key, load);
+    const read = this.#underWay.get(key);
+    return read && isLeased(call, read) ? within(PATIENCE_MS, read.result, begin) : begin();
+  }
+
+  #begin(call: Call, key: string, load: () => Promise<Value>): Promise<Reading<Value>> {
+    const readAt = Date.now();
+    const result = load().then((value) => ({ value, readAt }));
+    const end = () => {
+      if (this.#underWay.get(key)?.result === result) this.#underWay.delete(key);
+    };
+    this.#underWay.set(key, { readAt, result });
+    call.context.waitUntil(result.then(end, end));
+    return result;
+  }
+}

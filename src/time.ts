@@ -1,0 +1,17 @@
+export const SECOND = 1000;
+export const MINUTE = 60 * SECOND;
+export const HOUR = 60 * MINUTE;
+export const DAY = 24 * HOUR;
+
+/** The time `offsetMs` from now, as it is stored and sent. */
+export const timestamp = (offsetMs = 0): string => new Date(Date.now() + offsetMs).toISOString();
+
+export const sleep = (ms: number): Promise<void> => scheduler.wait(ms);
+
+/** Settles as `work` does, or as `late` does once `ms` have passed. The work itself is not cancelled. */
+export function within<T>(ms: number, work: Promise<T>, late: () => T | Promise<T>): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const timer = setTimeout(() => resolve(Promise.try(late)), ms);
+    work.then(resolve, reject).finally(() => clearTimeout(timer));
+  });
+}
