@@ -1,0 +1,27 @@
+import { unauthorized } from "../http/errors.ts";
+import { PREFIX_OF } from "../keys/format.ts";
+
+const MAX_LENGTH = 2048;
+
+const KEY_HEADERS = [
+  { name: "X-API-Key", prefixes: [PREFIX_OF.api_key, PREFIX_OF.platform_key] },
+  { name: "X-Public-Key", prefixes: [PREFIX_OF.public_key] },
+  { name: "X-Anon-Key", prefixes: [PREFIX_OF.public_key] },
+];
+
+/** The one credential that counts. The first that is present decides, and a bad one has no fall-back. */
+export function credentialOf(headers: Headers): string | undefined {
+  const bearer = /^bearer(?:\s+|$)(.*)/i.exec(headers.get("Authorization") ?? "")?.[1];
+  if (bearer !== undefined) {
+    if (!bearer || bearer.length > MAX_LENGTH) throw unauthorized("malformed credential");
+    return bearer;
+  }
+  for (const { name, prefixes } of KEY_HEADERS) {
+    const key = headers.get(name);
+    if (!key) continue;
+    // A secret key that worked in a public header would end up in somebody's web page.
+    if (!prefixes.some((prefix) => key.startsWith(prefix))) throw unauthorized(`wrong kind of credential in ${name}`);
+    return key;
+  }
+  return undefined;
+}

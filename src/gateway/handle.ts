@@ -1,0 +1,53 @@
+import { configOf, type Env } from "../config.ts";
+import type { Call } from "../http/call.ts";
+import { failure } from "../http/envelope.ts";
+import { ApiError } from "../http/errors.ts";
+import { areaOf, parseTarget, patternOf, type Target } from "../records/target.ts";
+import { requireCredential } from "./authenticate.ts";
+import { manage } from "./management.ts";
+import { checkOrigin } from "./origin.ts";
+import { answerPreflight } from "./preflight.ts";
+import { askStore } from "./proxy.ts";
+import { charge } from "./rate-limit.ts";
+import { addResponseHeaders } from "./response-headers.ts";
+import { authorise } from "./store-request.ts";
+import { requireTenant } from "./tenant.ts";
+import { Trace } from "./trace.ts";
+
+/** The way through: credential → tenant → origin → permission → rate limit → record store and hidden fields. */
+async function passThrough(call: Call, target: Target, trace: Trace): Promise<Response> {
+  const principal = trace.identified(await requireCredential(call));
+  const tenant = trace.located(await requireTenant(call, principal));
+  await checkOrigin(call, principal, tenant);
+  const request = await authorise(call, principal, target);
+  await charge(call, principal, trace);
+  return askStore({ call, principal, tenant }, request);
+}
+
+function dispatch(call: Call, trace: Trace): Promise<Response> {
+  if (call.request.method === "OPTIONS") {
+    trace.route = "*";
+    return answerPreflight(call);
+  }
+  const area = areaOf(call.url.pathname);
+  if (!area) return manage(call, trace);
+  const target = parseTarget(area, call.url.pathname);
+  trace.route = patternOf(target);
+  return passThrough(call, target, trace);
+}
+
+export async function handleRequest(request: Request, env: Env, context: ExecutionContext): Promise<Response> {
+  const trace = new Trace();
+  const { requestId, startedAt } = trace;
+  let response: Response;
+  try {
+    const url = new URL(request.url);
+    response = await dispatch({ request, url, env, config: configOf(env), context, requestId, startedAt }, trace);
+  } catch (thrown) {
+    trace.error = ApiError.from(thrown);
+    response = failure(trace.error, requestId);
+  }
+  addResponseHeaders(response, request, trace);
+  trace.log(request.method, response.status);
+  return response;
+}

@@ -1,0 +1,56 @@
+import * as z from "zod";
+import { AUDIENCES } from "../access/audiences.ts";
+import { type Principal, VISITOR } from "../access/principal.ts";
+import { MANAGEMENT_BODY, readText } from "../http/body.ts";
+import type { Call } from "../http/call.ts";
+import { jsonResponse, pageOf, success } from "../http/envelope.ts";
+import { parseObject } from "../http/json.ts";
+import type { Page, Route, Scope } from "../http/route.ts";
+import { singleValued, validate } from "../http/validate.ts";
+import { authenticate, requireCredential } from "./authenticate.ts";
+import { checkOrigin } from "./origin.ts";
+import { checkAudience } from "./permission.ts";
+import { type Match, matchRoute } from "./router.ts";
+import { requireTenant, resolveTenant, tenantInPath } from "./tenant.ts";
+import type { Trace } from "./trace.ts";
+
+const NO_FIELDS = z.strictObject({});
+
+async function principalFor(call: Call, { audience }: Route): Promise<Principal> {
+  if (audience === "visitors") return { ...VISITOR, tenant: (await authenticate(call)).tenant };
+  return AUDIENCES[audience].isOpen ? authenticate(call) : requireCredential(call);
+}
+
+function tenantFor(call: Call, principal: Principal, { route, params }: Match) {
+  if (route.tenant === "path") return tenantInPath(call, principal, params.id ?? "");
+  return route.tenant === "optional" ? resolveTenant(call, principal) : requireTenant(call, principal);
+}
+
+/** The same first steps as on the way to the store: credential, tenant, origin, permission. */
+async function admitCaller(call: Call, match: Match, trace: Trace): Promise<Scope<Scope["tenant"] | undefined>> {
+  if (match.route.audience === "anyone") return { call, principal: VISITOR, tenant: undefined };
+  const principal = trace.identified(await principalFor(call, match.route));
+  const tenant = trace.located(await tenantFor(call, principal, match));
+  await checkOrigin(call, principal, tenant);
+  checkAudience(match, principal, tenant);
+  return { call, principal, tenant };
+}
+
+/** No body counts as an empty object. Even a route that takes none refuses unknown fields. */
+async function bodyFor({ request }: Call, route: Route): Promise<unknown> {
+  if (route.method === "GET") return undefined;
+  const text = await readText(request, MANAGEMENT_BODY);
+  return validate(route.body ?? NO_FIELDS, text.trim() ? parseObject(text) : {});
+}
+
+export async function manage(call: Call, trace: Trace): Promise<Response> {
+  const match = await matchRoute(call.request);
+  const { route, params } = match;
+  trace.route = route.path;
+  const scope = await admitCaller(call, match, trace);
+
+  const query = route.query && validate(route.query, Object.fromEntries(singleValued(call.url.searchParams)));
+  const output = await route.handle(scope, { params, query, body: await bodyFor(call, route) });
+  if (route.bare) return jsonResponse(JSON.stringify(output));
+  return route.paged ? pageOf(output as Page<unknown>) : success(output, route.status);
+}

@@ -1,0 +1,51 @@
+import { readAllowlist } from "../cors/allowlists.ts";
+import { listAllows } from "../cors/origins.ts";
+import { first } from "../db/query.ts";
+import { sql } from "../db/sql.ts";
+import type { Call } from "../http/call.ts";
+import { METHODS } from "../http/route.ts";
+import { LeaseCache } from "../isolate/lease-cache.ts";
+import { keyIsActive } from "../keys/rows.ts";
+import { hostOf, servesHost } from "../tenants/directory.ts";
+import { foreignOrigin, originNotAllowed } from "./origin.ts";
+
+/** The longest that Chromium honours. Caching is safe, because the request that follows is checked again. */
+const MAX_AGE_SECONDS = "7200";
+
+/** The lists of the host's tenant and of its active keys; or null on a shared host, or if the tenant has no list. */
+const listsByHost = new LeaseCache(1000, async (call, host): Promise<string[] | null> => {
+  const row = await first<{ origins_hash: string; of_keys: string }>(
+    call,
+    sql`SELECT origins_hash, (
+          SELECT json_group_array(DISTINCT keys.origins_hash) FROM keys
+          WHERE tenant_id = tenants.id AND keys.origins_hash IS NOT NULL AND ${keyIsActive()}
+        ) AS of_keys
+        FROM tenants WHERE ${servesHost(call.config, host)} AND origins_hash IS NOT NULL`,
+  );
+  return row ? [row.origins_hash, ...JSON.parse(row.of_keys)] : null;
+});
+
+async function anyAllows(call: Call, hashes: string[] | null, origin: string): Promise<boolean> {
+  for (const hash of hashes ?? []) if (listAllows(await readAllowlist(call, hash), origin)) return true;
+  return hashes === null;
+}
+
+/** A preflight carries no credential, so only the host can tell whose lists apply. */
+export async function answerPreflight(call: Call): Promise<Response> {
+  const origin = foreignOrigin(call);
+  const host = hostOf(call);
+  const passes =
+    origin === undefined ||
+    (await anyAllows(call, await listsByHost.get(call, host), origin)) ||
+    // Creating a key does not wait for leases to end, so a refusal is checked against a fresh read.
+    (await anyAllows(call, await listsByHost.renew(call, host), origin));
+  if (!passes) throw originNotAllowed();
+
+  const headers = new Headers({
+    "Access-Control-Allow-Methods": METHODS.join(", "),
+    "Access-Control-Max-Age": MAX_AGE_SECONDS,
+  });
+  const requested = call.request.headers.get("Access-Control-Request-Headers");
+  if (requested) headers.set("Access-Control-Allow-Headers", requested);
+  return new Response(null, { status: 204, headers });
+}

@@ -1,0 +1,66 @@
+import { ApiError, badGateway } from "../http/errors.ts";
+import type { Scope } from "../http/route.ts";
+import { formatPolicy, POLICY_HEADER } from "../records/policy-header.ts";
+import { within } from "../time.ts";
+import { screenAnswer } from "./store-answer.ts";
+import type { StoreRequest } from "./store-request.ts";
+
+const PASSED_ON = ["Accept-Language", "Idempotency-Key", "Traceparent", "Tracestate", "User-Agent"];
+
+/** Not for a caller with hidden fields: a validator tells when a record changed, and another format cannot be filtered. */
+const PASSED_ON_UNFILTERED = [
+  ...PASSED_ON,
+  "Accept",
+  "If-Match",
+  "If-None-Match",
+  "If-Modified-Since",
+  "If-Unmodified-Since",
+];
+
+/** Built up from nothing, so no credential, cookie or forged identity can come along. */
+function headersFor({ call, principal, tenant }: Scope, { body, hiding }: StoreRequest): Record<string, string> {
+  const headers: Record<string, string> = {
+    "X-Tenant-ID": tenant.id,
+    "X-Tenant-Slug": tenant.slug,
+    "X-Fyso-Principal": `${principal.kind}:${principal.id}`,
+    "X-Request-Id": call.requestId,
+  };
+  const sent = call.request.headers;
+  for (const name of hiding ? PASSED_ON : PASSED_ON_UNFILTERED) {
+    const value = sent.get(name);
+    if (value !== null) headers[name] = value;
+  }
+  const type = body && (typeof body === "string" ? "application/json" : sent.get("Content-Type"));
+  if (type) headers["Content-Type"] = type;
+  if (hiding) headers[POLICY_HEADER] = formatPolicy(hiding);
+  if (call.config.RECORD_STORE_TOKEN) headers.Authorization = `Bearer ${call.config.RECORD_STORE_TOKEN}`;
+  return headers;
+}
+
+function send(scope: Scope, request: StoreRequest): Promise<Response> {
+  const { env, config } = scope.call;
+  const { method, pathAndQuery, body } = request;
+  // A followed redirect would carry the identity headers to wherever it points.
+  const init: RequestInit = { method, headers: headersFor(scope, request), body, redirect: "manual" };
+  if (config.RECORD_STORE_URL && !env.RECORD_STORE) {
+    return fetch(config.RECORD_STORE_URL + pathAndQuery, { ...init, cache: "no-store" });
+  }
+  const store = env.RECORD_STORE ?? env.EMBEDDED_STORE.getByName(scope.tenant.id);
+  return store.fetch(`https://record-store${pathAndQuery}`, init);
+}
+
+async function exchange(scope: Scope, request: StoreRequest): Promise<Response> {
+  try {
+    return await screenAnswer(await send(scope, request), request, scope.principal);
+  } catch (cause) {
+    throw cause instanceof ApiError ? cause : badGateway("could not be reached, or broke off", cause);
+  }
+}
+
+/** One attempt, never retried. The deadline covers the answer's head, and its body too if that must be filtered. */
+export function askStore(scope: Scope, request: StoreRequest): Promise<Response> {
+  const timeoutMs = scope.call.config.RECORD_STORE_TIMEOUT_MS;
+  return within(timeoutMs, exchange(scope, request), () => {
+    throw new ApiError("GATEWAY_TIMEOUT", `The record store did not answer within ${timeoutMs} ms.`);
+  });
+}

@@ -1,0 +1,13 @@
+import type { Principal } from "../access/principal.ts";
+import type { Call } from "../http/call.ts";
+import { rateLimited } from "../http/errors.ts";
+import { admit } from "../limiter/quota.ts";
+import type { Trace } from "./trace.ts";
+
+export async function charge(call: Call, { id, limits }: Principal, trace: Trace): Promise<void> {
+  if (!limits) return;
+  trace.admission = await admit(call, id, limits);
+  const { receipt, waitMs } = trace.admission;
+  if (waitMs !== undefined)
+    throw rateLimited(`This key has used its ${receipt.limit} requests a ${receipt.window}.`, waitMs);
+}

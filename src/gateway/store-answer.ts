@@ -1,0 +1,73 @@
+import { policyFor } from "../access/grants.ts";
+import { hideFields } from "../access/hide-fields.ts";
+import type { Principal } from "../access/principal.ts";
+import { readUpTo } from "../http/body.ts";
+import { JSON_TYPE } from "../http/envelope.ts";
+import { badGateway, forbidden } from "../http/errors.ts";
+import { isRead } from "../http/route.ts";
+import { POLICY_APPLIED_HEADER } from "../records/policy-header.ts";
+import type { StoreRequest } from "./store-request.ts";
+
+const MAX_FILTERED_BYTES = 8 * 1024 * 1024;
+
+/** Cookies, CORS, caching and limits are the gateway's to decide, and the last few concern one connection only. */
+const DROPPED =
+  /^(set-cookie|access-control-|x-ratelimit-|x-fyso-|clear-site-data|surrogate-control|alt-svc|connection|keep-alive|transfer-encoding)|cache-control$/;
+
+const utf8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: false });
+
+function streamed(answer: Response): Response {
+  const headers = new Headers();
+  for (const [name, value] of answer.headers) if (!DROPPED.test(name)) headers.append(name, value);
+  return new Response(answer.body, { status: answer.status, headers });
+}
+
+/** The store's other headers stay behind: a length, a tag or a link can each tell about what was removed. */
+async function rewritten(answer: Response, method: string, rewrite: (text: string) => string): Promise<Response> {
+  const { status } = answer;
+  const retryAfter = answer.headers.get("Retry-After");
+  const headers = { "Content-Type": JSON_TYPE, ...(retryAfter && { "Retry-After": retryAfter }) };
+
+  const bytes = await readUpTo(answer.body, MAX_FILTERED_BYTES);
+  if (!bytes)
+    throw badGateway("sent more than the limit of 8 MiB for an answer that is filtered: ask for fewer records");
+  if (bytes.length === 0 && !(method === "GET" && status === 200)) return new Response(null, { status, headers });
+  try {
+    return new Response(rewrite(utf8.decode(bytes)), { status, headers });
+  } catch (error) {
+    // A parser's message quotes the text, hidden values and all, so only its name is logged.
+    throw badGateway("sent an answer that is not the JSON expected", `unreadable answer: ${(error as Error).name}`);
+  }
+}
+
+function readableEntities(text: string, { grants }: Principal): string {
+  const { data } = JSON.parse(text);
+  const names: unknown[] = (data.items ?? data).map((entity: string | { name: unknown }) =>
+    typeof entity === "string" ? entity : entity.name,
+  );
+  const readable = names.filter((name) => typeof name === "string" && policyFor(grants, name, "read"));
+  return JSON.stringify({ success: true, data: readable.map((name) => ({ name })) });
+}
+
+/** What the caller gets of the store's answer. It streams through unless something in it may have to be removed. */
+export function screenAnswer(
+  answer: Response,
+  request: StoreRequest,
+  principal: Principal,
+): Response | Promise<Response> {
+  const { status } = answer;
+  const { method, target, hiding } = request;
+  if (status === 401) throw badGateway("refused the gateway: check RECORD_STORE_TOKEN");
+  if (status >= 300 && status < 400 && status !== 304)
+    throw badGateway("answered with a redirect, which is never followed");
+  if (request.needsConfirmation && status < 500 && answer.headers.get(POLICY_APPLIED_HEADER) !== "1") {
+    throw forbidden("This record store cannot keep hidden fields out of a search: use filters on visible fields.");
+  }
+
+  if (hiding)
+    return rewritten(answer, method, (text) => hideFields(text, hiding, target.shape === "list" && isRead(method)));
+  if (target.area === "entities" && target.shape === "index" && isRead(method) && answer.ok) {
+    return rewritten(answer, method, (text) => readableEntities(text, principal));
+  }
+  return streamed(answer);
+}

@@ -1,0 +1,50 @@
+import { OPERATOR, type Principal, type Tenant } from "../access/principal.ts";
+import type { Call } from "../http/call.ts";
+import { ApiError, found, notFound, tenantMismatch, tenantRequired } from "../http/errors.ts";
+import { hostOf, tenantsByHost, tenantsByName } from "../tenants/directory.ts";
+
+const TENANT_HEADERS = ["X-Tenant-ID", "X-Tenant-Slug"];
+
+const nameIn = ({ request }: Call, header: string) => request.headers.get(header)?.toLowerCase();
+
+const isNamed = ({ slug, id }: Tenant, name: string) => name === slug || name === id;
+
+const findNamed = async (call: Call, name: string) =>
+  found(name.length < 64 ? await tenantsByName.get(call, name) : undefined, "tenant");
+
+/** Any other name is refused alike, without a look-up, so the answer does not tell which tenants exist. */
+function ownTenant(call: Call, own: Tenant): Tenant {
+  for (const header of TENANT_HEADERS) {
+    const name = nameIn(call, header);
+    if (name && !isNamed(own, name)) throw tenantMismatch(header);
+  }
+  return own;
+}
+
+function tenantFromRequest(call: Call): Promise<Tenant | undefined> | Tenant | undefined {
+  const name = TENANT_HEADERS.map((header) => nameIn(call, header)).find(Boolean);
+  return name ? findNamed(call, name) : tenantsByHost.get(call, hostOf(call));
+}
+
+/** In order: `X-Tenant-ID`, `X-Tenant-Slug`, the credential's own tenant, the host. */
+export async function resolveTenant(call: Call, principal: Principal): Promise<Tenant | undefined> {
+  const tenant = principal.tenant ? ownTenant(call, principal.tenant) : await tenantFromRequest(call);
+  if (tenant && !tenant.isActive && principal !== OPERATOR) {
+    throw new ApiError("UNAUTHORIZED", "This tenant is suspended. Its operator can resume it.");
+  }
+  return tenant;
+}
+
+export async function requireTenant(call: Call, principal: Principal): Promise<Tenant> {
+  const tenant = await resolveTenant(call, principal);
+  if (!tenant) throw tenantRequired();
+  return tenant;
+}
+
+/** For routes with the tenant in their path. Only the operator reaches any but its own. */
+export async function tenantInPath(call: Call, principal: Principal, name: string): Promise<Tenant> {
+  if (principal === OPERATOR) return findNamed(call, name);
+  const tenant = await requireTenant(call, principal);
+  if (!isNamed(tenant, name)) throw notFound("tenant");
+  return tenant;
+}

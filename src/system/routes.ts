@@ -1,0 +1,72 @@
+import * as z from "zod";
+import { describe } from "../access/grants.ts";
+import { heldPermissions } from "../access/permissions.ts";
+import { PRINCIPAL_KINDS, SCOPES, SYSTEM_ROLES, type Tenant } from "../access/principal.ts";
+import { all } from "../db/query.ts";
+import { sql } from "../db/sql.ts";
+import { time, uuid } from "../http/fields.ts";
+import { route } from "../http/route.ts";
+import { LeaseCache } from "../isolate/lease-cache.ts";
+
+/** Asks for the last thing that the newest migration makes. Leased, since anybody may call /health at any rate. */
+const schemaCheck = new LeaseCache(2, (call) => all(call, sql`SELECT holds FROM preconditions LIMIT 0`));
+
+const tenantSummary = z.object({ id: uuid, slug: z.string(), name: z.string() }).nullable();
+
+const summarise = (tenant?: Tenant) => (tenant ? { id: tenant.id, slug: tenant.slug, name: tenant.name } : null);
+
+export const systemRoutes = [
+  route({
+    name: "getHealth",
+    summary: "200 when the gateway is set up; else 503, naming the fix",
+    method: "GET",
+    path: "/health",
+    audience: "anyone",
+    tenant: "optional",
+    output: z.object({ status: z.string() }),
+    async handle({ call }) {
+      await schemaCheck.get(call, "schema");
+      return { status: "ok" };
+    },
+  }),
+
+  route({
+    name: "getContext",
+    summary: "The tenant that this host or header names, for a sign-in page",
+    method: "GET",
+    path: "/api/auth/context",
+    audience: "visitors",
+    tenant: "optional",
+    output: z.object({ tenant: tenantSummary }),
+    handle: async ({ tenant }) => ({ tenant: summarise(tenant) }),
+  }),
+
+  route({
+    name: "getMe",
+    summary: "Who this credential is, and what it may do now",
+    method: "GET",
+    path: "/api/auth/me",
+    audience: "credentials",
+    tenant: "optional",
+    output: z.object({
+      kind: z.enum(PRINCIPAL_KINDS),
+      id: z.string(),
+      name: z.string().nullable(),
+      role: z.enum(SYSTEM_ROLES).nullable(),
+      tenant: tenantSummary,
+      permissions: heldPermissions,
+      scopes: z.array(z.enum(SCOPES)),
+      expiresAt: time.nullable(),
+    }),
+    handle: async ({ principal, tenant }) => ({
+      kind: principal.kind,
+      id: principal.id,
+      name: principal.name ?? null,
+      role: principal.role ?? null,
+      tenant: summarise(tenant),
+      permissions: describe(principal.grants),
+      scopes: [...principal.scopes],
+      expiresAt: principal.expiresAt ? new Date(principal.expiresAt).toISOString() : null,
+    }),
+  }),
+];
