@@ -64,7 +64,7 @@ export const OWNER_POWERS = { role: "owner", grants: unite([ALL_PERMISSIONS]), s
 export const OPERATOR: Principal = { kind: "operator", id: "operator", ...OWNER_POWERS };
 
 /** Somebody without a credential. */
-export const VISITOR: Principal = { kind: "visitor", id: "visitor", grants: unite([]), scopes: [] };
+export const VISITOR: Principal = { kind: "visitor", id: "anonymous", grants: unite([]), scopes: [] };
 
 export function systemPermissions(role: SystemRole, { settings }: Tenant): Permissions {
   if (role === "owner" || role === "admin") return ALL_PERMISSIONS;

@@ -4,6 +4,7 @@ import { identifyRoute } from "../bots/identify.ts";
 import { botRoutes } from "../bots/routes.ts";
 import type { Route } from "../http/route.ts";
 import { apiKeyRoutes, platformKeyRoutes, publicKeyRoutes } from "../keys/routes.ts";
+import { openApiRoute } from "../openapi/document.ts";
 import { assignmentRoutes } from "../roles/assignments.ts";
 import { roleRoutes } from "../roles/routes.ts";
 import { systemRoutes } from "../system/routes.ts";
@@ -16,7 +17,7 @@ import { sessionRoutes } from "../users/sessions.ts";
 
 /** Every management route, under the heading that the OpenAPI document gives it. */
 export const ROUTES: Record<string, Route[]> = {
-  Gateway: systemRoutes,
+  Gateway: [...systemRoutes, openApiRoute(() => ROUTES)],
   Tenants: [...tenantRoutes, ...settingsRoutes, ...domainRoutes],
   Roles: [...roleRoutes, ...assignmentRoutes],
   "API keys": apiKeyRoutes,
