@@ -1,0 +1,86 @@
+import { readFileSync } from "node:fs";
+import { resolve } from "node:path";
+import { parseArgs } from "node:util";
+import { parse } from "smol-toml";
+import { type Deployment, STEPS } from "./deploy-steps.ts";
+import { CliError } from "./errors.ts";
+import { readGatewayUrl, readVars, varFlags } from "./flags.ts";
+import { WRANGLER_CONFIG } from "./package.ts";
+import { runWrangler } from "./wrangler.ts";
+
+export const help = `Usage: fyso-gateway deploy [--dry-run] [options]
+
+Installs the gateway on a Cloudflare account, or upgrades it. Log in first with \`npx wrangler login\`.
+
+  --dry-run            Build the real bundle and print the steps. Needs no account and changes nothing.
+  --tenant SLUG        The first tenant, created if there is none (default my-workspace).
+  --owner-email EMAIL  Give the first tenant an owner, with a generated password.
+  --url URL            The gateway's public address, kept as PUBLIC_URL (default: its workers.dev address).
+  --var NAME:VALUE     A setting that is not secret. May be repeated.
+  --config FILE        Your own wrangler.toml, for routes or a service binding.
+
+Set OPERATOR_TOKEN in the environment to choose that secret on a first install, so that it is not printed.`;
+
+const SECRET_SETTINGS = ["OPERATOR_TOKEN", "JWT_SECRET", "JWT_SECRET_PREVIOUS", "RECORD_STORE_TOKEN"];
+
+function databaseNameIn(config: string): string {
+  let databases: unknown;
+  try {
+    databases = parse(readFileSync(config, "utf8")).d1_databases;
+  } catch (error) {
+    throw new CliError(`${config} cannot be read as TOML: ${(error as Error).message}`);
+  }
+  const name = Array.isArray(databases) && databases.find(({ binding }) => binding === "DB")?.database_name;
+  if (!name) throw new CliError(`${config} needs a [[d1_databases]] entry with binding = "DB" and a database_name.`);
+  return name;
+}
+
+function readDeployment(args: string[]): Deployment & { isDryRun?: boolean } {
+  const { values } = parseArgs({
+    args,
+    options: {
+      "dry-run": { type: "boolean" },
+      tenant: { type: "string", default: "my-workspace" },
+      "owner-email": { type: "string" },
+      url: { type: "string" },
+      var: { type: "string", multiple: true },
+      config: { type: "string", default: WRANGLER_CONFIG },
+    },
+  });
+  const vars = readVars(values.var);
+  const secret = SECRET_SETTINGS.find((name) => name in vars);
+  if (secret)
+    throw new CliError(`--var would store ${secret} in the clear. Use \`npx wrangler secret put ${secret}\`.`);
+  const operatorToken = process.env.OPERATOR_TOKEN?.trim() || undefined;
+  if (operatorToken && operatorToken.length < 32) throw new CliError("OPERATOR_TOKEN needs at least 32 characters.");
+
+  const config = resolve(values.config);
+  const url = values.url && readGatewayUrl("--url", values.url);
+  return {
+    isDryRun: values["dry-run"],
+    wrangler: (args, env) => runWrangler([...args, "--config", config], env),
+    say: console.log,
+    database: databaseNameIn(config),
+    vars: { ...(url && { PUBLIC_URL: url }), ...vars },
+    tenant: values.tenant,
+    ownerEmail: values["owner-email"],
+    url,
+    operatorToken,
+  };
+}
+
+export async function run(args: string[]): Promise<void> {
+  const { isDryRun, ...deployment } = readDeployment(args);
+  const { wrangler, vars, say } = deployment;
+
+  // Built first in either case, so that a broken bundle stops everything before the account is touched.
+  const built = await wrangler(["deploy", "--dry-run", ...varFlags(vars)]);
+  say(`The bundle builds. ${/Total Upload.*/.exec(built)?.[0] ?? ""}\n`);
+
+  for (const [index, { title, command, run }] of STEPS.entries()) {
+    say(`${index + 1}. ${title}`);
+    if (!isDryRun) await run(deployment);
+    else if (command) say(`   ${command.replace("<name>", deployment.database)}`);
+  }
+  say(isDryRun ? "\nThis was a dry run: nothing was uploaded or changed." : "\nDone.");
+}

@@ -1,0 +1,18 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { type Client, GatewayError } from "../client/client.ts";
+import { CliError } from "./errors.ts";
+
+const PATIENCE_MS = 120_000;
+
+/** Waits for the gateway to answer. Its own 503 ends the wait at once, since that names what to mend. */
+export async function untilHealthy(gateway: Client, signal?: AbortSignal): Promise<void> {
+  for (const deadline = Date.now() + PATIENCE_MS; ; await sleep(100, undefined, { signal })) {
+    try {
+      await gateway.get("/health");
+      return;
+    } catch (error) {
+      if (!(error instanceof GatewayError)) throw error;
+      if (/not set up|schema/.test(error.message) || Date.now() > deadline) throw new CliError(error.message);
+    }
+  }
+}

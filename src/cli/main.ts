@@ -1,0 +1,47 @@
+import { GatewayError } from "../client/client.ts";
+import { CliError } from "./errors.ts";
+import { VERSION } from "./package.ts";
+
+interface Command {
+  help: string;
+  run(args: string[]): Promise<void>;
+}
+
+const COMMANDS = new Map<string, () => Promise<Command>>([
+  ["dev", () => import("./dev.ts")],
+  ["mcp", () => import("./mcp.ts")],
+  ["deploy", () => import("./deploy.ts")],
+]);
+
+const HELP = `Usage: fyso-gateway <command> [options]
+
+  dev     Run the gateway on this machine, with a demo tenant
+  mcp     Run the MCP server on standard input and output
+  deploy  Install or upgrade the gateway on Cloudflare
+
+  -h, --help     Show this, or a command's options
+  -v, --version  Show the version`;
+
+const asksForHelp = (arg: string) => arg === "--help" || arg === "-h";
+
+async function main([name = "--help", ...args]: string[]): Promise<void> {
+  if (asksForHelp(name) || name === "help") return console.log(HELP);
+  if (name === "--version" || name === "-v") return console.log(VERSION);
+
+  const command = await COMMANDS.get(name)?.();
+  if (!command) throw new CliError(`There is no command "${name}".\n\n${HELP}`);
+  if (args.some(asksForHelp)) return console.log(command.help);
+  try {
+    await command.run(args);
+  } catch (error) {
+    const { code, message } = error as NodeJS.ErrnoException;
+    throw String(code).startsWith("ERR_PARSE_ARGS") ? new CliError(`${message}\n\n${command.help}`) : error;
+  }
+}
+
+try {
+  await main(process.argv.slice(2));
+} catch (error) {
+  console.error(error instanceof CliError || error instanceof GatewayError ? `fyso-gateway: ${error.message}` : error);
+  process.exit(1);
+}

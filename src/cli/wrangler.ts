@@ -1,0 +1,42 @@
+import { type ChildProcessByStdio, spawn } from "node:child_process";
+import { once } from "node:events";
+import { existsSync } from "node:fs";
+import { createRequire } from "node:module";
+import { dirname, join } from "node:path";
+import type { Readable } from "node:stream";
+import { text } from "node:stream/consumers";
+import { CliError } from "./errors.ts";
+
+const folderOf = (name: string) => dirname(createRequire(import.meta.url).resolve(`${name}/package.json`));
+
+/** Wrangler needs Node 22.19. On an older one it runs on the `node` package that is installed beside it. */
+function nodeForWrangler(): string {
+  const [major = 0, minor = 0] = process.versions.node.split(".").map(Number);
+  if (major > 22 || (major === 22 && minor >= 19)) return process.execPath;
+  const bundled = join(folderOf("node"), "bin", process.platform === "win32" ? "node.exe" : "node");
+  if (existsSync(bundled)) return bundled;
+  throw new CliError("Wrangler needs Node 22.19 or later. Upgrade Node, or run `npm rebuild node` to fetch one.");
+}
+
+export type Environment = Record<string, string>;
+
+export const spawnWrangler = (args: string[], env: Environment = {}): ChildProcessByStdio<null, Readable, Readable> =>
+  spawn(nodeForWrangler(), [join(folderOf("wrangler"), "bin/wrangler.js"), ...args], {
+    stdio: ["ignore", "pipe", "pipe"],
+    // Hiding the banner also skips the check for updates, so a local run stays off the network.
+    env: {
+      ...process.env,
+      WRANGLER_SEND_METRICS: "false",
+      CLOUDFLARE_CF_FETCH_ENABLED: "false",
+      WRANGLER_HIDE_BANNER: "true",
+      ...env,
+    },
+  });
+
+/** Runs wrangler to its end and gives what it printed. A failure carries wrangler's own explanation. */
+export async function runWrangler(args: string[], env?: Environment): Promise<string> {
+  const child = spawnWrangler(args, env);
+  const [output, errors, [code]] = await Promise.all([text(child.stdout), text(child.stderr), once(child, "close")]);
+  if (code !== 0) throw new CliError(`wrangler ${args[0]} failed:\n${(errors || output).trim()}`);
+  return output;
+}

@@ -1,0 +1,53 @@
+import * as z from "zod";
+import { id, tool } from "./tool.ts";
+
+const PUBLIC_KEYS = "/api/auth/public-keys";
+
+export const keyTools = [
+  tool({
+    name: "create_public_key",
+    description: "Create a read-only key for browsers. The key is shown only in this answer.",
+    effect: "adds",
+    input: {
+      label: z.string(),
+      role_id: id("From list_roles. It decides which entities and fields the key sees"),
+      scopes: z
+        .array(z.enum(["records:read", "channels:read"]))
+        .optional()
+        .describe("Default: records:read"),
+      ttl_days: z.int().optional().describe("1 to 365, default 90"),
+      allowed_origins: z
+        .array(z.string())
+        .optional()
+        .describe("Such as https://shop.example.com or https://*.example.com"),
+      rate_limit_per_min: z.int().optional().describe("Default 60"),
+      rate_limit_per_day: z.int().optional().describe("Default 1000"),
+    },
+    run: ({ gateway }, input) =>
+      gateway.send("POST", PUBLIC_KEYS, {
+        label: input.label,
+        roleId: input.role_id,
+        scopes: input.scopes,
+        ttlDays: input.ttl_days,
+        allowedOrigins: input.allowed_origins,
+        rateLimitPerMin: input.rate_limit_per_min,
+        rateLimitPerDay: input.rate_limit_per_day,
+      }),
+  }),
+
+  tool({
+    name: "list_public_keys",
+    description: "List the tenant's public keys, without their secrets.",
+    effect: "reads",
+    input: {},
+    run: ({ gateway }) => gateway.list(PUBLIC_KEYS),
+  }),
+
+  tool({
+    name: "revoke_public_key",
+    description: "Revoke a public key for good. Once this answers, the key works nowhere.",
+    effect: "destroys",
+    input: { key_id: id("From list_public_keys") },
+    run: ({ gateway }, { key_id }) => gateway.send("DELETE", `${PUBLIC_KEYS}/${key_id}`),
+  }),
+];

@@ -1,0 +1,26 @@
+import * as z from "zod";
+import { tenantSlug, tool } from "./tool.ts";
+
+export const tenantTools = [
+  tool({
+    name: "select_tenant",
+    description: "Choose the tenant for all later calls. An API key can choose only its own; the operator token, any.",
+    effect: "reads",
+    input: { tenantSlug },
+    async run(session, { tenantSlug }) {
+      const gateway = session.gateway.with({ tenant: tenantSlug });
+      const { tenant } = await gateway.get<{ tenant: object }>("/api/auth/me");
+      session.gateway = gateway;
+      return tenant;
+    },
+  }),
+
+  tool({
+    name: "tenant_login",
+    description: "Log a tenant's user in, and get their token for the REST API. Later tool calls do not use it.",
+    effect: "adds",
+    input: { tenantSlug, email: z.string(), password: z.string() },
+    run: ({ gateway }, { tenantSlug, ...login }) =>
+      gateway.with({ tenant: tenantSlug, credential: undefined }).send("POST", "/api/auth/tenant/login", login),
+  }),
+];

@@ -1,0 +1,57 @@
+import type { ToolAnnotations } from "@modelcontextprotocol/server";
+import * as z from "zod";
+import type { Client } from "../client/client.ts";
+
+export interface IdentifiedBot {
+  name: string;
+  /** Kept in memory, to get a new token when the hour is up. */
+  secret: string;
+  identity: { id: string; name: string; tenantSlug: string; tenantId: string };
+  token: string;
+  renewAt: number;
+}
+
+/** What lasts for one connection. The server holds no authority beyond the configured credential. */
+export interface Session {
+  /** Acts in the selected tenant. */
+  gateway: Client;
+  bot?: IdentifiedBot;
+}
+
+const ANNOTATIONS = {
+  reads: { readOnlyHint: true, destructiveHint: false, openWorldHint: false },
+  adds: { readOnlyHint: false, destructiveHint: false, openWorldHint: false },
+  destroys: { readOnlyHint: false, destructiveHint: true, openWorldHint: false },
+} satisfies Record<string, ToolAnnotations>;
+
+export interface Tool {
+  name: string;
+  description: string;
+  annotations: ToolAnnotations;
+  inputSchema: z.ZodObject;
+  run(session: Session, input: never): Promise<unknown>;
+}
+
+/** Unknown arguments are refused, as the API refuses unknown fields. Their values are for the gateway to judge. */
+export function tool<Shape extends z.ZodRawShape>(declaration: {
+  name: string;
+  description: string;
+  effect: keyof typeof ANNOTATIONS;
+  input: Shape;
+  run(session: Session, input: z.output<z.ZodObject<Shape>>): Promise<unknown>;
+}): Tool {
+  const { effect, input, ...rest } = declaration;
+  return { ...rest, annotations: ANNOTATIONS[effect], inputSchema: z.strictObject(input) };
+}
+
+/** Ids go into paths, so nothing else may pass for one. */
+export const id = (description: string) => z.guid().describe(description);
+
+export const tenantSlug = z.string().trim().min(1).describe("A tenant's slug, such as my-workspace");
+
+export const permissions = z
+  .record(z.string(), z.unknown())
+  .describe(
+    'Such as {"entities":{"tickets":["read","create"],"products":{"actions":["read"],"excludeFields":["cost_price"]}}}. ' +
+      "Actions are read, create, update and delete. Users and roles may add canManageUsers, canManageRoles and canManageSettings.",
+  );
