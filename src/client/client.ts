@@ -14,6 +14,7 @@ export interface Connection {
   url: string;
   credential?: string;
   tenant?: string;
+  onUnauthorized?(): void;
 }
 
 interface Envelope<Data> {
@@ -77,6 +78,7 @@ export class Client {
     });
     const envelope = (await response.json().catch(() => undefined)) as Envelope<Data> | undefined;
     if (envelope?.success) return envelope;
+    if (response.status === 401) this.#connection.onUnauthorized?.();
     const strange = `${url} answered ${response.status}, but not as the gateway does. Check the address.`;
     throw new GatewayError(response.status, envelope?.error?.message ?? strange);
   }

@@ -1,0 +1,92 @@
+import { useState } from "preact/hooks";
+import { useResource } from "../hooks.ts";
+import { useSession } from "../session.ts";
+import type { Role } from "../types.ts";
+import { type Dialogs, FormDialog, useDialog } from "../ui/dialog.tsx";
+import { Group, Input } from "../ui/fields.tsx";
+import type { Entries } from "../ui/form.tsx";
+import { CreateButton, Page, RowButton } from "../ui/page.tsx";
+import { Badge, Loaded } from "../ui/states.tsx";
+import { Table } from "../ui/table.tsx";
+import { blankRow, toRows } from "./grant-rows.ts";
+import { Matrix } from "./matrix.tsx";
+import { Flags, PermissionSummary, readPermissions } from "./permissions.tsx";
+
+function RoleEditor({ role, dialogs }: { role?: Role; dialogs: Dialogs }) {
+  const { api } = useSession();
+  const [rows, setRows] = useState(() => (role ? toRows(role.permissions.entities) : [blankRow()]));
+
+  async function save(entries: Entries) {
+    const body = { name: entries.text("name"), permissions: readPermissions(rows, entries) };
+    await (role ? api.send("PUT", `/api/roles/${role.id}`, body) : api.send("POST", "/api/roles", body));
+    dialogs.finish("Role saved");
+  }
+
+  return (
+    <FormDialog
+      isWide
+      title={role ? `Edit ${role.name}` : "Create role"}
+      submit="Save role"
+      onClose={dialogs.close}
+      onSubmit={save}
+    >
+      <Input label="Name" name="name" initial={role?.name} required />
+      <Group legend="Permissions">
+        <Matrix rows={rows} onChange={setRows} />
+      </Group>
+      <Flags initial={role?.permissions} />
+    </FormDialog>
+  );
+}
+
+export function Roles() {
+  const { api } = useSession();
+  const roles = useResource(() => api.list<Role>("/api/roles"));
+  const dialogs = useDialog(roles.reload);
+  const edit = (role?: Role) => dialogs.open(<RoleEditor role={role} dialogs={dialogs} />);
+  const remove = ({ id, name }: Role) =>
+    dialogs.confirm({
+      title: `Delete ${name}?`,
+      action: "Delete role",
+      warning: "Users who have this role will lose it. This cannot be undone.",
+      done: "Role deleted",
+      run: () => api.send("DELETE", `/api/roles/${id}`),
+    });
+
+  return (
+    <Page
+      title="Roles"
+      lead="What a public key or a user may do, and which fields stay hidden."
+      actions={<CreateButton onClick={() => edit()}>Create role</CreateButton>}
+    >
+      <Loaded resource={roles}>
+        {(roles) => (
+          <Table
+            rows={roles.toSorted((a, b) => Number(a.isSystem) - Number(b.isSystem))}
+            columns={{
+              Role: (role) => (
+                <>
+                  {role.name} {role.isSystem && <Badge>System</Badge>}
+                </>
+              ),
+              Permissions: (role) => <PermissionSummary of={role.permissions} />,
+            }}
+            actions={(role) =>
+              !role.isSystem && (
+                <>
+                  <RowButton of={role.name} onClick={() => edit(role)}>
+                    Edit
+                  </RowButton>
+                  <RowButton of={role.name} onClick={() => remove(role)}>
+                    Delete
+                  </RowButton>
+                </>
+              )
+            }
+          />
+        )}
+      </Loaded>
+      {dialogs.dialog}
+    </Page>
+  );
+}

@@ -1,0 +1,17 @@
+export const formatNumber = (count: number) => count.toLocaleString("en");
+
+export const formatDate = (time: string) => new Date(time).toLocaleDateString("en", { dateStyle: "medium" });
+
+export const formatTime = (time: string) =>
+  new Date(time).toLocaleString("en", { dateStyle: "medium", timeStyle: "short" });
+
+export const plural = (count: number, noun: string) => `${formatNumber(count)} ${noun}${count === 1 ? "" : "s"}`;
+
+export const capitalise = (text: string) => text.charAt(0).toUpperCase() + text.slice(1);
+
+/** The entries of a list that was typed with commas or on several lines. */
+export const splitList = (text: string): string[] =>
+  text
+    .split(/[,\n]/)
+    .map((entry) => entry.trim())
+    .filter(Boolean);

@@ -1,0 +1,45 @@
+import { useEffect, useState } from "preact/hooks";
+
+export interface Resource<Data> {
+  data?: Data;
+  error?: Error;
+  /** Loads again. What is shown stays until the answer comes. */
+  reload(): void;
+}
+
+/** Loads whenever `key` changes, and ignores an answer that comes too late. */
+export function useResource<Data>(load: () => Promise<Data>, key = ""): Resource<Data> {
+  const [result, setResult] = useState<{ key: string; data?: Data; error?: Error }>();
+  const [round, setRound] = useState(0);
+  useEffect(() => {
+    let isCurrent = true;
+    load().then(
+      (data) => isCurrent && setResult({ key, data }),
+      (error) => isCurrent && setResult({ key, error }),
+    );
+    return () => {
+      isCurrent = false;
+    };
+  }, [key, round]);
+  return { ...(result?.key === key && result), reload: () => setRound((round) => round + 1) };
+}
+
+/** The segments after `#/`. */
+export function useRoute(): string[] {
+  const [hash, setHash] = useState(location.hash);
+  useEffect(() => {
+    const follow = () => setHash(location.hash);
+    addEventListener("hashchange", follow);
+    return () => removeEventListener("hashchange", follow);
+  }, []);
+  return hash
+    .split("/")
+    .slice(1)
+    .filter((segment) => /^[\w-]+$/.test(segment));
+}
+
+export function useTitle(title: string): void {
+  useEffect(() => {
+    document.title = `${title} · fyso-gateway`;
+  }, [title]);
+}

@@ -1,0 +1,70 @@
+import { formatDate } from "../format.ts";
+import { useSession } from "../session.ts";
+import { Page } from "../ui/page.tsx";
+import { Facts } from "../ui/table.tsx";
+import { Expiry, Status } from "./badges.tsx";
+import { EditKey, type KeyProps, RotateKey } from "./forms.tsx";
+import { accessOf, KINDS, limitsOf, nameOf, pathOf } from "./kinds.ts";
+import { UsageCard } from "./usage.tsx";
+
+export function KeyDetail({ mayEdit, ...props }: KeyProps & { mayEdit: boolean }) {
+  const { api } = useSession();
+  const { kind, of: key, catalogue, dialogs } = props;
+
+  const revoke = () =>
+    dialogs.confirm({
+      title: `Revoke ${nameOf(key)}?`,
+      action: "Revoke key",
+      warning: "Every request with this key will be refused, everywhere. This cannot be undone.",
+      done: "Key revoked",
+      run: () => api.send("DELETE", pathOf(kind, key)),
+    });
+
+  const actions = (
+    <>
+      <button type="button" onClick={() => dialogs.open(<EditKey {...props} />)}>
+        Edit
+      </button>
+      <button type="button" onClick={() => dialogs.open(<RotateKey {...props} />)}>
+        Rotate
+      </button>
+      <button type="button" class="wary" onClick={revoke}>
+        Revoke
+      </button>
+    </>
+  );
+
+  return (
+    <>
+      <a class="back" href={`#/keys/${kind}`}>
+        ← {KINDS[kind].tab}
+      </a>
+      <Page
+        title={nameOf(key)}
+        lead={<span class="mono">{key.keyPrefix}…</span>}
+        actions={mayEdit && key.status === "active" && actions}
+      >
+        <section class="card">
+          <Facts
+            facts={{
+              Status: <Status of={key} />,
+              Access: accessOf(key, catalogue),
+              ...(key.scopes && { Scopes: key.scopes.join(", ") }),
+              Limits: limitsOf(key),
+              Created: formatDate(key.createdAt),
+              Expires: <Expiry of={key} />,
+              "Allowed origins": (
+                <span class="lines">{key.allowedOrigins.join("\n") || "As in the tenant's settings"}</span>
+              ),
+            }}
+          />
+        </section>
+        {key.rateLimitPerMin || key.rateLimitPerDay ? (
+          <UsageCard path={pathOf(kind, key)} version={limitsOf(key)} />
+        ) : (
+          <p class="muted">Requests are counted only for a key that has a limit.</p>
+        )}
+      </Page>
+    </>
+  );
+}

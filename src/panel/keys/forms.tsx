@@ -1,0 +1,139 @@
+import { useState } from "preact/hooks";
+import { splitList } from "../format.ts";
+import { useSession } from "../session.ts";
+import type { IssuedKey, Key } from "../types.ts";
+import { type Dialogs, FormDialog } from "../ui/dialog.tsx";
+import { Checkbox, Group, Input, Origins, Select } from "../ui/fields.tsx";
+import type { Entries } from "../ui/form.tsx";
+import { Issued } from "./issued.tsx";
+import { type Catalogue, collectionOf, KINDS, type Kind, nameOf, pathOf, sampleEntity } from "./kinds.ts";
+
+interface Props {
+  kind: Kind;
+  catalogue: Catalogue;
+  dialogs: Dialogs;
+}
+
+export type KeyProps = Props & { of: Key };
+
+function Restrictions({ kind, of }: { kind: Kind; of: Partial<Key> }) {
+  const limit = {
+    type: "number",
+    min: 1,
+    required: kind === "public",
+    placeholder: kind === "public" ? "" : "No limit",
+  } as const;
+  return (
+    <>
+      <Origins initial={of.allowedOrigins} hint="If empty, the tenant's list applies." />
+      <div class="pair">
+        <Input label="Requests a minute" name="perMinute" max={1e6} initial={of.rateLimitPerMin} {...limit} />
+        <Input label="Requests a day" name="perDay" max={1e9} initial={of.rateLimitPerDay} {...limit} />
+      </div>
+    </>
+  );
+}
+
+const readSettings = (entries: Entries) => ({
+  label: entries.text("label") || undefined,
+  allowedOrigins: splitList(entries.text("allowedOrigins")),
+  rateLimitPerMin: entries.number("perMinute"),
+  rateLimitPerDay: entries.number("perDay"),
+});
+
+const showIssued = ({ catalogue, dialogs }: Props, message: string, issued: IssuedKey) =>
+  dialogs.finish(message, <Issued issued={issued} entity={sampleEntity(issued, catalogue)} onClose={dialogs.close} />);
+
+function PublicAccess({ roles }: Catalogue) {
+  const bindable = roles.filter(({ name }) => name !== "owner" && name !== "admin").reverse();
+  return (
+    <>
+      <Select
+        label="Role"
+        name="roleId"
+        hint="Decides which entities and fields the key sees."
+        options={bindable.map(({ id, name }) => [id, name])}
+      />
+      <Group legend="Scopes">
+        <div class="pair">
+          <Checkbox label="Read records" name="scopes" value="records:read" initial />
+          <Checkbox label="Read channels" name="scopes" value="channels:read" />
+        </div>
+      </Group>
+    </>
+  );
+}
+
+function PlatformAccess({ apis }: Catalogue) {
+  const [apiId, setApiId] = useState(apis[0]?.id);
+  const roles = apis.find(({ id }) => id === apiId)?.roles ?? [];
+  return (
+    <div class="pair">
+      <Select label="Platform API" name="apiId" options={apis.map(({ id, name }) => [id, name])} onChange={setApiId} />
+      <Select key={apiId} label="Role" name="role" options={roles.map((role) => [role, role])} />
+    </div>
+  );
+}
+
+export function CreateKey(props: Props) {
+  const { api } = useSession();
+  const { kind, catalogue, dialogs } = props;
+  const isPublic = kind === "public";
+
+  async function create(entries: Entries) {
+    const issued = await api.send<IssuedKey>("POST", collectionOf(kind, entries.text("apiId")), {
+      ...readSettings(entries),
+      ttlDays: entries.number("ttlDays"),
+      ...(isPublic && { roleId: entries.text("roleId"), scopes: entries.all("scopes") }),
+      ...(kind === "platform" && { role: entries.text("role") }),
+    });
+    showIssued(props, "Key created", issued);
+  }
+
+  const lifetime = isPublic ? { initial: 90, max: 365, required: true } : { max: 3650, placeholder: "Never" };
+  return (
+    <FormDialog title={`Create ${KINDS[kind].noun}`} submit="Create key" onClose={dialogs.close} onSubmit={create}>
+      <div class="pair">
+        <Input label="Label" name="label" required />
+        <Input label="Expires after (days)" name="ttlDays" type="number" min={1} {...lifetime} />
+      </div>
+      {isPublic && <PublicAccess {...catalogue} />}
+      {kind === "platform" && <PlatformAccess {...catalogue} />}
+      <Restrictions kind={kind} of={isPublic ? { rateLimitPerMin: 60, rateLimitPerDay: 1000 } : {}} />
+    </FormDialog>
+  );
+}
+
+export function EditKey({ kind, of: key, dialogs }: KeyProps) {
+  const { api } = useSession();
+  const save = (entries: Entries) =>
+    api.send("PATCH", pathOf(kind, key), readSettings(entries)).then(() => dialogs.finish("Key saved"));
+  return (
+    <FormDialog title={`Edit ${nameOf(key)}`} submit="Save" onClose={dialogs.close} onSubmit={save}>
+      <Input label="Label" name="label" initial={key.label} required={key.label !== null} />
+      <Restrictions kind={kind} of={key} />
+    </FormDialog>
+  );
+}
+
+const GRACE_PERIODS: [seconds: string, text: string][] = [
+  ["0", "Now"],
+  ["3600", "In 1 hour"],
+  ["86400", "In 24 hours"],
+  ["604800", "In 7 days"],
+];
+
+export function RotateKey(props: KeyProps) {
+  const { api } = useSession();
+  const { kind, of: key, dialogs } = props;
+  async function rotate(entries: Entries) {
+    const body = { graceSeconds: entries.number("grace") };
+    showIssued(props, "Key rotated", await api.send<IssuedKey>("POST", `${pathOf(kind, key)}/rotate`, body));
+  }
+  return (
+    <FormDialog title={`Rotate ${nameOf(key)}`} submit="Rotate key" onClose={dialogs.close} onSubmit={rotate}>
+      <p>The key gets a new secret. Its settings, its quota and its expiry stay as they are.</p>
+      <Select label="The old secret stops working" name="grace" options={GRACE_PERIODS} />
+    </FormDialog>
+  );
+}

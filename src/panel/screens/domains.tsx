@@ -1,0 +1,58 @@
+import { useResource } from "../hooks.ts";
+import { useSession } from "../session.ts";
+import type { Tenant } from "../types.ts";
+import { Dialog } from "../ui/dialog.tsx";
+import { Input } from "../ui/fields.tsx";
+import { Form } from "../ui/form.tsx";
+import { Loaded } from "../ui/states.tsx";
+
+const pathOf = (slug: string) => `/api/auth/tenants/${slug}/domains`;
+
+export function useDomains(slug: string) {
+  const { api } = useSession();
+  return useResource(() => api.list<{ hostname: string }>(pathOf(slug)), slug);
+}
+
+export function Domains({ tenant, onClose }: { tenant: Tenant; onClose(): void }) {
+  const { api } = useSession();
+  const domains = useDomains(tenant.slug);
+  const path = pathOf(tenant.slug);
+  return (
+    <Dialog title={`Domains of ${tenant.name}`} onClose={onClose}>
+      <Loaded resource={domains}>
+        {(list) => (
+          <>
+            <div class="domains">
+              {list.length === 0 && <p class="muted">No custom domain is attached.</p>}
+              {list.map(({ hostname }) => (
+                <Form
+                  key={hostname}
+                  isDestructive
+                  submit="Detach"
+                  onSubmit={() => api.send("DELETE", `${path}/${hostname}`).then(domains.reload)}
+                >
+                  <span class="mono">{hostname}</span>
+                </Form>
+              ))}
+            </div>
+            <Form
+              key={list.length}
+              submit="Attach domain"
+              onSubmit={(entries) =>
+                api.send("POST", path, { hostname: entries.text("hostname") }).then(domains.reload)
+              }
+            >
+              <Input
+                label="Hostname"
+                name="hostname"
+                placeholder="api.example.com"
+                hint="Its DNS must lead to this gateway as well."
+                required
+              />
+            </Form>
+          </>
+        )}
+      </Loaded>
+    </Dialog>
+  );
+}

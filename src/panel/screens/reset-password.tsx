@@ -1,0 +1,49 @@
+import { useState } from "preact/hooks";
+import { gateway } from "../session.ts";
+import { Input } from "../ui/fields.tsx";
+import { type Entries, Form } from "../ui/form.tsx";
+import { Doorstep } from "../ui/page.tsx";
+
+/** Where the reset mail leads. Mail scanners open links, so the token is spent only when the form is sent. */
+export function ResetPassword() {
+  const [link] = useState(() => new URLSearchParams(location.search));
+  const [isDone, setDone] = useState(false);
+  const [token, tenant] = [link.get("token"), link.get("tenant") ?? ""];
+  const signIn = (
+    <a class="link" href={`/admin?${new URLSearchParams({ tenant })}`}>
+      Go to sign-in
+    </a>
+  );
+
+  async function reset(entries: Entries) {
+    const password = entries.text("password");
+    if (password !== entries.text("again")) throw new Error("The two passwords differ. Type them again.");
+    await gateway.with({ tenant }).send("POST", "/api/auth/tenant/reset-password", { token, new_password: password });
+    history.replaceState(null, "", location.pathname);
+    setDone(true);
+  }
+
+  if (isDone) {
+    return (
+      <Doorstep title="Password changed" lead="You were signed out everywhere. Sign in with the new password.">
+        {signIn}
+      </Doorstep>
+    );
+  }
+  if (!token) {
+    return (
+      <Doorstep title="This link is incomplete" lead="Open the whole link from the mail, or ask for a new one.">
+        {signIn}
+      </Doorstep>
+    );
+  }
+  return (
+    <Doorstep title="Choose a new password" lead="It needs at least 8 characters.">
+      <Form submit="Change password" onSubmit={reset}>
+        <Input label="New password" name="password" type="password" autocomplete="new-password" required />
+        <Input label="Repeat it" name="again" type="password" autocomplete="new-password" required />
+      </Form>
+      {signIn}
+    </Doorstep>
+  );
+}

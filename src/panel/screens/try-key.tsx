@@ -1,0 +1,82 @@
+import { useState } from "preact/hooks";
+import { EntityNames } from "../access/entity-names.tsx";
+import { useSession } from "../session.ts";
+import { Input } from "../ui/fields.tsx";
+import { type Entries, Form } from "../ui/form.tsx";
+import { Page } from "../ui/page.tsx";
+import { Badge, Empty, Notice } from "../ui/states.tsx";
+import { Facts } from "../ui/table.tsx";
+
+const SHOWN_HEADERS = ["X-RateLimit-Limit", "X-RateLimit-Remaining", "X-RateLimit-Reset", "Retry-After"];
+
+interface Trial {
+  response: Response;
+  body: { data?: { items?: object[] }; error?: { message: string } };
+}
+
+function Result({ response, body }: Trial) {
+  const records = body.data?.items;
+  const fields = [...new Set(records?.flatMap(Object.keys))];
+  const headers = SHOWN_HEADERS.filter((name) => response.headers.has(name));
+  return (
+    <section class="card" aria-label="Answer" aria-live="polite">
+      <header class="card-head">
+        <h2>Answer</h2>
+        <Badge tone={response.ok ? "good" : "bad"}>Status {response.status}</Badge>
+      </header>
+      {body.error && <Notice tone="warning">{body.error.message}</Notice>}
+      {headers.length > 0 && (
+        <Facts facts={Object.fromEntries(headers.map((name) => [name, response.headers.get(name)]))} />
+      )}
+      {response.ok && headers.length === 0 && <p class="muted">No limit headers: this credential has no limit.</p>}
+      {records && (
+        <>
+          <h3>Fields that this caller gets</h3>
+          <ul class="inline chips" aria-label="Fields">
+            {fields.map((field) => (
+              <li key={field}>{field}</li>
+            ))}
+          </ul>
+          {records.length === 0 && <p class="muted">This entity has no records.</p>}
+        </>
+      )}
+      <pre>{JSON.stringify(body, null, 2)}</pre>
+    </section>
+  );
+}
+
+export function TryKey() {
+  const { me } = useSession();
+  const [trial, setTrial] = useState<Trial>();
+
+  // Not through the panel's client: here a refusal is a result to show, and no reason to sign out.
+  async function send({ text }: Entries) {
+    setTrial(undefined);
+    const credential = text("credential").trim();
+    if (/[^ -~]/.test(credential)) throw new Error("This has characters that no credential can have.");
+    const response = await fetch(`/api/entities/${encodeURIComponent(text("entity").trim())}/records`, {
+      headers: { Authorization: `Bearer ${credential}`, "X-Tenant-ID": me.tenant?.slug ?? "" },
+    });
+    setTrial({ response, body: await response.json().catch(() => ({})) });
+  }
+
+  return (
+    <Page
+      title="Try a key"
+      lead="Send a real request, and see exactly what this caller gets. It counts against the key's limits."
+    >
+      <div class="toolbar">
+        <Form submit="Send request" onSubmit={send}>
+          <Input label="Key or token" name="credential" type="password" placeholder="fyso_pk_…" required />
+          <Input label="Entity" name="entity" list="entities" placeholder="products" required />
+          <EntityNames id="entities" />
+        </Form>
+      </div>
+      {trial ? (
+        <Result {...trial} />
+      ) : (
+        <Empty title="No request yet">The status, the limit headers and the fields will appear here.</Empty>
+      )}
+    </Page>
+  );
+}

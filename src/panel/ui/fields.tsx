@@ -1,0 +1,117 @@
+import type { ComponentChildren } from "preact";
+import { useId } from "preact/hooks";
+
+interface Labelled {
+  label: string;
+  name: string;
+  hint?: string;
+}
+
+type Wiring = { id: string; name: string; "aria-describedby"?: string };
+
+function Field({ label, name, hint, children }: Labelled & { children(wiring: Wiring): ComponentChildren }) {
+  const id = useId();
+  return (
+    <div class="field">
+      <label for={id}>{label}</label>
+      {children({ id, name, "aria-describedby": hint && `${id}-hint` })}
+      {hint && <small id={`${id}-hint`}>{hint}</small>}
+    </div>
+  );
+}
+
+interface InputProps extends Labelled {
+  type?: "text" | "password" | "number" | "url";
+  initial?: string | number | null;
+  placeholder?: string;
+  required?: boolean;
+  min?: number;
+  max?: number;
+  autocomplete?: string;
+  inputMode?: "email";
+  list?: string;
+}
+
+export const Input = ({ label, name, hint, initial, type, ...attributes }: InputProps) => (
+  <Field label={label} name={name} hint={hint}>
+    {(wiring) => (
+      <input
+        type={type as "text"}
+        autocomplete="off"
+        autocapitalize="none"
+        spellcheck={false}
+        defaultValue={String(initial ?? "")}
+        {...wiring}
+        {...attributes}
+      />
+    )}
+  </Field>
+);
+
+export const Origins = ({ initial = [], hint }: { initial?: string[]; hint: string }) => (
+  <Field label="Allowed origins" name="allowedOrigins" hint={`One per line. ${hint}`}>
+    {(wiring) => (
+      <textarea
+        rows={3}
+        spellcheck={false}
+        placeholder={"https://shop.example.com\nhttps://*.example.com"}
+        defaultValue={initial.join("\n")}
+        {...wiring}
+      />
+    )}
+  </Field>
+);
+
+interface SelectProps extends Labelled {
+  options: [value: string, text: string][];
+  initial?: string;
+  onChange?(value: string): void;
+}
+
+export const Select = ({ options, initial, onChange, ...labelled }: SelectProps) => (
+  <Field {...labelled}>
+    {(wiring) => (
+      <select {...wiring} onChange={(event) => onChange?.(event.currentTarget.value)}>
+        {options.map(([value, text]) => (
+          <option key={value} value={value} selected={value === initial}>
+            {text}
+          </option>
+        ))}
+      </select>
+    )}
+  </Field>
+);
+
+export const Checkbox = ({ label, name, hint, value, initial }: Labelled & { value?: string; initial?: boolean }) => (
+  <label class="check">
+    <input type="checkbox" name={name} value={value ?? "on"} defaultChecked={initial} />
+    <span>
+      {label}
+      {hint && <small>{hint}</small>}
+    </span>
+  </label>
+);
+
+export const Group = ({ legend, children }: { legend: string; children: ComponentChildren }) => (
+  <fieldset>
+    <legend>{legend}</legend>
+    {children}
+  </fieldset>
+);
+
+/** Buttons of which one is pressed. */
+export function Choice<Option extends string>(props: {
+  options: Option[];
+  value: Option;
+  onChange(option: NoInfer<Option>): void;
+}) {
+  return (
+    <div class="choice">
+      {props.options.map((option) => (
+        <button key={option} type="button" aria-pressed={option === props.value} onClick={() => props.onChange(option)}>
+          {option}
+        </button>
+      ))}
+    </div>
+  );
+}

@@ -1,0 +1,65 @@
+import type { ComponentChildren } from "preact";
+import { useEffect, useRef, useState } from "preact/hooks";
+import { Notice } from "./states.tsx";
+
+/** What was entered, by each control's name. */
+export class Entries {
+  readonly #data: FormData;
+
+  constructor(form: HTMLFormElement) {
+    this.#data = new FormData(form);
+  }
+
+  text = (name: string): string => String(this.#data.get(name) ?? "");
+  number = (name: string): number | null => (this.text(name) ? Number(this.text(name)) : null);
+  isChecked = (name: string): boolean => this.#data.has(name);
+  all = (name: string): string[] => this.#data.getAll(name).map(String);
+}
+
+export interface FormProps {
+  submit: string;
+  isDestructive?: boolean;
+  /** What it throws is shown above the buttons, and everything that was typed stays. */
+  onSubmit(entries: Entries): Promise<unknown>;
+  onCancel?(): void;
+  children?: ComponentChildren;
+}
+
+export function Form({ submit, isDestructive, onSubmit, onCancel, children }: FormProps) {
+  const [{ isBusy, error }, setState] = useState<{ isBusy?: boolean; error?: string }>({});
+  const footer = useRef<HTMLElement>(null);
+  useEffect(() => {
+    if (error) footer.current?.scrollIntoView({ block: "nearest" });
+  }, [error]);
+
+  async function handle(event: SubmitEvent) {
+    event.preventDefault();
+    if (isBusy) return;
+    setState({ isBusy: true });
+    try {
+      await onSubmit(new Entries(event.currentTarget as HTMLFormElement));
+      setState({});
+    } catch (error) {
+      setState({ error: (error as Error).message });
+    }
+  }
+
+  return (
+    <form onSubmit={handle}>
+      {children}
+      <footer ref={footer}>
+        {error && <Notice tone="bad">{error}</Notice>}
+        <div class="buttons">
+          {onCancel && (
+            <button type="button" onClick={onCancel}>
+              Cancel
+            </button>
+          )}
+          <button type="submit" class={isDestructive ? "danger" : "primary"} aria-busy={isBusy}>
+            {submit}
+          </button>
+        </div>
+      </footer>
+    </form>
+  );
+}
