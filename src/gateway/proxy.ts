@@ -1,5 +1,5 @@
 import { ApiError, badGateway } from "../http/errors.ts";
-import type { Scope } from "../http/route.ts";
+import { isRead, type Scope } from "../http/route.ts";
 import { formatPolicy, POLICY_HEADER } from "../records/policy-header.ts";
 import { within } from "../time.ts";
 import { screenAnswer } from "./store-answer.ts";
@@ -37,12 +37,16 @@ function headersFor({ call, principal, tenant }: Scope, { body, hiding }: StoreR
   return headers;
 }
 
+/** When a kept-alive connection drops, the runtime repeats a PUT or DELETE that has no body, but not one with a stream. */
+const unrepeatableEmptyBody = () => new ReadableStream({ start: (controller) => controller.close() });
+
 function send(scope: Scope, request: StoreRequest): Promise<Response> {
   const { env, config } = scope.call;
   const { method, pathAndQuery, body } = request;
   // A followed redirect would carry the identity headers to wherever it points.
   const init: RequestInit = { method, headers: headersFor(scope, request), body, redirect: "manual" };
   if (config.RECORD_STORE_URL && !env.RECORD_STORE) {
+    if (!isRead(method) && !body?.length) init.body = unrepeatableEmptyBody();
     return fetch(config.RECORD_STORE_URL + pathAndQuery, { ...init, cache: "no-store" });
   }
   const store = env.RECORD_STORE ?? env.EMBEDDED_STORE.getByName(scope.tenant.id);
