@@ -1,0 +1,56 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { existsSync, mkdtempSync, readFileSync } from "node:fs";
+import { createServer } from "node:net";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { ROOT } from "./bundle.js";
+
+export const CLI = join(ROOT, "bin/fyso-gateway.js");
+
+export const temporaryFolder = () => mkdtempSync(join(tmpdir(), "fyso-test-"));
+
+export const isFree = (port) =>
+  new Promise((resolve) => {
+    const server = createServer().on("error", () => resolve(false));
+    server.listen(port, "127.0.0.1", () => server.close(() => resolve(true)));
+  });
+
+/** Below the range that the system hands out, so nothing takes it meanwhile. */
+export async function freePortPair() {
+  const port = 20_000 + 2 * Math.floor(Math.random() * 5000);
+  return (await isFree(port)) && (await isFree(port + 1)) ? port : freePortPair();
+}
+
+/** Runs `fyso-gateway dev` in a process group of its own, as a terminal would, and waits until it is ready. */
+export async function startDev({ state, args = [], command = [process.execPath, CLI], ...options }) {
+  const port = await freePortPair();
+  const [program, ...before] = command;
+  const child = spawn(program, [...before, "dev", "--port", port, "--state", state, ...args], {
+    detached: true,
+    ...options,
+  });
+  const closed = once(child, "close");
+  let output = "";
+  for (const stream of [child.stdout, child.stderr]) {
+    stream.on("data", (chunk) => {
+      output += chunk;
+    });
+  }
+  while (!output.includes("Ctrl-C stops it")) {
+    if (child.exitCode !== null) throw new Error(`dev ended early:\n${await closed.then(() => output)}`);
+    await sleep(50);
+  }
+  const demoFile = join(state, "demo.json");
+  return {
+    port,
+    pid: child.pid,
+    demo: existsSync(demoFile) && JSON.parse(readFileSync(demoFile, "utf8")),
+    output: () => output,
+    async pressCtrlC() {
+      if (child.exitCode === null) process.kill(-child.pid, "SIGINT");
+      await closed;
+    },
+  };
+}

@@ -1,0 +1,69 @@
+// Runs in workerd, around the production bundle. It counts calls to the real bindings, injects faults into them, and
+// moves the clock forward. A test steers it through POST /__probe.
+import gateway from "./gateway.js";
+
+export { EmbeddedStore, Limiter } from "./gateway.js";
+
+const realNow = Date.now;
+const state = { faults: {}, clockOffset: 0, calls: { d1: 0, kv: 0, limiter: 0 }, mails: [] };
+const statements = new Map();
+Date.now = () => realNow() + state.clockOffset;
+
+/** A fault is "throw", "overloaded", `{ answer }`, or `{ delayMs }`, which holds the real answer back. */
+async function through(binding, call) {
+  const fault = state.faults[binding];
+  if (binding in state.calls) state.calls[binding]++;
+  if (fault === "throw") throw new Error(`injected ${binding} failure`);
+  if (fault === "overloaded") throw Object.assign(new Error("Durable Object is overloaded."), { overloaded: true });
+  if (fault?.answer !== undefined) return fault.answer;
+  const answer = await call();
+  if (fault?.delayMs) await scheduler.wait(fault.delayMs);
+  return answer;
+}
+
+const watchDatabase = (database) => ({
+  prepare: (text) => ({
+    bind(...params) {
+      statements.set(text, params);
+      const real = database.prepare(text).bind(...params);
+      return { real, all: () => through("d1", () => real.all()) };
+    },
+  }),
+  batch: (wrapped) => through("d1", () => database.batch(wrapped.map(({ real }) => real))),
+});
+
+const watchMethods = (binding, target) =>
+  new Proxy(
+    {},
+    {
+      get:
+        (_, method) =>
+        (...args) =>
+          through(binding, () => target[method](...args)),
+    },
+  );
+
+const watch = (env) => ({
+  ...env,
+  DB: env.DB && watchDatabase(env.DB),
+  ALLOWLISTS: env.ALLOWLISTS && watchMethods("kv", env.ALLOWLISTS),
+  LIMITER: { getByName: (name) => watchMethods("limiter", env.LIMITER.getByName(name)) },
+  EMAIL: env.EMAIL && {
+    async send(mail) {
+      await through("mail", () => env.EMAIL.send(mail));
+      state.mails.push(mail);
+    },
+  },
+});
+
+let watched;
+
+export default {
+  async fetch(request, env, context) {
+    watched ??= watch(env);
+    if (!request.url.endsWith("/__probe")) return gateway.fetch(request, watched, context);
+    const { runScheduled, ...changes } = await request.json();
+    if (runScheduled) await gateway.scheduled({}, watched, context);
+    return Response.json({ ...Object.assign(state, changes), statements: [...statements] });
+  },
+};

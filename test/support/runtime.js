@@ -1,0 +1,123 @@
+import { randomBytes } from "node:crypto";
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { convertV4MiniflareOptions, Miniflare } from "miniflare";
+import { parse } from "smol-toml";
+import { BUNDLE, ROOT } from "./bundle.js";
+import { Caller, send } from "./http.js";
+
+const read = (path) => readFileSync(join(ROOT, path), "utf8");
+
+export const compatibilityDate = parse(read("wrangler.toml")).compatibility_date;
+
+export const SECRETS = { OPERATOR_TOKEN: randomBytes(32).toString("hex"), JWT_SECRET: randomBytes(32).toString("hex") };
+
+export const migrations = () =>
+  readdirSync(join(ROOT, "migrations"))
+    .sort()
+    .map((name) => read(`migrations/${name}`));
+
+export async function migrate(database) {
+  const statements = migrations()
+    .join("\n")
+    .replace(/^--.*$/gm, "")
+    .split(";")
+    .filter((text) => text.trim());
+  await database.batch(statements.map((text) => database.prepare(text)));
+}
+
+export const esModule = (name, contents) => ({ type: "ESModule", path: join(ROOT, name), contents });
+
+/** The production bundle with real local bindings. Every such Worker shares D1, KV and the objects of "gateway-0". */
+export function gatewayWorker(index, { vars, isProbed }) {
+  const object = (className) => ({ className, useSQLite: true, scriptName: index > 0 ? "gateway-0" : undefined });
+  const bundle = esModule("gateway.js", readFileSync(BUNDLE, "utf8"));
+  return {
+    name: `gateway-${index}`,
+    compatibilityDate,
+    modulesRoot: ROOT,
+    modules: isProbed ? [esModule("probe.js", read("test/support/probe.js")), bundle] : [bundle],
+    bindings: { ...SECRETS, ...vars },
+    d1Databases: { DB: "database" },
+    kvNamespaces: { ALLOWLISTS: "allowlists" },
+    durableObjects: { LIMITER: object("Limiter"), EMBEDDED_STORE: object("EmbeddedStore") },
+    email: { send_email: [{ name: "EMAIL" }] },
+    unsafeDirectSockets: [{ host: "127.0.0.1" }],
+  };
+}
+
+export const newMiniflare = (options) =>
+  new Miniflare(convertV4MiniflareOptions({ host: "127.0.0.1", cf: false, ...options }));
+
+const TEST_VARS = {
+  ACCESS_LEASE_MS: "60",
+  MAIL_FROM: "gateway@example.com",
+  PUBLIC_URL: "https://gateway.example.com",
+};
+
+/** Starts workerd with `isolates` gateways. `adjust` may change each one's Worker options. */
+export async function startGateway({
+  isolates = 1,
+  vars,
+  schema = true,
+  adjust = (worker) => worker,
+  others = [],
+  ...shared
+} = {}) {
+  const logs = [];
+  const workers = Array.from({ length: isolates }, (_, index) =>
+    adjust(gatewayWorker(index, { vars: { ...TEST_VARS, ...vars }, isProbed: true }), index),
+  );
+  const miniflare = newMiniflare({
+    workers: [...workers, ...others],
+    handleStructuredLogs: ({ message }) => logs.push(message),
+    ...shared,
+  });
+  const database = await miniflare.getD1Database("DB");
+  if (schema) await migrate(database);
+
+  const urls = await Promise.all(workers.map(async ({ name }) => (await miniflare.unsafeGetDirectURL(name)).origin));
+  const probe = (changes = {}) => Promise.all(urls.map((url) => send(url, "POST", "/__probe", { body: changes })));
+  const visitor = new Caller(urls[0]);
+  let clockOffset = 0;
+  const now = () => Date.now() + clockOffset;
+  function advance(ms) {
+    clockOffset += ms;
+    return probe({ clockOffset });
+  }
+
+  return {
+    miniflare,
+    database,
+    logs,
+    probe,
+    visitor,
+    now,
+    advance,
+    operator: visitor.as(SECRETS.OPERATOR_TOKEN),
+    isolates: urls.map((url) => ({ url })),
+    stop: () => miniflare.dispose(),
+    mails: async () => (await probe()).flatMap(({ mails }) => mails),
+    /** Moves to the start of a minute that is not among a day's last, so that a test does not straddle a window. */
+    async freshMinute() {
+      const next = Math.ceil(now() / 60_000) * 60_000;
+      await advance(next - now() + (next % 86_400_000 > 86_400_000 - 600_000 ? 600_000 : 0));
+    },
+    /** The calls that `work` caused to each binding, over all isolates. */
+    async countCalls(work) {
+      await probe({ calls: { d1: 0, kv: 0, limiter: 0 } });
+      await work();
+      const all = await probe();
+      const sum = (binding) => all.reduce((total, { calls }) => total + calls[binding], 0);
+      return { d1: sum("d1"), kv: sum("kv"), limiter: sum("limiter") };
+    },
+    async withFaults(faults, work) {
+      await probe({ faults });
+      try {
+        return await work();
+      } finally {
+        await probe({ faults: {} });
+      }
+    },
+  };
+}
