@@ -1,0 +1,93 @@
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { ROOT } from "../test/support/bundle.js";
+import { inLanes, ok, send } from "../test/support/http.js";
+import { createWorkspace, HIDE_COST, PRODUCTS, READ_PRODUCTS } from "../test/support/workspace.js";
+import { measure, median } from "./load.js";
+import { startGateway, startRival, startStore } from "./runtimes.js";
+
+const Origin = "https://shop.example.com";
+const RESTRICTIONS = { allowedOrigins: [Origin], rateLimitPerMin: 1_000_000, rateLimitPerDay: 1_000_000_000 };
+
+/** One key at 60 a minute would soon answer 429, so that case goes round this many. */
+const DEFAULT_KEYS = 400;
+
+async function gatewayCases(storeUrl, isQuick) {
+  const runtime = await startGateway({ RECORD_STORE_URL: storeUrl });
+  const shop = await createWorkspace(runtime);
+  await shop.settings({ allowedOrigins: [Origin] });
+  const holders = {
+    publicKey: [await shop.publicKey(READ_PRODUCTS, RESTRICTIONS)],
+    hiddenFields: [await shop.publicKey(HIDE_COST, RESTRICTIONS)],
+    userToken: [await shop.user({ permissions: { entities: READ_PRODUCTS } })],
+    ...(!isQuick && {
+      platformKey: [await shop.platformKey(READ_PRODUCTS, RESTRICTIONS)],
+      apiKey: [await shop.apiKey(RESTRICTIONS)],
+      defaultLimits: await inLanes(4, DEFAULT_KEYS, () => shop.publicKey(READ_PRODUCTS, { allowedOrigins: [Origin] })),
+    }),
+  };
+  return Object.entries(holders).map(([name, all]) => ({
+    name,
+    runtime,
+    headerSets: all.map(({ caller }) => caller.headers),
+  }));
+}
+
+async function rivalCase(name, storeUrl, bindings) {
+  const runtime = await startRival(name, storeUrl, bindings);
+  const { status, text } = await runtime.visitor.with({ Origin }).post("/");
+  assert.equal(status, 200, text);
+  return { name, runtime, headerSets: [{ "X-Public-Key": text }] };
+}
+
+async function prepareCases(isQuick) {
+  const storeUrl = await startStore();
+  const own = await gatewayCases(storeUrl, isQuick);
+  const bare = { ...own[0], name: "bare", runtime: await startRival("bare", storeUrl) };
+  if (isQuick) return [bare, ...own];
+
+  execFileSync(process.execPath, ["scripts/install.js", "bench"], { cwd: ROOT, stdio: "inherit" });
+  const d1Databases = ["DB"];
+  const durableObjects = { COUNTER: { className: "Counter", useSQLite: true } };
+  return [
+    bare,
+    ...own,
+    await rivalCase("plain", storeUrl, { d1Databases, kvNamespaces: ["KV"], durableObjects }),
+    await rivalCase("better-auth", storeUrl, { d1Databases }),
+    { ...bare, name: "store alone", runtime: { visitor: { url: storeUrl }, directUrl: storeUrl } },
+  ];
+}
+
+/** Rounds are interleaved, so that a slow spell of the machine falls on every case alike. */
+export async function measureThroughput({ isQuick, isDirect }) {
+  const { warmUp, settle, rounds, seconds } = isQuick
+    ? { warmUp: 1.5, settle: 0.1, rounds: 7, seconds: 0.7 }
+    : { warmUp: 3, settle: 0.7, rounds: 9, seconds: 1.5 };
+  const cases = (await prepareCases(isQuick)).map(({ name, runtime, headerSets }) => ({
+    name,
+    url: new URL(PRODUCTS, isDirect ? runtime.directUrl : runtime.visitor.url),
+    headerSets: headerSets.map((headers) => ({ ...headers, Origin })),
+    results: [],
+  }));
+
+  for (const each of cases) {
+    const { items } = await ok(send(each.url.origin, "GET", PRODUCTS, { headers: each.headerSets[0] }));
+    assert.deepEqual([items.length, "cost_price" in items[0]], [20, each.name !== "hiddenFields"]);
+    await measure(each, warmUp);
+  }
+  for (let round = 0; round < rounds; round++) {
+    for (const each of cases) {
+      await measure(each, settle);
+      each.results.push(await measure(each, seconds));
+    }
+  }
+
+  const medianOf = ({ results }, figure) => median(results.map((result) => result[figure]));
+  return cases.map((each) => ({
+    name: each.name,
+    perSecond: Math.round(medianOf(each, "perSecond")),
+    ratio: Number((medianOf(each, "perSecond") / medianOf(cases[0], "perSecond")).toFixed(3)),
+    p50: Number(medianOf(each, "p50").toFixed(1)),
+    p99: Number(medianOf(each, "p99").toFixed(1)),
+  }));
+}
