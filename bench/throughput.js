@@ -61,8 +61,8 @@ async function prepareCases(isQuick) {
 /** Rounds are interleaved, so that a slow spell of the machine falls on every case alike. */
 export async function measureThroughput({ isQuick, isDirect }) {
   const { warmUp, settle, rounds, seconds } = isQuick
-    ? { warmUp: 1.5, settle: 0.1, rounds: 7, seconds: 0.7 }
-    : { warmUp: 3, settle: 0.7, rounds: 9, seconds: 1.5 };
+    ? { warmUp: 1.5, settle: 0.05, rounds: 13, seconds: 0.4 }
+    : { warmUp: 3, settle: 0.7, rounds: 11, seconds: 1.2 };
   const cases = (await prepareCases(isQuick)).map(({ name, runtime, headerSets }) => ({
     name,
     url: new URL(PRODUCTS, isDirect ? runtime.directUrl : runtime.visitor.url),
@@ -83,10 +83,11 @@ export async function measureThroughput({ isQuick, isDirect }) {
   }
 
   const medianOf = ({ results }, figure) => median(results.map((result) => result[figure]));
+  const againstBare = ({ perSecond }, round) => perSecond / cases[0].results[round].perSecond;
   return cases.map((each) => ({
     name: each.name,
     perSecond: Math.round(medianOf(each, "perSecond")),
-    ratio: Number((medianOf(each, "perSecond") / medianOf(cases[0], "perSecond")).toFixed(3)),
+    ratio: Number(median(each.results.map(againstBare)).toFixed(3)),
     p50: Number(medianOf(each, "p50").toFixed(1)),
     p99: Number(medianOf(each, "p99").toFixed(1)),
   }));

@@ -6,7 +6,6 @@ const EXPOSED = "X-Request-Id, X-RateLimit-Limit, X-RateLimit-Remaining, X-RateL
 export function addResponseHeaders({ headers }: Response, request: Request, { requestId, admission, error }: Trace) {
   headers.set("X-Request-Id", requestId);
   headers.set("Cache-Control", "private, no-store");
-  headers.set("X-Content-Type-Options", "nosniff");
   headers.set("Vary", "Origin");
 
   const origin = request.headers.get("Origin");

@@ -22,13 +22,19 @@ function streamed(answer: Response): Response {
   return new Response(answer.body, { status: answer.status, headers });
 }
 
+/** Reading in one native call is much quicker than by chunks, and is safe where the size is known beforehand. */
+function readAnswer(answer: Response): Promise<Uint8Array | undefined> {
+  const size = answer.headers.has("Content-Encoding") ? null : answer.headers.get("Content-Length");
+  return size && Number(size) <= MAX_FILTERED_BYTES ? answer.bytes() : readUpTo(answer.body, MAX_FILTERED_BYTES);
+}
+
 /** The store's other headers stay behind: a length, a tag or a link can each tell about what was removed. */
 async function rewritten(answer: Response, method: string, rewrite: (text: string) => string): Promise<Response> {
   const { status } = answer;
   const retryAfter = answer.headers.get("Retry-After");
   const headers = { "Content-Type": JSON_TYPE, ...(retryAfter && { "Retry-After": retryAfter }) };
 
-  const bytes = await readUpTo(answer.body, MAX_FILTERED_BYTES);
+  const bytes = await readAnswer(answer);
   if (!bytes)
     throw badGateway("sent more than the limit of 8 MiB for an answer that is filtered: ask for fewer records");
   if (bytes.length === 0 && !(method === "GET" && status === 200)) return new Response(null, { status, headers });

@@ -182,6 +182,12 @@ test.each([
     json(gzipSync(LIST.padEnd(8 * 1024 * 1024 + 1)), 200, { "Content-Encoding": "gzip" }),
     502,
   ],
+  ["more than 8 MiB by its own account", json(LIST.padEnd(9e6), 200, { "Content-Length": 9e6 }), 502],
+  [
+    "less than its declared length",
+    (response) => response.writeHead(200, { "Content-Length": 999 }).write(LIST, () => response.destroy()),
+    502,
+  ],
   ["a body that breaks off", (response) => response.writeHead(200).write(LIST, () => response.destroy()), 502],
   ["a body that stalls", (response) => response.writeHead(200).write(LIST), 504],
 ])("where fields are hidden, %s is never passed on or logged", async (_, answer, status) => {
