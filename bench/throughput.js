@@ -12,25 +12,31 @@ const RESTRICTIONS = { allowedOrigins: [Origin], rateLimitPerMin: 1_000_000, rat
 /** One key at 60 a minute would soon answer 429, so that case goes round this many. */
 const DEFAULT_KEYS = 400;
 
-async function gatewayCases(storeUrl, isQuick) {
+const QUICK_CASES = {
+  publicKey: (shop) => shop.publicKey(READ_PRODUCTS, RESTRICTIONS),
+  hiddenFields: (shop) => shop.publicKey(HIDE_COST, RESTRICTIONS),
+  userToken: (shop) => shop.user({ permissions: { entities: READ_PRODUCTS } }),
+};
+
+const MORE_CASES = {
+  platformKey: (shop) => shop.platformKey(READ_PRODUCTS, RESTRICTIONS),
+  apiKey: (shop) => shop.apiKey(RESTRICTIONS),
+};
+
+const DEFAULT_LIMITS_CASE = {
+  defaultLimits: (shop) => inLanes(4, DEFAULT_KEYS, () => shop.publicKey(READ_PRODUCTS, { allowedOrigins: [Origin] })),
+};
+
+/** These cases share one gateway. */
+async function gatewayCases(storeUrl, credentials) {
   const runtime = await startGateway({ RECORD_STORE_URL: storeUrl });
   const shop = await createWorkspace(runtime);
   await shop.settings({ allowedOrigins: [Origin] });
-  const holders = {
-    publicKey: [await shop.publicKey(READ_PRODUCTS, RESTRICTIONS)],
-    hiddenFields: [await shop.publicKey(HIDE_COST, RESTRICTIONS)],
-    userToken: [await shop.user({ permissions: { entities: READ_PRODUCTS } })],
-    ...(!isQuick && {
-      platformKey: [await shop.platformKey(READ_PRODUCTS, RESTRICTIONS)],
-      apiKey: [await shop.apiKey(RESTRICTIONS)],
-      defaultLimits: await inLanes(4, DEFAULT_KEYS, () => shop.publicKey(READ_PRODUCTS, { allowedOrigins: [Origin] })),
-    }),
-  };
-  return Object.entries(holders).map(([name, all]) => ({
-    name,
-    runtime,
-    headerSets: all.map(({ caller }) => caller.headers),
-  }));
+  const cases = [];
+  for (const [name, create] of Object.entries(credentials)) {
+    cases.push({ name, runtime, headerSets: [await create(shop)].flat().map(({ caller }) => caller.headers) });
+  }
+  return cases;
 }
 
 async function rivalCase(name, storeUrl, bindings) {
@@ -42,7 +48,7 @@ async function rivalCase(name, storeUrl, bindings) {
 
 async function prepareCases(isQuick) {
   const storeUrl = await startStore();
-  const own = await gatewayCases(storeUrl, isQuick);
+  const own = await gatewayCases(storeUrl, { ...QUICK_CASES, ...(!isQuick && MORE_CASES) });
   const bare = { ...own[0], name: "bare", runtime: await startRival("bare", storeUrl) };
   if (isQuick) return [bare, ...own];
 
@@ -52,6 +58,8 @@ async function prepareCases(isQuick) {
   return [
     bare,
     ...own,
+    // Locally all objects live in the gateway's isolate, so these hundreds would weigh on the other cases too.
+    ...(await gatewayCases(storeUrl, DEFAULT_LIMITS_CASE)),
     await rivalCase("plain", storeUrl, { d1Databases, kvNamespaces: ["KV"], durableObjects }),
     await rivalCase("better-auth", storeUrl, { d1Databases }),
     { ...bare, name: "store alone", runtime: { visitor: { url: storeUrl }, directUrl: storeUrl } },

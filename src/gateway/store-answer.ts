@@ -17,9 +17,9 @@ const DROPPED =
 const utf8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: false });
 
 function streamed(answer: Response): Response {
-  const headers = new Headers();
-  for (const [name, value] of answer.headers) if (!DROPPED.test(name)) headers.append(name, value);
-  return new Response(answer.body, { status: answer.status, headers });
+  const response = new Response(answer.body, answer);
+  for (const name of answer.headers.keys()) if (DROPPED.test(name)) response.headers.delete(name);
+  return response;
 }
 
 /** Reading in one native call is much quicker than by chunks, and is safe where the size is known beforehand. */
