@@ -54,6 +54,13 @@ function readDeployment(args: string[]): Deployment & { isDryRun?: boolean } {
   const operatorToken = process.env.OPERATOR_TOKEN?.trim() || undefined;
   if (operatorToken && operatorToken.length < 32) throw new CliError("OPERATOR_TOKEN needs at least 32 characters.");
 
+  // The gateway has the last word on these two, but only after the upload.
+  if (!/^[a-z0-9]([a-z0-9-]*[a-z0-9])?$/i.test(values.tenant))
+    throw new CliError("--tenant takes a slug, such as my-shop.");
+  const ownerEmail = values["owner-email"];
+  if (ownerEmail !== undefined && !/^\S+@\S+\.\S+$/.test(ownerEmail))
+    throw new CliError("--owner-email takes an email address.");
+
   const config = resolve(values.config);
   const url = values.url && readGatewayUrl("--url", values.url);
   return {
@@ -63,7 +70,7 @@ function readDeployment(args: string[]): Deployment & { isDryRun?: boolean } {
     database: databaseNameIn(config),
     vars: { ...(url && { PUBLIC_URL: url }), ...vars },
     tenant: values.tenant,
-    ownerEmail: values["owner-email"],
+    ownerEmail,
     url,
     operatorToken,
   };

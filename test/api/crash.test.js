@@ -1,19 +1,15 @@
-import { execFileSync } from "node:child_process";
 import { rmSync } from "node:fs";
 import { expect, onTestFinished, test } from "vitest";
-import { temporaryFolder } from "../support/dev.js";
+import { livingProcesses, temporaryFolder } from "../support/dev.js";
 import { ok, statusOf, times } from "../support/http.js";
 import { startGateway } from "../support/runtime.js";
 import { createWorkspace, PRODUCTS } from "../support/workspace.js";
 
 /** The workerd that this test's own process started. */
 function runtimePid() {
-  const processes = execFileSync("ps", ["-A", "-o", "pid=,ppid=,comm="], { encoding: "utf8" }).trim().split("\n");
-  const own = processes
-    .map((line) => line.trim().split(/\s+/))
-    .filter(([, parent, name]) => Number(parent) === process.pid && name.endsWith("workerd"));
+  const own = livingProcesses().filter(({ parent, name }) => parent === process.pid && name.endsWith("workerd"));
   expect(own).toHaveLength(1);
-  return Number(own[0][0]);
+  return own[0].pid;
 }
 
 test("every acknowledged record, key, revocation and charge outlives a kill in the middle of writes", async () => {

@@ -1,4 +1,4 @@
-import { spawn } from "node:child_process";
+import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, mkdtempSync, readFileSync } from "node:fs";
 import { createServer } from "node:net";
@@ -53,4 +53,15 @@ export async function startDev({ state, args = [], command = [process.execPath, 
       await closed;
     },
   };
+}
+
+/** The processes that are alive, as opposed to ended and not yet reaped. */
+export function livingProcesses() {
+  const lines = execFileSync("ps", ["-A", "-o", "pid=,ppid=,pgid=,stat=,comm="], { encoding: "utf8" })
+    .trim()
+    .split("\n");
+  return lines
+    .map((line) => line.trim().split(/\s+/))
+    .filter(([, , , state]) => !state.startsWith("Z"))
+    .map(([pid, parent, group, , name]) => ({ pid: Number(pid), parent: Number(parent), group: Number(group), name }));
 }

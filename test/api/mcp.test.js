@@ -1,0 +1,104 @@
+import { expect, test } from "vitest";
+import { freePortPair } from "../support/dev.js";
+import { ok, statusOf } from "../support/http.js";
+import { connectMcp } from "../support/mcp.js";
+import { SECRETS } from "../support/runtime.js";
+import { useGateway } from "../support/suite.js";
+import { createWorkspace, HIDE_COST, PASSWORD, PRODUCTS } from "../support/workspace.js";
+
+const { gateway, shop } = await useGateway();
+
+const connect = (FYSO_API_KEY, suffix = "/api") =>
+  connectMcp({ FYSO_API_KEY, FYSO_API_URL: gateway.visitor.url + suffix });
+
+test("the official client drives every tool", async () => {
+  const { call, called, tools } = await connect((await shop.apiKey()).key);
+  const tenantSlug = shop.slug;
+  expect(await call("select_tenant", { tenantSlug })).toMatchObject({ id: shop.id, slug: tenantSlug });
+
+  const role = await call("create_role", { name: "storefront", permissions: { entities: HIDE_COST } });
+  expect(await call("list_roles")).toContainEqual(role);
+  const key = await call("create_public_key", {
+    label: "Shop",
+    role_id: role.id,
+    scopes: ["records:read"],
+    ttl_days: 7,
+    allowed_origins: ["https://a.example"],
+    rate_limit_per_min: 5,
+    rate_limit_per_day: 50,
+  });
+  expect(await call("list_public_keys")).toMatchObject([
+    { id: key.id, roleId: role.id, allowedOrigins: ["https://a.example"], rateLimitPerMin: 5, rateLimitPerDay: 50 },
+  ]);
+  const reads = (credential) => statusOf(gateway.visitor.as(credential).get(PRODUCTS));
+  expect(await reads(key.key)).toBe(200);
+  await call("revoke_public_key", { key_id: key.id });
+  expect(await reads(key.key)).toBe(401);
+
+  const { id: userId, email } = await call("create_user", { email: "a@example.com", password: PASSWORD, name: "A" });
+  await call("update_user_password", { userId, newPassword: "a new password" });
+  const { token } = await call("tenant_login", { tenantSlug, email, password: "a new password" });
+  await call("assign_role", { userId, roleId: role.id });
+  expect(await call("list_users")).toMatchObject([{ id: userId, roles: [{ name: "storefront" }] }]);
+  expect(await reads(token)).toBe(200);
+  await call("revoke_role", { userId, roleId: role.id });
+  expect(await reads(token)).toBe(403);
+
+  await expect(call("whoami_bot")).rejects.toThrow("Call identify_bot first");
+  const { id, name, secret } = await call("register_bot", {
+    name: "inventory-agent",
+    permissions: { entities: HIDE_COST },
+  });
+  expect(await reads((await call("identify_bot", { name, secret })).token)).toBe(200);
+  expect(await call("whoami_bot")).toMatchObject({ id, name, tenantSlug });
+  await call("revoke_bot", { botId: id });
+  await expect(call("whoami_bot")).rejects.toThrow("was revoked");
+  expect(await call("list_bots")).toMatchObject([{ id, status: "revoked" }]);
+
+  const named = (hint) =>
+    tools
+      .filter(({ annotations }) => annotations[hint])
+      .map(({ name }) => name)
+      .sort();
+  expect([...called].sort()).toEqual(tools.map(({ name }) => name).sort());
+  expect(named("destructiveHint")).toEqual(["revoke_bot", "revoke_public_key", "revoke_role", "update_user_password"]);
+  expect(named("readOnlyHint")).toEqual([
+    "list_bots",
+    "list_public_keys",
+    "list_roles",
+    "list_users",
+    "select_tenant",
+    "whoami_bot",
+  ]);
+});
+
+test("an API key stays in its tenant, and a refusal is a tool error with the gateway's message", async () => {
+  const other = await createWorkspace(gateway);
+  const { call } = await connect((await shop.apiKey()).key, "");
+  await expect(call("select_tenant", { tenantSlug: other.slug })).rejects.toThrow(
+    "names a tenant other than the credential's",
+  );
+  await expect(call("register_bot", { name: "a-bot", tenantSlug: other.slug })).rejects.toThrow(
+    "other than the credential's",
+  );
+  await expect(call("create_role", { name: "A", permissions: { entitys: {} } })).rejects.toThrow(
+    "entitys is not a known field",
+  );
+  await expect(call("revoke_public_key", { key_id: "../api-keys/1" })).rejects.toThrow("key_id");
+  await expect(call("list_users", { tenant: other.slug })).rejects.toThrow("tenant");
+  expect((await call("register_bot", { name: "a-bot" })).tenantSlug).toBe(shop.slug);
+});
+
+test("the operator token selects any tenant, for the rest of the connection", async () => {
+  const { call } = await connect(SECRETS.OPERATOR_TOKEN, "/api/");
+  await expect(call("list_roles")).rejects.toThrow("Name the tenant");
+  await call("select_tenant", { tenantSlug: shop.slug });
+  await expect(call("select_tenant", { tenantSlug: "nobody" })).rejects.toThrow("no such tenant");
+  expect(await call("list_roles")).toEqual(await ok(shop.admin.get("/api/roles")));
+});
+
+test("an unreachable gateway is a tool error that names its address", async () => {
+  const url = `http://127.0.0.1:${await freePortPair()}`;
+  const { call } = await connectMcp({ FYSO_API_KEY: "fyso_ak_any", FYSO_API_URL: `${url}/api` });
+  await expect(call("list_bots")).rejects.toThrow(`${url} cannot be reached`);
+});

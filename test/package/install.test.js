@@ -1,0 +1,49 @@
+import { execFileSync } from "node:child_process";
+import { readdirSync, rmSync, writeFileSync } from "node:fs";
+import { delimiter, join } from "node:path";
+import { expect, onTestFinished, test } from "vitest";
+import { ROOT } from "../support/bundle.js";
+import { startDev, temporaryFolder } from "../support/dev.js";
+import { Caller, ok } from "../support/http.js";
+import { connectMcp } from "../support/mcp.js";
+import { PRODUCTS } from "../support/workspace.js";
+
+/** The machine's own Node, and nothing of this checkout or of the npm that runs the tests. */
+const env = {
+  ...Object.fromEntries(
+    Object.entries(process.env).filter(
+      ([name]) => !/^npm_(lifecycle|package|command|config_(local_)?prefix)/.test(name),
+    ),
+  ),
+  PATH: process.env.PATH.split(delimiter)
+    .filter((folder) => !folder.includes("node_modules"))
+    .join(delimiter),
+};
+
+test("the packed package, installed in an empty folder, serves the demo and the panel and lists its MCP tools", async () => {
+  const cwd = temporaryFolder();
+  onTestFinished(() => rmSync(cwd, { recursive: true, force: true }));
+  const run = (program, ...args) => execFileSync(program, args, { cwd, env, encoding: "utf8", stdio: "pipe" });
+  run("npm", "pack", ROOT);
+  const [archive] = readdirSync(cwd);
+  expect(run("tar", "-tzf", archive)).not.toMatch(/\.dev\.vars|\.wrangler|demo\.json|settings\.env/);
+  writeFileSync(join(cwd, "package.json"), "{}");
+  run("npm", "install", `./${archive}`);
+
+  const command = ["npx", "fyso-gateway"];
+  const { demo, pressCtrlC } = await startDev({ command, cwd, env, state: join(cwd, "state") });
+  onTestFinished(pressCtrlC);
+  const visitor = new Caller(demo.url);
+  expect((await ok(visitor.with({ "X-Public-Key": demo.publicKey }).get(PRODUCTS))).items[0].name).toBe("Red mug");
+  expect((await visitor.get("/admin")).text).toContain("/admin/panel.js");
+  expect((await visitor.get("/admin/panel.js")).status).toBe(200);
+  expect((await new Caller(demo.storefrontUrl).get("/")).text).toContain("Example shop");
+
+  const { tools, call } = await connectMcp(
+    { ...env, FYSO_API_KEY: demo.apiKey, FYSO_API_URL: `${demo.url}/api` },
+    { command, cwd },
+  );
+  expect(tools).toHaveLength(17);
+  expect(await call("list_public_keys")).toMatchObject([{ label: "Demo storefront" }]);
+  expect(run(...command, "deploy", "--dry-run")).toContain("The bundle builds");
+});
