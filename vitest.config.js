@@ -8,6 +8,7 @@ export default defineConfig({
   test: {
     projects: [
       project("api", { globalSetup: "test/support/bundle.js" }),
+      project("cli"),
       project("browser"),
       project("package", { testTimeout: 600_000 }),
     ],

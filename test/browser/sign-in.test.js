@@ -1,0 +1,71 @@
+import { expect, test } from "vitest";
+import { fill, follow, look, press, see, useBrowser } from "../support/browser.js";
+import { ok } from "../support/http.js";
+
+const { demo, open, openPanel, output, admin } = await useBrowser();
+
+test("the panel is served under a strict policy", async () => {
+  for (const path of ["/admin", "/admin/reset-password"]) {
+    const { status, headers } = await admin.get(path);
+    expect(status).toBe(200);
+    expect(headers["content-security-policy"]).toMatch(
+      /^default-src 'none'; script-src 'self';.*frame-ancestors 'none'/,
+    );
+    expect(headers["content-security-policy"]).not.toContain("unsafe");
+  }
+});
+
+test("on a tenant's own host the tenant is filled in; a wrong password and a member are turned away", async () => {
+  const page = await open(`${demo.url.replace("127.0.0.1", `${demo.tenant}.localhost`)}/admin`, {
+    expectedErrors: /status of 401/,
+  });
+  await expect.poll(() => page.getByLabel("Tenant").inputValue()).toBe(demo.tenant);
+  await fill(page, { Email: demo.member.email, Password: "not the password" });
+  await press(page, "Sign in");
+  await see(page, "The email or the password is wrong.");
+  await look(page, "sign-in");
+  await fill(page, { Password: demo.member.password });
+  await press(page, "Sign in");
+  await see(page, "this panel is for owners and admins");
+});
+
+test("a session outlives a reload, and ends when its key is revoked", async () => {
+  const { key, id } = await ok(admin.post("/api/auth/api-keys", { label: "Short-lived" }));
+  const page = await openPanel(key, { expectedErrors: /status of 401/ });
+  await page.reload();
+  await see(page, "Demo storefront");
+  await ok(admin.delete(`/api/auth/api-keys/${id}`));
+  await follow(page, "Roles");
+  await see(page, "Your session has ended");
+  expect(await page.evaluate(() => sessionStorage.length + localStorage.length)).toBe(0);
+});
+
+test("a forgotten password, from the mail to a new login and out again", async () => {
+  await ok(admin.put(`/api/auth/tenants/${demo.tenant}/settings`, { passwordResetEnabled: true }));
+  const page = await open(`${demo.url}/admin`);
+  await press(page, "Forgot your password?");
+  await fill(page, { Tenant: demo.tenant, Email: demo.owner.email });
+  await look(page, "forgot-password");
+  await press(page, "Send link");
+  await see(page, "a link is on its way");
+
+  const mailedLink = () => /http\S+reset-password\?\S+/.exec(output())?.[0];
+  await expect.poll(mailedLink, { timeout: 10_000 }).toBeDefined();
+  await page.goto(mailedLink());
+  await page.reload();
+  await fill(page, { "New password": "a new password", "Repeat it": "another password" });
+  await press(page, "Change password");
+  await see(page, "The two passwords differ");
+  await look(page, "reset-password");
+  await fill(page, { "Repeat it": "a new password" });
+  await press(page, "Change password");
+  await see(page, "Password changed");
+
+  await follow(page, "Go to sign-in");
+  await fill(page, { Email: demo.owner.email, Password: "a new password" });
+  await press(page, "Sign in");
+  await see(page, "Demo storefront");
+  await press(page, "Sign out");
+  await see(page, "Forgot your password?");
+  expect(await ok(admin.get("/api/audit?action=user.logout"))).toHaveLength(1);
+});

@@ -1,0 +1,85 @@
+import { expect, test } from "vitest";
+import { fill, follow, look, press, see, submit, takeSecret, useBrowser } from "../support/browser.js";
+import { ok } from "../support/http.js";
+import { PRODUCTS } from "../support/workspace.js";
+
+const { demo, open, admin } = await useBrowser();
+
+const namesOn = (shop) => shop.locator("#products strong").allTextContents();
+
+test("the shop searches, sorts and pages, and shows markup in a record as text", async () => {
+  const name = "<img src=x onerror=alert(1)> teapot";
+  await ok(admin.post(PRODUCTS, { name, price: 500 }));
+  const shop = await open(demo.storefrontUrl);
+  await see(shop, "Page 1 of 4");
+  await press(shop, "Next");
+  await see(shop, "Page 2 of 4");
+  await look(shop, "storefront");
+  await fill(shop, { "Sort by": { label: "Highest price" } });
+  await expect.poll(async () => (await namesOn(shop)).slice(0, 2)).toEqual([name, "Wool blanket"]);
+  await fill(shop, { Search: "CAFÉ" });
+  await expect.poll(() => namesOn(shop), { timeout: 5000 }).toEqual(["Café press"]);
+  await fill(shop, { Search: "no such thing" });
+  await see(shop, "No products match.");
+});
+
+test("a key made in the panel hides its field, holds to its origin and limit, and dies when revoked", async () => {
+  const panel = await open(`${demo.url}/admin`);
+  await fill(panel, { Tenant: demo.tenant, Email: demo.owner.email, Password: demo.owner.password });
+  await panel.keyboard.press("Enter");
+
+  await follow(panel, "Roles");
+  await press(panel, "Create role");
+  await fill(panel, { Name: "shop window", Entity: "products", "Hidden fields": "cost_price, description" });
+  await look(panel, "role-editor");
+  await submit(panel, "Save role");
+  await see(panel, "hides cost_price, description");
+
+  await follow(panel, "Keys");
+  await press(panel, "Create public key");
+  await fill(panel, {
+    Label: "Window",
+    Role: { label: "shop window" },
+    "Allowed origins": demo.storefrontUrl,
+    "Requests a day": "2",
+  });
+  await look(panel, "key-create");
+  await press(panel, "Create key");
+  await see(panel, `${demo.url}${PRODUCTS}`);
+  await look(panel, "key-issued");
+  const key = await takeSecret(panel);
+  expect(await panel.content()).not.toContain(key);
+
+  const shop = await open(`${demo.storefrontUrl}/?key=${key}`, { expectedErrors: /status of (429|401)/ });
+  await see(shop, "Page 1 of");
+  const [answer] = await Promise.all([
+    shop.waitForResponse((response) => response.request().method() === "GET" && response.url().includes(PRODUCTS)),
+    press(shop, "Next"),
+  ]);
+  expect(Object.keys((await answer.json()).data.items[0])).toEqual([
+    "id",
+    "name",
+    "category",
+    "price",
+    "createdAt",
+    "updatedAt",
+  ]);
+
+  const elsewhere = await open(`${demo.storefrontUrl.replace("127.0.0.1", "localhost")}/?key=${key}`, {
+    expectedErrors: /blocked by CORS policy|ERR_FAILED/,
+  });
+  await see(elsewhere, "could not be reached");
+  expect(await namesOn(elsewhere)).toEqual([]);
+
+  await shop.reload();
+  await see(shop, /Please try again (in \d+ seconds?, )?at .*\d+:\d\d/);
+  await look(shop, "storefront-429");
+
+  await follow(panel, "Window");
+  await see(panel, "2 of 2");
+  await press(panel, "Revoke");
+  await look(panel, "key-revoke");
+  await submit(panel, "Revoke key");
+  await shop.reload();
+  await see(shop, "could not be loaded (401)");
+});
