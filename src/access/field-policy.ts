@@ -1,5 +1,5 @@
 import { distinct } from "../http/fields.ts";
-import { isObject } from "../http/json.ts";
+import { isObject, leavesOf } from "../http/json.ts";
 
 /** `fields` lists the top-level fields shown beside `id`. `excludeFields` lists names hidden at any depth. */
 export interface FieldRule {
@@ -24,25 +24,23 @@ const lists = (rule: FieldRule, name: string) => !rule.fields || name === "id" |
 export const shows = (rule: FieldRule, name: string, isTopLevel: boolean): boolean =>
   !rule.excludeFields?.includes(name) && (!isTopLevel || lists(rule, name));
 
-/** Whether a request may name this dotted path. Exclusions ignore case here, since a store's column names may. */
-export function mayName(policy: FieldPolicy, path: string): boolean {
-  const [topLevel = ""] = path.split(".");
-  const names = path.toLowerCase().split(".");
-  return policy.some(
-    (rule) => lists(rule, topLevel) && !rule.excludeFields?.some((name) => names.includes(name.toLowerCase())),
+/** The rules under which a request may go on to this dotted name. Exclusions ignore case here, as a store's columns may. */
+function rulesNaming(policy: FieldPolicy, dotted: string, isTopLevel: boolean): FieldPolicy {
+  const [first = ""] = dotted.split(".", 1);
+  const names = dotted.toLowerCase().split(".");
+  return policy.filter(
+    (rule) =>
+      (!isTopLevel || lists(rule, first)) && !rule.excludeFields?.some((name) => names.includes(name.toLowerCase())),
   );
 }
 
-/** The path of the first hidden field in a value that is about to be written. */
-export function firstHiddenPath(policy: FieldPolicy, value: unknown, parent?: string): string | undefined {
-  const children = Array.isArray(value)
-    ? value.map((element) => [parent, element])
-    : Object.entries(isObject(value) ? value : {}).map(([name, child]) => [
-        parent === undefined ? name : `${parent}.${name}`,
-        child,
-      ]);
-  for (const [path, child] of children) {
-    const hidden = path === parent || mayName(policy, path) ? firstHiddenPath(policy, child, path) : path;
+export const mayName = (policy: FieldPolicy, path: string): boolean => rulesNaming(policy, path, true).length > 0;
+
+/** The name of the first hidden field in a value that is about to be written. */
+export function firstHiddenField(policy: FieldPolicy, value: unknown, isTopLevel = true): string | undefined {
+  for (const [name, child] of leavesOf([value]).filter(isObject).flatMap(Object.entries)) {
+    const rules = rulesNaming(policy, name, isTopLevel);
+    const hidden = rules.length === 0 ? name : firstHiddenField(rules, child, false);
     if (hidden !== undefined) return hidden;
   }
   return undefined;

@@ -1,4 +1,4 @@
-import { type FieldPolicy, firstHiddenPath, hidesNothing, mayName } from "../access/field-policy.ts";
+import { type FieldPolicy, firstHiddenField, hidesNothing, mayName } from "../access/field-policy.ts";
 import { readsEverything } from "../access/grants.ts";
 import type { Principal } from "../access/principal.ts";
 import { RECORD_BODY, readBody, readText } from "../http/body.ts";
@@ -57,7 +57,7 @@ async function checkedBody({ request }: Call, { shape }: Target, writes: FieldPo
 
   const text = await readText(request, RECORD_BODY);
   const fields = recordFields(parseObject(text));
-  const hidden = hidesNothing(writes) ? undefined : firstHiddenPath(writes, fields);
+  const hidden = hidesNothing(writes) ? undefined : firstHiddenField(writes, fields);
   if (hidden !== undefined) throw hiddenField("write", hidden);
   return text;
 }

@@ -2,10 +2,13 @@ import { invalid } from "./errors.ts";
 
 export type JsonObject = Record<string, unknown>;
 
-export const MAX_NESTING = 32;
+const MAX_NESTING = 32;
 
 export const isObject = (value: unknown): value is JsonObject =>
   typeof value === "object" && value !== null && !Array.isArray(value) && !JSON.isRawJSON(value);
+
+/** The values with every array among them, at any depth, replaced by its elements. An array adds no step to a path. */
+export const leavesOf = (values: unknown[]): unknown[] => values.flat(Infinity);
 
 /** Strings, with the colon that makes one a name, and brackets. Only meaningful on valid JSON. */
 const STRUCTURE = /("[^"\\]*(?:\\.[^"\\]*)*")(\s*:)?|[[\]{}]/g;

@@ -1,4 +1,4 @@
-import { isObject, type JsonObject } from "../http/json.ts";
+import { isObject, type JsonObject, leavesOf } from "../http/json.ts";
 
 // SQLite ignores case only in ASCII. So beside each record lie its terms: every string in it, case-folded, under the
 // path that leads there. `search` and `contains` look in those, and the paths let a search leave hidden fields out.
@@ -15,21 +15,23 @@ export const termPath = (names: string[]): string => `.${names.map(step).join(""
 /** Keeps a match from running across two elements of an array. */
 const SEPARATOR = "\u001f";
 
+/** Everything that lies under one path is visited together, so each path is built once however often it recurs. */
+function* collect(values: unknown[], path: string): Generator<[path: string, text: string]> {
+  const leaves = leavesOf(values);
+  const strings = leaves.filter((leaf) => typeof leaf === "string");
+  if (strings.length > 0) yield [path, fold(strings.join(SEPARATOR))];
+  for (const [name, members] of Map.groupBy(leaves.filter(isObject).flatMap(Object.entries), ([name]) => name)) {
+    yield* collect(
+      members.map(([, child]) => child),
+      path + step(name),
+    );
+  }
+}
+
 /** The terms as JSON, or nothing if they pass `maxBytes`: a long name above many fields is repeated in each path. */
 export function termsOf(fields: JsonObject, maxBytes: number): string | undefined {
-  const terms = new Map<string, string>();
-  let pathsLength = 0;
-  const visit = (value: unknown, path: string): void => {
-    if (pathsLength > maxBytes) return;
-    if (Array.isArray(value)) for (const element of value) visit(element, path);
-    else if (isObject(value)) for (const [name, child] of Object.entries(value)) visit(child, path + step(name));
-    else if (typeof value === "string") {
-      const earlier = terms.get(path);
-      if (earlier === undefined) pathsLength += path.length;
-      terms.set(path, earlier === undefined ? fold(value) : earlier + SEPARATOR + fold(value));
-    }
-  };
-  visit(fields, ".");
+  const terms = [...collect([fields], ".")];
+  if (terms.reduce((length, [path]) => length + path.length, 0) > maxBytes) return undefined;
   const json = JSON.stringify(Object.fromEntries(terms));
-  return pathsLength <= maxBytes && Buffer.byteLength(json) <= maxBytes ? json : undefined;
+  return Buffer.byteLength(json) <= maxBytes ? json : undefined;
 }

@@ -58,6 +58,13 @@ test("a record of 1 MiB is kept, and one that outgrows a row is refused whole", 
   expect(await statusOf(shop.admin.post(PRODUCTS, multiplying))).toBe(413);
 });
 
+test("a long name over a long array, and a string of nothing but escapes, are checked and stored", async () => {
+  const { caller } = await shop.platformKey({ products: { actions: ["create"], excludeFields: ["cost_price"] } });
+  const repeating = { ["k".repeat(400_000)]: Array(50_000).fill({ a: "v" }) };
+  for (const fields of [repeating, { a: "\n".repeat(450_000) }])
+    expect(await statusOf(caller.post(PRODUCTS, fields))).toBe(201);
+});
+
 test("pages have no gaps or repeats, also among equal values", async () => {
   await times(105, (index) => shop.record({ name: `${index}`, price: 1 }));
   const pages = await times(3, (index) => namesOf({ sort: "price", limit: 50, page: index + 1 }));
