@@ -18,9 +18,11 @@ export const email = z
 /** A password that is checked, not set. Any length is simply wrong. */
 export const attemptedPassword = z.string().normalize("NFKC");
 
+const hasPasswordLength = ({ length }: string[]) => length >= 8 && length <= 256;
+
 export const newPassword = z
   .string()
-  .refine((text) => [...text].length >= 8 && [...text.normalize()].length <= 256, "must have 8 to 256 characters")
+  .refine((text) => hasPasswordLength([...text.normalize()]), "must have 8 to 256 characters")
   .normalize("NFKC")
   .meta({ minLength: 8, maxLength: 256 });
 

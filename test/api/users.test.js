@@ -31,7 +31,8 @@ test("emails and passwords are normalised, and a password has 8 to 256 character
   const create = (fields) =>
     statusOf(shop.admin.post(USERS, { name: "A", email: "a@example.com", password: PASSWORD, ...fields }));
   expect(await create({ email: "zoe\u0308@example.com" })).toBe(409);
-  for (const password of ["🔑".repeat(7), "x".repeat(257)]) expect(await create({ password })).toBe(400);
+  for (const password of ["🔑".repeat(7), "e\u0301".repeat(7), "x".repeat(257)])
+    expect(await create({ password })).toBe(400);
   for (const email of ["a", "a@b.c\r\nBcc: d@e.f", "a@b.c,d@e.f"]) expect(await create({ email })).toBe(400);
   expect(await create({ metadata: { id: 2 ** 60 } })).toBe(400);
   expect(await create({ password: "🔑".repeat(256), metadata: { team: ["a"] } })).toBe(201);
