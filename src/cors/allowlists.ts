@@ -4,14 +4,14 @@ import { type Sql, sql } from "../db/sql.ts";
 import type { Call } from "../http/call.ts";
 import { unavailable } from "../http/errors.ts";
 import { logFailure } from "../http/log.ts";
-import { BoundedMap } from "../isolate/bounded-map.ts";
+import { BoundedMap, kilobytesOf } from "../isolate/bounded-map.ts";
 import { SharedReads } from "../isolate/shared-reads.ts";
 import { SECOND, within } from "../time.ts";
 
 // KV lags by a minute or more, so an entry is never edited: it is named by the hash of its content, and a changed list
 // is a new entry. That also lets an isolate keep a list for good, and check whatever KV gives it.
 
-const lists = new BoundedMap<string[]>(1000);
+const lists = new BoundedMap<string[]>(4000, kilobytesOf);
 const reads = new SharedReads<string[]>();
 
 const kvKey = (hash: string) => `origins:${hash}`;

@@ -4,7 +4,7 @@ import { sha256 } from "../crypto/secrets.ts";
 import { verifyToken } from "../crypto/tokens.ts";
 import type { Call } from "../http/call.ts";
 import { unauthorized } from "../http/errors.ts";
-import { BoundedMap } from "../isolate/bounded-map.ts";
+import { BoundedMap, kilobytesOf } from "../isolate/bounded-map.ts";
 import { SharedReads } from "../isolate/shared-reads.ts";
 import { isWellFormedKey } from "../keys/format.ts";
 import { keyVerdict, UNKNOWN_KEY } from "../keys/principal.ts";
@@ -15,7 +15,9 @@ import { credentialOf } from "./credential.ts";
 import { assertWorthLookingUp, countUnknownKey } from "./strangers.ts";
 
 // All three are keyed by the credential's SHA-256. Refusals have their own map, so a flood evicts no good credential.
-const principals = new BoundedMap<Extract<Verdict, Principal>>(8000);
+const principals = new BoundedMap<Extract<Verdict, Principal>>(8000, ({ tenant, grants }) =>
+  kilobytesOf([tenant, ...grants.entities]),
+);
 const refusals = new BoundedMap<{ refusal: string; until: number }>(4000);
 const lookUps = new SharedReads<Verdict>();
 

@@ -1,6 +1,6 @@
 import type { Call } from "../http/call.ts";
 import { logFailure } from "../http/log.ts";
-import { BoundedMap } from "./bounded-map.ts";
+import { BoundedMap, kilobytesOf } from "./bounded-map.ts";
 import { isLeased, type Reading, SharedReads } from "./shared-reads.ts";
 
 /**
@@ -13,7 +13,7 @@ export class LeaseCache<Value> {
   readonly #load: (call: Call, key: string) => Promise<Value>;
 
   constructor(capacity: number, load: (call: Call, key: string) => Promise<Value>) {
-    this.#readings = new BoundedMap(capacity);
+    this.#readings = new BoundedMap<Reading<Value>>(capacity, kilobytesOf);
     this.#load = load;
   }
 

@@ -196,3 +196,9 @@ test("a bounded map never holds more than its capacity, always its latest half, 
     { numRuns: 100 },
   );
 });
+
+test("a heavy value counts as many entries", () => {
+  const map = new BoundedMap(100, (weight) => weight);
+  for (let index = 0; index < 10; index++) map.set(`${index}`, 25);
+  expect([map.get("5"), map.get("9")]).toEqual([undefined, 25]);
+});
