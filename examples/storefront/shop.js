@@ -42,9 +42,9 @@ function show({ items = [], total = 0, totalPages = 0 }, problem = "") {
 
 /** `Retry-After` says how many seconds are left until a request can pass again. */
 function showWait(seconds) {
-  const when = new Date(Date.now() + seconds * 1000).toLocaleTimeString();
-  const wait = seconds < 120 ? `in ${seconds} second${seconds === 1 ? "" : "s"}, at` : "at";
-  show({}, `The shop is busy right now. Please try again ${wait} ${when}.`);
+  const [unit, length] = seconds > 7200 ? ["hour", 3600] : seconds > 120 ? ["minute", 60] : ["second", 1];
+  const wait = new Intl.RelativeTimeFormat("en").format(Math.ceil(seconds / length), unit);
+  show({}, `The shop is busy right now. Please try again ${wait}.`);
   element("retry").disabled = true;
   waiting = setTimeout(() => show({}, "You can try again now."), seconds * 1000);
 }

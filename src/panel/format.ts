@@ -15,3 +15,10 @@ export const splitList = (text: string): string[] =>
     .split(/[,\n]/)
     .map((entry) => entry.trim())
     .filter(Boolean);
+
+/** The API's messages name fields by their JSON paths, which mean little beside a form. */
+export const inPlainWords = (message: string) =>
+  message
+    .replace(/\ballowedOrigins\.(\d+)/g, (_, index) => `Allowed origin ${Number(index) + 1}`)
+    .replace(/\b(?:permissions|defaultPermissions\.\w+)\.entities\.([^\s.]+)\S*/g, "The line for $1")
+    .replace(/^(?:new_|owner\.)?(password|email|name|slug|label|hostname|scopes|token) /, "The $1 ");

@@ -72,7 +72,7 @@ test("a key made in the panel hides its field, holds to its origin and limit, an
   expect(await namesOn(elsewhere)).toEqual([]);
 
   await shop.reload();
-  await see(shop, /Please try again (in \d+ seconds?, )?at .*\d+:\d\d/);
+  await see(shop, /Please try again in \d+ (hour|minute|second)/);
   await look(shop, "storefront-429");
 
   await follow(panel, "Window");

@@ -12,8 +12,10 @@ import { Facts, Table } from "../ui/table.tsx";
 
 const actorOf = ({ actor }: AuditEntry) => actor.name ?? actor.kind.replace("_", " ");
 
-const targetOf = ({ details, targetId }: AuditEntry) =>
-  String(details.label ?? details.name ?? details.email ?? targetId);
+const subjectOf = ({ details, targetId }: AuditEntry) =>
+  [details.label, details.name, details.email].find((name) => typeof name === "string") ?? (
+    <span class="mono muted">{targetId.replace(/^([0-9a-f]{8})-.*/, "$1…")}</span>
+  );
 
 const Details = ({ entry, onClose }: { entry: AuditEntry; onClose(): void }) => (
   <Dialog title={entry.action} onClose={onClose}>
@@ -57,7 +59,7 @@ export function Audit() {
             rows={items}
             columns={{
               Action: ({ action }) => <span class="mono">{action}</span>,
-              Target: targetOf,
+              Subject: subjectOf,
               By: actorOf,
               When: ({ createdAt }) => <span class="nowrap">{formatTime(createdAt)}</span>,
             }}

@@ -1,5 +1,6 @@
 import type { ComponentChildren } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
+import { inPlainWords } from "../format.ts";
 import { Notice } from "./states.tsx";
 
 /** What was entered, by each control's name. */
@@ -40,7 +41,7 @@ export function Form({ submit, isDestructive, onSubmit, onCancel, children }: Fo
       await onSubmit(new Entries(event.currentTarget as HTMLFormElement));
       setState({});
     } catch (error) {
-      setState({ error: (error as Error).message });
+      setState({ error: inPlainWords((error as Error).message) });
     }
   }
 

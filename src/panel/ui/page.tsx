@@ -18,7 +18,7 @@ export function Page({ title, lead, actions, children }: Props) {
           <h1>{title}</h1>
           <p>{lead}</p>
         </div>
-        <div class="buttons">{actions}</div>
+        {actions && <div class="buttons">{actions}</div>}
       </header>
       {children}
     </>
