@@ -36,11 +36,12 @@ async function admitCaller(call: Call, match: Match, trace: Trace): Promise<Scop
   return { call, principal, tenant };
 }
 
-/** No body counts as an empty object. Even a route that takes none refuses unknown fields. */
+/** An action may come without a body, but an edit may not. Even a route that takes none refuses unknown fields. */
 async function bodyFor({ request }: Call, route: Route): Promise<unknown> {
   if (route.method === "GET") return undefined;
   const text = await readText(request, MANAGEMENT_BODY);
-  return validate(route.body ?? NO_FIELDS, text.trim() ? parseObject(text) : {});
+  const isEdit = route.method === "PUT" || route.method === "PATCH";
+  return validate(route.body ?? NO_FIELDS, isEdit || text.trim() ? parseObject(text) : {});
 }
 
 export async function manage(call: Call, trace: Trace): Promise<Response> {

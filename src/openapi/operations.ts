@@ -76,7 +76,10 @@ export function describeOperation(operation: Operation, tag: string, schemas: Sc
     tags: [tag],
     security,
     parameters: parametersOf(operation, schemas),
-    requestBody: body && { required: !body.safeParse({}).success, ...jsonContent(schemas.of(body, "input")) },
+    requestBody: body && {
+      required: operation.method !== "POST" || !body.safeParse({}).success,
+      ...jsonContent(schemas.of(body, "input")),
+    },
     responses: {
       [status]: { description: "Success", ...jsonContent(schemas.of(answer, "output")) },
       "4XX": { $ref: "#/components/responses/Failure" },

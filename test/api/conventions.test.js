@@ -75,6 +75,10 @@ describe.each([
   });
 });
 
+test("an edit with no body is refused, not taken as a change of nothing", async () => {
+  expect((await shop.admin.put(`/api/auth/tenants/${shop.id}/settings`, "")).error.message).toContain("body is empty");
+});
+
 test("nesting stops at 32 levels", async () => {
   const nested = (levels) => `${'{"a":'.repeat(levels)}"{[{["${"}".repeat(levels)}`;
   expect(await statusOf(shop.admin.post(PRODUCTS, nested(32)))).toBe(201);
