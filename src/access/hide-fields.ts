@@ -17,9 +17,9 @@ class Fields implements View {
   }
 
   member(name: string): View | undefined {
+    if (this.#policy.every((rule) => shows(rule, name, this.#isTopLevel))) return this.#nested;
     const showing = this.#policy.filter((rule) => shows(rule, name, this.#isTopLevel));
-    if (showing.length === 0) return undefined;
-    return showing.length === this.#policy.length ? this.#nested : new Fields(showing, false);
+    return showing.length > 0 ? new Fields(showing, false) : undefined;
   }
 }
 

@@ -17,7 +17,6 @@ const SPACE = 0x20;
 const QUOTE = 0x22;
 const COMMA = 0x2c;
 const OPEN_ARRAY = 0x5b;
-const BACKSLASH = 0x5c;
 const CLOSE_ARRAY = 0x5d;
 const OPEN_OBJECT = 0x7b;
 const CLOSE_OBJECT = 0x7d;
@@ -26,11 +25,13 @@ const CLOSE_OBJECT = 0x7d;
 class Pruner {
   readonly #text: string;
   #at = 0;
+  #nextEscape: number;
   #output = "";
   #copiedTo = 0;
 
   constructor(text: string) {
     this.#text = text;
+    this.#nextEscape = this.#findEscape(0);
   }
 
   prune(view: View): string {
@@ -76,18 +77,29 @@ class Pruner {
   #name(): string {
     this.#peek();
     const start = this.#at;
-    this.#string();
-    const written = this.#text.slice(start + 1, this.#at - 1);
+    const hasEscapes = this.#string();
+    const end = this.#at;
     this.#peek();
     this.#at++;
-    return written.includes("\\") ? JSON.parse(`"${written}"`) : written;
+    return hasEscapes ? JSON.parse(this.#text.slice(start, end)) : this.#text.slice(start + 1, end - 1);
   }
 
-  #string(): void {
-    const text = this.#text;
-    let at = this.#at + 1;
-    for (let code = text.charCodeAt(at); code !== QUOTE; code = text.charCodeAt(at)) at += code === BACKSLASH ? 2 : 1;
-    this.#at = at + 1;
+  /** Passes a string, leaping to its end with `indexOf`, and tells whether it has escapes. */
+  #string(): boolean {
+    let end = this.#text.indexOf('"', this.#at + 1);
+    const hasEscapes = this.#nextEscape < end;
+    while (this.#nextEscape < end) {
+      const after = this.#nextEscape + 2;
+      if (after > end) end = this.#text.indexOf('"', after);
+      this.#nextEscape = this.#findEscape(after);
+    }
+    this.#at = end + 1;
+    return hasEscapes;
+  }
+
+  #findEscape(from: number): number {
+    const at = this.#text.indexOf("\\", from);
+    return at < 0 ? this.#text.length : at;
   }
 
   #literal(): void {
