@@ -1,9 +1,9 @@
 import { connect } from "node:net";
 import { times } from "../test/support/http.js";
 
-export const CONNECTIONS = 16;
+const CONNECTIONS = 16;
 
-export const quantile = (values, share) => values.toSorted((a, b) => a - b)[Math.floor(values.length * share)];
+const quantile = (values, share) => values.toSorted((a, b) => a - b)[Math.floor(values.length * share)];
 export const median = (values) => quantile(values, 0.5);
 
 function isComplete(answer) {

@@ -2,7 +2,7 @@ import { type Client, GatewayError } from "../client/client.ts";
 import { DEMO_RECORDS } from "./demo-records.ts";
 import { newPassword } from "./secrets.ts";
 
-export const DEMO_TENANT = "my-workspace";
+const DEMO_TENANT = "my-workspace";
 export const DEMO_DOMAIN = "my-workspace.example";
 
 interface Login {

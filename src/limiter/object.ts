@@ -3,7 +3,7 @@ import type { Limits } from "../access/principal.ts";
 import { DAY, MINUTE } from "../time.ts";
 import { BLOCK_LIFE_MS, blockSize, type Receipt } from "./receipt.ts";
 
-export const HISTORY_DAYS = 30;
+const HISTORY_DAYS = 30;
 
 /** One stored row per UTC day. It holds both windows, so a charge is a single write. */
 interface Counts {

@@ -73,7 +73,8 @@ export const selfServiceRoutes = [
       assertEnabled(scope, "passwordResetEnabled");
       const spent = invalid("token", "is wrong, used or expired: ask for a new link");
       const holder = sql`SELECT id, email FROM reset_tokens JOIN users ON id = user_id
-        WHERE hash = ${sha256(body.token)} AND expires_at > ${timestamp()} AND tenant_id = ${scope.tenant.id} AND is_active`;
+        WHERE hash = ${sha256(body.token)} AND expires_at > ${timestamp()}
+          AND tenant_id = ${scope.tenant.id} AND is_active`;
       const user = await first<{ id: string; email: string }>(scope.call, holder);
       if (!user) throw spent;
       await commit(scope, {
