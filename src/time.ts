@@ -6,6 +6,9 @@ export const DAY = 24 * HOUR;
 /** The time `offsetMs` from now, as it is stored and sent. */
 export const timestamp = (offsetMs = 0): string => new Date(Date.now() + offsetMs).toISOString();
 
+/** When the fixed UTC window of this length that holds `time` ends. */
+export const windowEnd = (time: number, length: number): number => time - (time % length) + length;
+
 export const sleep = (ms: number): Promise<void> => scheduler.wait(ms);
 
 /** Settles as `work` does, or as `late` does once `ms` have passed. The work itself is not cancelled. */

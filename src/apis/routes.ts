@@ -2,7 +2,7 @@ import * as z from "zod";
 import { absent, commit, exists } from "../db/commit.ts";
 import { pageQuery, readPage } from "../db/paging.ts";
 import { insert, sql, update } from "../db/sql.ts";
-import { conflict, notFound } from "../http/errors.ts";
+import { conflict, inUse, notFound } from "../http/errors.ts";
 import { deletedView, distinct, line, slug } from "../http/fields.ts";
 import { route, type Scope } from "../http/route.ts";
 import { timestamp } from "../time.ts";
@@ -17,7 +17,7 @@ const apiFields = z.strictObject({
 });
 
 const slugIsFree = (scope: Scope, id: string, slug?: string) =>
-  absent(sql`${apisOf(scope)} AND slug = ${slug} AND id != ${id}`, conflict("This slug is in use: choose another."));
+  absent(sql`${apisOf(scope)} AND slug = ${slug} AND id != ${id}`, inUse("slug"));
 
 const revokeKeysOutside = (apiId: string, roles: string[]) =>
   sql`UPDATE keys SET revoked_at = ${timestamp()}

@@ -4,7 +4,7 @@ import { randomSecret, sha256 } from "../crypto/secrets.ts";
 import { absent, commit, exists } from "../db/commit.ts";
 import { pageQuery, readPage } from "../db/paging.ts";
 import { insert, sql, update } from "../db/sql.ts";
-import { conflict, notFound, tenantMismatch } from "../http/errors.ts";
+import { inUse, notFound, tenantMismatch } from "../http/errors.ts";
 import { slug, uuid } from "../http/fields.ts";
 import { route, type Scope } from "../http/route.ts";
 import { timestamp } from "../time.ts";
@@ -53,7 +53,7 @@ export const botRoutes = [
         action: "bot.register",
         targetId: id,
         details: { name, permissions },
-        requires: [absent(sql`${botsOf(scope)} AND name = ${name}`, conflict("This name is in use: choose another."))],
+        requires: [absent(sql`${botsOf(scope)} AND name = ${name}`, inUse("name"))],
         writes: [insert("bots", { id, tenant_id: tenant.id, name, permissions, ...columns, created_at: timestamp() })],
         onlyAdds: true,
         returning: botById(scope, id),

@@ -58,6 +58,8 @@ export const forbidden = (message: string) => new ApiError("FORBIDDEN", message)
 
 export const conflict = (message: string) => new ApiError("CONFLICT", message);
 
+export const inUse = (field: string) => conflict(`This ${field} is in use: choose another.`);
+
 export const notFound = (what: string) => new ApiError("NOT_FOUND", `There is no such ${what}.`);
 
 export const methodNotAllowed = (allowed: readonly string[]) =>

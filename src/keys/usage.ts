@@ -2,7 +2,7 @@ import * as z from "zod";
 import type { Call } from "../http/call.ts";
 import { time } from "../http/fields.ts";
 import { readUsage } from "../limiter/quota.ts";
-import { DAY, MINUTE } from "../time.ts";
+import { DAY, MINUTE, windowEnd } from "../time.ts";
 import type { KeyRow } from "./rows.ts";
 
 const windowView = z.object({ used: z.int(), limit: z.int().nullable(), resetsAt: time });
@@ -18,7 +18,7 @@ export const usageView = z
 
 export async function usageOf(call: Call, key: KeyRow): Promise<z.output<typeof usageView>> {
   const { at, thisMinute, days } = await readUsage(call, key.id);
-  const endOf = (length: number) => new Date(at - (at % length) + length).toISOString();
+  const endOf = (length: number) => new Date(windowEnd(at, length)).toISOString();
   return {
     isCounted: key.rate_limit_per_min !== null || key.rate_limit_per_day !== null,
     minute: { used: thisMinute, limit: key.rate_limit_per_min, resetsAt: endOf(MINUTE) },

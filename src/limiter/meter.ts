@@ -1,7 +1,7 @@
 import type { Limits } from "../access/principal.ts";
 import type { Call } from "../http/call.ts";
 import { logFailure } from "../http/log.ts";
-import { MINUTE, SECOND, sleep } from "../time.ts";
+import { MINUTE, SECOND, sleep, windowEnd } from "../time.ts";
 import { askLimiter } from "./client.ts";
 import { BLOCK_LIFE_MS, blockSize, type Receipt } from "./receipt.ts";
 
@@ -17,6 +17,8 @@ interface Block {
   unused: number;
   expiresAt: number;
 }
+
+const usableIn = ({ unused, expiresAt }: Block, now: number) => (now < expiresAt ? unused : 0);
 
 export interface Admission {
   receipt: Receipt;
@@ -56,7 +58,7 @@ export class Meter {
   }
 
   #fromBlock(now: number): Admission | undefined {
-    const block = this.#blocks.find(({ unused, expiresAt }) => unused > 0 && now < expiresAt);
+    const block = this.#blocks.find((block) => usableIn(block, now) > 0);
     if (!block) return undefined;
     block.unused--;
     return { receipt: block.receipt, remaining: block.receipt.remaining + block.unused };
@@ -92,7 +94,7 @@ export class Meter {
     const demand = this.#noteDemand(now);
     if (demand < BUSY_FROM || now < this.#borrowingUntil) return;
     const size = blockSize(Math.max(demand, 2 * BUSY_FROM), this.#remaining);
-    const inHand = this.#blocks.reduce((sum, block) => sum + (now < block.expiresAt ? block.unused : 0), 0);
+    const inHand = this.#blocks.reduce((sum, block) => sum + usableIn(block, now), 0);
     if (inHand >= size / 2) return;
     this.#borrowingUntil = now + SECOND;
     call.context.waitUntil(this.#borrow(call, size).catch(logFailure("limiter block failed", call.requestId)));
@@ -106,9 +108,9 @@ export class Meter {
     this.#remaining = receipt.remaining;
     if (receipt.granted === 0) return;
 
-    const lifeMs = Math.min(BLOCK_LIFE_MS, MINUTE - (receipt.at % MINUTE));
+    const lifeMs = Math.min(BLOCK_LIFE_MS, windowEnd(receipt.at, MINUTE) - receipt.at);
     const block = { receipt, unused: receipt.granted, expiresAt: askedAt + lifeMs };
-    this.#blocks = [...this.#blocks.filter(({ unused, expiresAt }) => unused > 0 && askedAt < expiresAt), block];
+    this.#blocks = [...this.#blocks.filter((earlier) => usableIn(earlier, askedAt) > 0), block];
     await sleep(lifeMs);
     await this.#handBack(call, block);
   }

@@ -1,6 +1,6 @@
 import { DurableObject } from "cloudflare:workers";
 import type { Limits } from "../access/principal.ts";
-import { DAY, MINUTE } from "../time.ts";
+import { DAY, MINUTE, windowEnd } from "../time.ts";
 import { BLOCK_LIFE_MS, blockSize, type Receipt } from "./receipt.ts";
 
 const HISTORY_DAYS = 30;
@@ -86,14 +86,13 @@ export class Limiter extends DurableObject {
       if (today === 0) this.#beginDay(at);
     }
     const window = dayLeft <= minuteLeft ? "day" : "minute";
-    const length = window === "day" ? DAY : MINUTE;
     return {
       granted,
       at,
       window,
       limit: (window === "day" ? perDay : perMinute) ?? 0,
       remaining: Math.min(minuteLeft, dayLeft) - granted,
-      resetsAt: at - (at % length) + length,
+      resetsAt: windowEnd(at, window === "day" ? DAY : MINUTE),
       mayGetBack: at < this.#lentUntil,
     };
   }

@@ -4,7 +4,7 @@ import { permissions } from "../access/permissions.ts";
 import { absent, commit, exists } from "../db/commit.ts";
 import { pageQuery, readPage } from "../db/paging.ts";
 import { insert, sql, update } from "../db/sql.ts";
-import { conflict, forbidden, notFound } from "../http/errors.ts";
+import { conflict, forbidden, inUse, notFound } from "../http/errors.ts";
 import { deletedView, line } from "../http/fields.ts";
 import { route, type Scope } from "../http/route.ts";
 import { keyIsActive } from "../keys/rows.ts";
@@ -14,7 +14,7 @@ import { findRole, presentRole, type RoleRow, roleById, rolesOf, roleView } from
 const roleFields = z.strictObject({ name: line, permissions });
 
 const nameIsFree = (scope: Scope, id: string, name?: string) =>
-  absent(sql`${rolesOf(scope)} AND name = ${name} AND id != ${id}`, conflict("This name is in use: choose another."));
+  absent(sql`${rolesOf(scope)} AND name = ${name} AND id != ${id}`, inUse("name"));
 
 async function findEditableRole(scope: Scope, id: string) {
   const role = await findRole(scope, id);
@@ -104,12 +104,12 @@ export const roleRoutes = [
     output: deletedView,
     async handle(scope, { params }) {
       const { id, name } = await findEditableRole(scope, params.id);
-      const inUse = conflict("An active public key uses this role: revoke the key first.");
+      const boundToKey = conflict("An active public key uses this role: revoke the key first.");
       await commit(scope, {
         action: "role.delete",
         targetId: id,
         details: { name },
-        requires: [absent(sql`SELECT 1 FROM keys WHERE role_id = ${id} AND ${keyIsActive()}`, inUse)],
+        requires: [absent(sql`SELECT 1 FROM keys WHERE role_id = ${id} AND ${keyIsActive()}`, boundToKey)],
         writes: [sql`DELETE FROM roles WHERE id = ${id}`],
       });
       return { id, deleted: true };

@@ -4,7 +4,7 @@ import { absent, commit } from "../db/commit.ts";
 import { pageQuery, readPage } from "../db/paging.ts";
 import { first } from "../db/query.ts";
 import { insert, sql, update } from "../db/sql.ts";
-import { conflict, found } from "../http/errors.ts";
+import { conflict, found, inUse } from "../http/errors.ts";
 import { line, slug, time, uuid } from "../http/fields.ts";
 import { route } from "../http/route.ts";
 import { draftKey } from "../keys/issue.ts";
@@ -62,7 +62,7 @@ export const tenantRoutes = [
         targetId: id,
         details: { slug, name, apiKeyId: apiKey.id, ownerId: user?.id },
         requires: [
-          absent(sql`SELECT 1 FROM tenants WHERE slug = ${slug}`, conflict("This slug is in use: choose another.")),
+          absent(sql`SELECT 1 FROM tenants WHERE slug = ${slug}`, inUse("slug")),
           absent(
             sql`SELECT 1 FROM domains WHERE hostname = ${subdomain}`,
             conflict(`${subdomain} is attached to another tenant: detach it, or choose another slug.`),

@@ -1,21 +1,15 @@
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, mkdtempSync, readFileSync } from "node:fs";
-import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { isFree } from "../../src/cli/ports.ts";
 import { ROOT } from "./bundle.js";
 
 export const CLI = join(ROOT, "bin/fyso-gateway.js");
 
 export const temporaryFolder = () => mkdtempSync(join(tmpdir(), "fyso-test-"));
-
-export const isFree = (port) =>
-  new Promise((resolve) => {
-    const server = createServer().on("error", () => resolve(false));
-    server.listen(port, "127.0.0.1", () => server.close(() => resolve(true)));
-  });
 
 /** Below the range that the system hands out, so nothing takes it meanwhile. */
 export async function freePortPair() {

@@ -6,7 +6,7 @@ import { Input } from "../ui/fields.tsx";
 import type { Entries } from "../ui/form.tsx";
 import { Icon } from "../ui/icon.tsx";
 import { Notice } from "../ui/states.tsx";
-import { blankRow, type GrantRow, toEntities, toRows } from "./grant-rows.ts";
+import { blankRow, entitiesOf, type GrantRow, toEntities, toRows } from "./grant-rows.ts";
 import { Matrix } from "./matrix.tsx";
 
 interface RoleDraft {
@@ -14,14 +14,6 @@ interface RoleDraft {
   name: string;
   rows: GrantRow[];
 }
-
-/** The API keeps its matrix by entity and then role; people think of it by role. */
-export const entitiesOf = ({ permissions }: PlatformApi, role: string): Entities =>
-  Object.fromEntries(
-    Object.entries(permissions).flatMap(([entity, byRole]) =>
-      Object.entries(byRole).flatMap(([name, grant]) => (name === role ? [[entity, grant]] : [])),
-    ),
-  );
 
 function toMatrix(drafts: RoleDraft[]): PlatformApi["permissions"] {
   const matrix = new Map<string, Entities>();

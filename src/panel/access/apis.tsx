@@ -5,7 +5,8 @@ import { useDialog } from "../ui/dialog.tsx";
 import { CreateButton, Page, RowButton } from "../ui/page.tsx";
 import { Empty, Loaded } from "../ui/states.tsx";
 import { Table } from "../ui/table.tsx";
-import { ApiEditor, entitiesOf } from "./api-editor.tsx";
+import { ApiEditor } from "./api-editor.tsx";
+import { entitiesOf } from "./grant-rows.ts";
 import { PermissionSummary } from "./permissions.tsx";
 
 const RolesOf = ({ of }: { of: PlatformApi }) => (

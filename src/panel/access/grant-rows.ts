@@ -1,5 +1,5 @@
 import { splitList } from "../format.ts";
-import type { Entities, Grant } from "../types.ts";
+import type { Entities, Grant, PlatformApi } from "../types.ts";
 
 /** One line of the permission matrix, as it is being typed. */
 export interface GrantRow {
@@ -15,6 +15,14 @@ let nextKey = 0;
 export const blankRow = (): GrantRow => ({ key: nextKey++, entity: "", actions: ["read"], hidden: "", only: "" });
 
 export const ruleOf = (grant: Grant) => (Array.isArray(grant) ? { actions: grant } : grant);
+
+/** The API keeps its matrix by entity and then role; people think of it by role. */
+export const entitiesOf = ({ permissions }: PlatformApi, role: string): Entities =>
+  Object.fromEntries(
+    Object.entries(permissions).flatMap(([entity, byRole]) =>
+      Object.entries(byRole).flatMap(([name, grant]) => (name === role ? [[entity, grant]] : [])),
+    ),
+  );
 
 export const toRows = (entities: Entities = {}): GrantRow[] =>
   Object.entries(entities).map(([entity, grant]) => {

@@ -1,4 +1,5 @@
 import type { Client } from "../../client/client.ts";
+import { entitiesOf, ruleOf } from "../access/grant-rows.ts";
 import { formatDate, formatNumber, plural } from "../format.ts";
 import type { Key, PlatformApi, Role } from "../types.ts";
 
@@ -49,12 +50,12 @@ export function accessOf(key: Key, { roles, apis }: Catalogue): string {
 
 /** An entity that the key can read, for its snippets. */
 export function sampleEntity(key: Key, { roles, apis }: Catalogue): string | undefined {
-  const matrix = Object.entries(apis.find(({ id }) => id === key.apiId)?.permissions ?? {});
-  const grants = key.apiId
-    ? matrix.map(([entity, byRole]) => [entity, byRole[key.role ?? ""]] as const)
-    : Object.entries(roles.find(({ id }) => id === key.roleId)?.permissions.entities ?? {});
-  return grants.find(
-    ([entity, grant]) => entity !== "*" && (Array.isArray(grant) ? grant : grant?.actions)?.includes("read"),
+  const api = apis.find(({ id }) => id === key.apiId);
+  const granted = api
+    ? entitiesOf(api, key.role ?? "")
+    : roles.find(({ id }) => id === key.roleId)?.permissions.entities;
+  return Object.entries(granted ?? {}).find(
+    ([entity, grant]) => entity !== "*" && ruleOf(grant).actions.includes("read"),
   )?.[0];
 }
 
