@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { ok, statusOf, tally, times } from "../support/http.js";
 import { useGateway } from "../support/suite.js";
@@ -98,23 +97,19 @@ test("a block is not spent in the next minute or under a lowered limit", async (
   expect(await statusOf(key.caller.get(PRODUCTS))).toBe(429);
 });
 
-test("an idle object erases itself", async () => {
-  // With the clock 40 days back, the object's alarm falls in the real past and is due as soon as the clock returns.
-  const back = Date.now() - gateway.now() - 40 * DAY;
-  await gateway.advance(back);
-  const key = await shop.apiKey({ rateLimitPerDay: 5 });
+test("an idle object erases itself once its counts have left the usage report, and no sooner", async () => {
+  const key = await limited();
   await ok(key.caller.get(PRODUCTS));
+  const object = (await gateway.miniflare.getDurableObjectNamespace("LIMITER")).getByName(`key:${key.id}`);
+  const due = await object.alarmTime();
+  expect((due - gateway.now()) / DAY).toBeCloseTo(31);
+
+  await object.ringNow();
+  await expect.poll(() => object.alarmTime()).toBe(due);
   expect((await usageOf(key)).today.used).toBe(1);
-  await expect
-    .poll(
-      async () => {
-        await gateway.advance(-back);
-        await sleep(200);
-        await gateway.advance(back);
-        return (await usageOf(key)).today.used;
-      },
-      { timeout: 20_000 },
-    )
-    .toBe(0);
-  await gateway.advance(-back);
+
+  await gateway.advance(31 * DAY);
+  await object.ringNow();
+  await expect.poll(() => object.rowCount()).toBe(0);
+  expect(await object.alarmTime()).toBeNull();
 });

@@ -1,13 +1,31 @@
 // Runs in workerd, around the production bundle. It counts calls to the real bindings, injects faults into them, and
 // moves the clock forward. A test steers it through POST /__probe.
-import gateway from "./gateway.js";
+import gateway, { Limiter as RealLimiter } from "./gateway.js";
 
-export { EmbeddedStore, Limiter } from "./gateway.js";
+export { EmbeddedStore } from "./gateway.js";
 
 const realNow = Date.now;
 const state = { faults: {}, clockOffset: 0, calls: { d1: 0, kv: 0, limiter: 0 }, mails: [] };
 const statements = new Map();
 Date.now = () => realNow() + state.clockOffset;
+
+/**
+ * The runtime rings alarms by the real clock, so a test rings one by hand. Setting the clock back is no substitute:
+ * an alarm that is then set again for a past time is dropped whenever that happens within the same millisecond.
+ */
+export class Limiter extends RealLimiter {
+  ringNow() {
+    return this.ctx.storage.setAlarm(realNow());
+  }
+
+  alarmTime() {
+    return this.ctx.storage.getAlarm();
+  }
+
+  rowCount() {
+    return [...this.ctx.storage.kv.list()].length;
+  }
+}
 
 /** A fault is "throw", "overloaded", `{ answer }`, or `{ delayMs }`, which holds the real answer back. */
 async function through(binding, call) {
