@@ -2,30 +2,36 @@ import * as z from "zod";
 import { type Client, GatewayError } from "../client/client.ts";
 import { type IdentifiedBot, id, permissions, type Session, tenantSlug, tool } from "./tool.ts";
 
-const RENEW_EARLY_MS = 60_000;
-
 type Identification = IdentifiedBot["identity"] & { token: string; expiresIn: number };
+
+const isRefusal = (error: unknown): error is GatewayError =>
+  error instanceof GatewayError && [401, 403].includes(error.status);
 
 async function identify(session: Session, gateway: Client, name: string, secret: string) {
   const answer = await gateway.send<Identification>("POST", "/api/auth/bots/identify", { name, secret });
   const { token, expiresIn, ...identity } = answer;
-  session.bot = { name, secret, identity, token, renewAt: Date.now() + expiresIn * 1000 - RENEW_EARLY_MS };
+  session.bot = { secret, identity, token };
   return answer;
 }
 
-/** Asks the gateway every time, which is how a revocation is noticed. */
+/** Asks the gateway every time, which is how a revocation is noticed. A refused token may only have run out. */
 async function currentBot(session: Session) {
-  const { bot } = session;
-  if (!bot) throw new Error("No bot is identified on this connection. Call identify_bot first.");
-  const gateway = session.gateway.with({ tenant: bot.identity.tenantSlug });
+  if (!session.bot) throw new Error("No bot is identified on this connection. Call identify_bot first.");
+  const { identity, secret, token } = session.bot;
+  const gateway = session.gateway.with({ tenant: identity.tenantSlug });
+  const describe = async (credential: string) => {
+    const { permissions } = await gateway.with({ credential }).get<{ permissions: object }>("/api/auth/me");
+    return { ...identity, permissions };
+  };
   try {
-    const { token } = Date.now() < bot.renewAt ? bot : await identify(session, gateway, bot.name, bot.secret);
-    const { permissions } = await gateway.with({ credential: token }).get<{ permissions: object }>("/api/auth/me");
-    return { ...bot.identity, permissions };
+    return await describe(token).catch(async (error) => {
+      if (!isRefusal(error)) throw error;
+      return describe((await identify(session, gateway, identity.name, secret)).token);
+    });
   } catch (error) {
-    if (!(error instanceof GatewayError) || ![401, 403].includes(error.status)) throw error;
+    if (!isRefusal(error)) throw error;
     session.bot = undefined;
-    throw new Error(`The bot ${bot.name} was revoked, or its secret was reset. The gateway says: ${error.message}`);
+    throw new Error(`The bot ${identity.name} is no longer identified. The gateway says: ${error.message}`);
   }
 }
 

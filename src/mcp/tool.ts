@@ -3,12 +3,10 @@ import * as z from "zod";
 import type { Client } from "../client/client.ts";
 
 export interface IdentifiedBot {
-  name: string;
   /** Kept in memory, to get a new token when the hour is up. */
   secret: string;
   identity: { id: string; name: string; tenantSlug: string; tenantId: string };
   token: string;
-  renewAt: number;
 }
 
 /** What lasts for one connection. The server holds no authority beyond the configured credential. */

@@ -52,7 +52,7 @@ test("the official client drives every tool", async () => {
   expect(await reads((await call("identify_bot", { name, secret })).token)).toBe(200);
   expect(await call("whoami_bot")).toMatchObject({ id, name, tenantSlug });
   await call("revoke_bot", { botId: id });
-  await expect(call("whoami_bot")).rejects.toThrow("was revoked");
+  await expect(call("whoami_bot")).rejects.toThrow("This bot is revoked");
   expect(await call("list_bots")).toMatchObject([{ id, status: "revoked" }]);
 
   const named = (hint) =>
@@ -70,6 +70,18 @@ test("the official client drives every tool", async () => {
     "select_tenant",
     "whoami_bot",
   ]);
+});
+
+test("an identified bot outlasts its token, but not its secret", async () => {
+  const { call } = await connect((await shop.apiKey()).key);
+  const { id, name, secret } = await call("register_bot", { name: "night-shift" });
+  await call("identify_bot", { name, secret });
+  await gateway.advance(2 * 3_600_000);
+  expect(await call("whoami_bot")).toMatchObject({ id, name });
+
+  await ok(shop.admin.post(`/api/auth/bots/${id}/reset-secret`));
+  await expect(call("whoami_bot")).rejects.toThrow("night-shift is no longer identified");
+  await expect(call("whoami_bot")).rejects.toThrow("Call identify_bot first");
 });
 
 test("an API key stays in its tenant, and a refusal is a tool error with the gateway's message", async () => {
