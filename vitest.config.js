@@ -1,7 +1,14 @@
 import { defineConfig } from "vitest/config";
 
 const project = (name, options) => ({
-  test: { name, include: [`test/${name}/**/*.test.js`], testTimeout: 60_000, hookTimeout: 180_000, ...options },
+  test: {
+    name,
+    include: [`test/${name}/**/*.test.js`],
+    testTimeout: 60_000,
+    hookTimeout: 180_000,
+    expect: { poll: { timeout: 30_000 } },
+    ...options,
+  },
 });
 
 export default defineConfig({

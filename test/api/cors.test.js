@@ -63,7 +63,6 @@ test("a request is held to its key's list, else the tenant's, else none", async 
 });
 
 test("a page can read every answer but the refusal of its origin, which costs no quota", async () => {
-  await gateway.freshMinute();
   const { caller } = await shop.publicKey(READ_PRODUCTS, { allowedOrigins: [A], rateLimitPerMin: 1 });
   const refused = await from(B, caller);
   expect(refused).toMatchObject({ status: 403, error: { code: "ORIGIN_NOT_ALLOWED" }, headers: { vary: "Origin" } });

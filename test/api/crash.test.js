@@ -31,9 +31,7 @@ test("every acknowledged record, key, revocation and charge outlives a kill in t
       for (let count = 0; count < 5000; count++) acknowledged[kind].push(await write());
     }).catch(() => "cut off"),
   );
-  await expect
-    .poll(() => Math.min(...Object.values(acknowledged).map(({ length }) => length)), { timeout: 30_000 })
-    .toBeGreaterThan(15);
+  await expect.poll(() => Math.min(...Object.values(acknowledged).map(({ length }) => length))).toBeGreaterThan(15);
   process.kill(runtimePid(), "SIGKILL");
   expect(await Promise.all(writing)).toEqual(Array(4).fill("cut off"));
   await before.stop();

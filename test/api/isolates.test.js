@@ -78,7 +78,6 @@ describe("once a change has answered, no request that starts later has the old a
 
 describe("limits across isolates", () => {
   async function admittedOf(limits, requests) {
-    await gateway.freshMinute();
     const { caller } = await shop.publicKey(READ_PRODUCTS, { ...UNLIMITED, ...limits });
     const statuses = tally(await inLanes(16, requests, (index) => spread(caller, index)));
     expect(statuses).toEqual({ 200: store.requests.length, 429: requests - store.requests.length });
@@ -99,13 +98,10 @@ describe("limits across isolates", () => {
   );
 
   test("what an isolate borrowed and did not use goes back, and is served by another", async () => {
-    await gateway.freshMinute();
     const { caller } = await shop.publicKey(READ_PRODUCTS, { ...UNLIMITED, rateLimitPerDay: 1500 });
     await inLanes(8, 90, (index) => spread(caller, 1 + (index % 3)));
     await inLanes(16, 1500, () => spread(caller, 0));
-    await expect
-      .poll(async () => times(20, () => spread(caller, 0)).then(() => store.requests.length), { timeout: 15_000 })
-      .toBe(1500);
+    await expect.poll(async () => times(20, () => spread(caller, 0)).then(() => store.requests.length)).toBe(1500);
     expect(tally(await times(40, (index) => spread(caller, index)))).toEqual({ 429: 40 });
   });
 });

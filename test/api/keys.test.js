@@ -30,7 +30,6 @@ describe.each([
   });
 
   test("keeps what an edit does not name, and its counters", async () => {
-    await gateway.freshMinute();
     const { caller, path } = await create({
       allowedOrigins: ["https://a.example"],
       rateLimitPerMin: 5,
@@ -49,7 +48,6 @@ describe.each([
   });
 
   test("shares one quota and one expiry with its old secret during the grace", async () => {
-    await gateway.freshMinute();
     const old = await create({ ttlDays: 3, rateLimitPerMin: 2 });
     const fresh = await ok(shop.admin.post(`${old.path}/rotate`, { graceSeconds: 100 }));
     expect(fresh).toMatchObject({ id: old.id, expiresAt: old.expiresAt });

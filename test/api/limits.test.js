@@ -7,10 +7,7 @@ const { gateway, shop, store } = await useGateway({ outsideStore: true });
 const [MINUTE, DAY] = [60_000, 86_400_000];
 
 const usageOf = (key) => ok(shop.admin.get(`${key.path}/usage`));
-const limited = async (limits, entities = READ_PRODUCTS) => {
-  await gateway.freshMinute();
-  return shop.publicKey(entities, limits);
-};
+const limited = (limits, entities = READ_PRODUCTS) => shop.publicKey(entities, limits);
 
 test("of 300 parallel requests exactly 60 reach the store, and the refusals cost none of the day", async () => {
   const key = await limited();

@@ -50,7 +50,7 @@ test("a forgotten password, from the mail to a new login and out again", async (
   await see(page, "a link is on its way");
 
   const mailedLink = () => /http\S+reset-password\?\S+/.exec(output())?.[0];
-  await expect.poll(mailedLink, { timeout: 10_000 }).toBeDefined();
+  await expect.poll(mailedLink).toBeDefined();
   await page.goto(mailedLink());
   await page.reload();
   await fill(page, { "New password": "a new password", "Repeat it": "another password" });

@@ -18,7 +18,7 @@ test("the shop searches, sorts and pages, and shows markup in a record as text",
   await fill(shop, { "Sort by": { label: "Highest price" } });
   await expect.poll(async () => (await namesOn(shop)).slice(0, 2)).toEqual([name, "Wool blanket"]);
   await fill(shop, { Search: "CAFÉ" });
-  await expect.poll(() => namesOn(shop), { timeout: 5000 }).toEqual(["Café press"]);
+  await expect.poll(() => namesOn(shop)).toEqual(["Café press"]);
   await fill(shop, { Search: "no such thing" });
   await see(shop, "No products match.");
 });

@@ -58,7 +58,7 @@ test("a first start makes a demo that works as printed; a second keeps it; Ctrl-
 
   await ok(admin.post(PRODUCTS, { name: "Added" }));
   await first.pressCtrlC();
-  await expect.poll(() => livingProcesses().filter(({ group }) => group === first.pid), { timeout: 5000 }).toEqual([]);
+  await expect.poll(() => livingProcesses().filter(({ group }) => group === first.pid)).toEqual([]);
 
   const second = await started({ state });
   expect(second.demo).toEqual({

@@ -1,5 +1,6 @@
 import { existsSync, mkdirSync, rmSync } from "node:fs";
 import { delimiter, join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { chromium } from "playwright-core";
 import { afterAll, expect, onTestFinished } from "vitest";
 import { startDev, temporaryFolder } from "./dev.js";
@@ -17,8 +18,15 @@ function findChromium() {
   return path;
 }
 
+/** These tests run on the real clock, and the day's counts that they read would start again at midnight UTC. */
+async function clearOfMidnight() {
+  const leftMs = 86_400_000 - (Date.now() % 86_400_000);
+  if (leftMs < 90_000) await sleep(leftMs);
+}
+
 /** `fyso-gateway dev` and a browser, for one test file. */
 export async function useBrowser() {
+  await clearOfMidnight();
   const state = temporaryFolder();
   const dev = await startDev({ state, args: ["--var", "ACCESS_LEASE_MS:100"] });
   afterAll(async () => {
@@ -35,7 +43,7 @@ export async function useBrowser() {
   async function open(url, { expectedErrors = /$^/ } = {}) {
     const context = await browser.newContext({ viewport: DESKTOP, permissions: ["clipboard-read", "clipboard-write"] });
     const page = await context.newPage();
-    page.setDefaultTimeout(10_000);
+    page.setDefaultTimeout(30_000);
     const problems = [];
     page.on("console", (message) => message.type() === "error" && problems.push(message.text()));
     page.on("pageerror", (error) => problems.push(String(error)));

@@ -3,7 +3,10 @@ import { startGateway } from "./runtime.js";
 import { startStore } from "./store.js";
 import { createWorkspace } from "./workspace.js";
 
-/** One gateway for the file, and a new tenant, `shop`, for each test. With `outsideStore`, a real HTTP store too. */
+/**
+ * One gateway for the file, and for each test a new tenant, `shop`, and a whole minute on the gateway's clock.
+ * With `outsideStore`, a real HTTP store too.
+ */
 export async function useGateway({ outsideStore, vars, ...options } = {}) {
   const store = outsideStore ? await startStore() : undefined;
   const gateway = await startGateway({
@@ -14,6 +17,7 @@ export async function useGateway({ outsideStore, vars, ...options } = {}) {
   beforeEach(async () => {
     store?.reset();
     Object.assign(shop, await createWorkspace(gateway));
+    await gateway.freshMinute();
   });
   afterAll(async () => {
     await gateway.stop();
