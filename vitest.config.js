@@ -17,7 +17,8 @@ export default defineConfig({
       project("api", { globalSetup: "test/support/bundle.js" }),
       project("cli"),
       project("browser"),
-      project("package", { testTimeout: 600_000 }),
+      // An install without a lockfile takes as long as the npm registry does.
+      project("package", { testTimeout: 1_800_000 }),
     ],
   },
 });
