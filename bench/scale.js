@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { once } from "node:events";
-import { generateKey } from "../src/keys/format.ts";
+import { generateKey } from "../src/identity/keys/format.ts";
 import { freePortPair } from "../test/support/dev.js";
 import { inLanes, ok, statusOf } from "../test/support/http.js";
 import { SECRETS } from "../test/support/runtime.js";

@@ -1,8 +1,11 @@
-// Builds what Node and browsers run: the command line and the admin panel. Wrangler bundles the Worker itself.
+// Builds what Node and browsers run: the client, the command line and the admin panel.
+// Wrangler bundles the Worker itself.
+import { execFileSync } from "node:child_process";
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
+import "./client-types.js";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 
@@ -22,6 +25,11 @@ const bundle = async (entry, outfile, options) =>
 const copy = (name, to) => ({
   path: join(root, "dist/assets", to),
   contents: readFileSync(join(root, "src/panel/static", name)),
+});
+
+execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "-p", "src/client"], {
+  cwd: root,
+  stdio: ["ignore", 2, 2],
 });
 
 const files = [

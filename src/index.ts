@@ -1,9 +1,9 @@
-import type { Env } from "./config.ts";
 import { handleRequest } from "./gateway/handle.ts";
-import { prune } from "./system/prune.ts";
+import { prune } from "./identity/system/prune.ts";
+import type { Env } from "./runtime/config.ts";
 
 export { Limiter } from "./limiter/object.ts";
-export { EmbeddedStore } from "./store/object.ts";
+export { EmbeddedStore } from "./stores/embedded/object.ts";
 
 export default {
   fetch: handleRequest,

@@ -1,4 +1,7 @@
-import { type Client, GatewayError } from "../client/client.ts";
+import { GatewayError } from "../client/errors.ts";
+import type { Client } from "../client/index.ts";
+import type { Input } from "../client/routes.ts";
+import type { Permissions } from "../rules/permissions.ts";
 import { DEMO_RECORDS } from "./demo-records.ts";
 import { newPassword } from "./secrets.ts";
 
@@ -22,9 +25,7 @@ export interface Demo {
   member: Login;
 }
 
-type Named = { id: string; name: string };
-
-const STOREFRONT_ROLE = {
+const STOREFRONT_ROLE: Input<"POST /api/roles">["body"] = {
   name: "storefront",
   permissions: { entities: { products: { actions: ["read"], excludeFields: ["cost_price"] } } },
 };
@@ -32,7 +33,7 @@ const STOREFRONT_ROLE = {
 async function idOfKey(operator: Client, key: string | undefined): Promise<string | undefined> {
   if (!key) return undefined;
   try {
-    return (await operator.with({ credential: key }).get<{ id: string }>("/api/auth/me")).id;
+    return (await operator.with({ credential: key }).call("GET /api/auth/me")).id;
   } catch (error) {
     if (error instanceof GatewayError && error.status === 401) return undefined;
     throw error;
@@ -41,44 +42,46 @@ async function idOfKey(operator: Client, key: string | undefined): Promise<strin
 
 async function ensureApiKey(operator: Client, last: string | undefined): Promise<string> {
   if (last && (await idOfKey(operator, last))) return last;
-  return (await operator.send<{ key: string }>("POST", "/api/auth/api-keys", { label: "Demo API key" })).key;
+  return (await operator.call("POST /api/auth/api-keys", { body: { label: "Demo API key" } })).key;
 }
 
 async function ensurePublicKey(operator: Client, last: string | undefined, storefrontUrl: string): Promise<string> {
   const origins = [storefrontUrl, storefrontUrl.replace("127.0.0.1", "localhost")];
   const id = await idOfKey(operator, last);
   if (last && id) {
-    const { allowedOrigins } = await operator.get<{ allowedOrigins: string[] }>(`/api/auth/public-keys/${id}`);
+    const { allowedOrigins } = await operator.call("GET /api/auth/public-keys/{id}", { params: { id } });
     if (allowedOrigins.length > 0 && !allowedOrigins.includes(storefrontUrl)) {
-      await operator.send("PATCH", `/api/auth/public-keys/${id}`, {
-        allowedOrigins: [...allowedOrigins, ...origins].slice(-100),
+      await operator.call("PATCH /api/auth/public-keys/{id}", {
+        params: { id },
+        body: { allowedOrigins: [...allowedOrigins, ...origins].slice(-100) },
       });
     }
     return last;
   }
   const role =
-    (await operator.list<Named>("/api/roles")).find(({ name }) => name === STOREFRONT_ROLE.name) ??
-    (await operator.send<Named>("POST", "/api/roles", STOREFRONT_ROLE));
-  const fields = { label: "Demo storefront", roleId: role.id, scopes: ["records:read"], allowedOrigins: origins };
-  return (await operator.send<{ key: string }>("POST", "/api/auth/public-keys", fields)).key;
+    (await operator.list("GET /api/roles")).find(({ name }) => name === STOREFRONT_ROLE.name) ??
+    (await operator.call("POST /api/roles", { body: STOREFRONT_ROLE }));
+  const body = { label: "Demo storefront", roleId: role.id, allowedOrigins: origins };
+  return (await operator.call("POST /api/auth/public-keys", { body })).key;
 }
 
 /** Without a saved login, an existing user's password is set anew: nobody knows the old one. */
 async function createLogin(operator: Client, role: "owner" | "member"): Promise<Login> {
   const login = { email: `${role}@example.com`, password: newPassword() };
-  const users = await operator.list<{ id: string; email: string }>("/api/auth/tenant/users");
+  const users = await operator.list("GET /api/auth/tenant/users");
   const user = users.find(({ email }) => email === login.email);
-  const permissions = { entities: role === "member" ? { contacts: ["read"] } : {} };
-  if (user) await operator.send("PATCH", `/api/auth/tenant/users/${user.id}`, { password: login.password });
-  else await operator.send("POST", "/api/auth/tenant/users", { ...login, name: `Demo ${role}`, role, permissions });
+  const permissions: Permissions = { entities: role === "member" ? { contacts: ["read"] } : {} };
+  const body = { ...login, name: `Demo ${role}`, role, permissions };
+  if (user) await operator.call("PATCH /api/auth/tenant/users/{id}", { params: user, body: login });
+  else await operator.call("POST /api/auth/tenant/users", { body });
   return login;
 }
 
 async function ensureRecords(operator: Client): Promise<void> {
-  const entities = await operator.get<{ name: string }[]>("/api/entities");
+  const entities = await operator.call("GET /api/entities");
   for (const [entity, records] of Object.entries(DEMO_RECORDS)) {
     if (entities.some(({ name }) => name === entity)) continue;
-    for (const record of records) await operator.send("POST", `/api/entities/${entity}/records`, record);
+    for (const record of records) await operator.records(entity).create(record);
   }
 }
 
@@ -94,19 +97,23 @@ export async function ensureDemo(
 ): Promise<Demo> {
   const anyTenant = gateway.with({ credential: place.operatorToken });
   const operator = anyTenant.with({ tenant: DEMO_TENANT });
-  const tenants = await anyTenant.list<{ slug: string; isActive: boolean }>("/api/auth/tenants");
+  const tenants = await anyTenant.list("GET /api/auth/tenants");
   const tenant = tenants.find(({ slug }) => slug === DEMO_TENANT);
   if (tenant?.isActive === false && last.apiKey) return { ...(last as Demo), ...place };
 
   const known: Partial<Demo> = tenant
     ? last
-    : await anyTenant.send("POST", "/api/auth/tenants", { slug: DEMO_TENANT, name: "My workspace" });
+    : await anyTenant.call("POST /api/auth/tenants", { body: { slug: DEMO_TENANT, name: "My workspace" } });
   const [apiKey, publicKey, owner, member] = await Promise.all([
     ensureApiKey(operator, known.apiKey),
     ensurePublicKey(operator, known.publicKey, place.storefrontUrl),
     known.owner ?? createLogin(operator, "owner"),
     known.member ?? createLogin(operator, "member"),
-    tenant ?? operator.send("POST", `/api/auth/tenants/${DEMO_TENANT}/domains`, { hostname: DEMO_DOMAIN }),
+    tenant ??
+      operator.call("POST /api/auth/tenants/{id}/domains", {
+        params: { id: DEMO_TENANT },
+        body: { hostname: DEMO_DOMAIN },
+      }),
     // Demo records never go into somebody's own store.
     usesEmbeddedStore && ensureRecords(operator),
   ]);

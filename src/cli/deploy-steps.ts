@@ -1,7 +1,7 @@
 import { mkdtemp, readFile, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { Client } from "../client/client.ts";
+import { Client } from "../client/index.ts";
 import { CliError } from "./errors.ts";
 import { varFlags } from "./flags.ts";
 import { untilHealthy } from "./health.ts";
@@ -73,14 +73,10 @@ async function createFirstTenant({ url, operatorToken, tenant, ownerEmail, say }
   await untilHealthy(gateway);
   say(`   The gateway answers at ${url}, and its admin panel at ${url}/admin`);
   if (!operatorToken) return say("   Tenants are left as they are. To create a first one, set OPERATOR_TOKEN.");
-  if ((await gateway.page("/api/auth/tenants", { limit: "1" })).items.length > 0) return;
+  if ((await gateway.page("GET /api/auth/tenants", { query: { limit: 1 } })).items.length > 0) return;
 
   const owner = ownerEmail ? { email: ownerEmail, password: newPassword(), name: "Owner" } : undefined;
-  const { apiKey } = await gateway.send<{ apiKey: string }>("POST", "/api/auth/tenants", {
-    slug: tenant,
-    name: tenant,
-    owner,
-  });
+  const { apiKey } = await gateway.call("POST /api/auth/tenants", { body: { slug: tenant, name: tenant, owner } });
   say(`   Tenant ${tenant} is created. Its API key, shown only now: ${apiKey}`);
   if (owner) say(`   Its owner is ${owner.email}, with the password ${owner.password}`);
 }

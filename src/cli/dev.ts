@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
-import { Client } from "../client/client.ts";
+import { Client } from "../client/index.ts";
 import { ensureDemo } from "./demo.ts";
 import { relayOutput, welcome } from "./dev-output.ts";
 import { CliError } from "./errors.ts";

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { type Client, GatewayError } from "../client/client.ts";
+import { GatewayError } from "../client/errors.ts";
+import type { Client } from "../client/index.ts";
 import { CliError } from "./errors.ts";
 
 const PATIENCE_MS = 120_000;
@@ -8,7 +9,7 @@ const PATIENCE_MS = 120_000;
 export async function untilHealthy(gateway: Client, signal?: AbortSignal): Promise<void> {
   for (const deadline = Date.now() + PATIENCE_MS; ; await sleep(100, undefined, { signal })) {
     try {
-      await gateway.get("/health");
+      await gateway.call("GET /health");
       return;
     } catch (error) {
       if (!(error instanceof GatewayError)) throw error;

@@ -1,4 +1,4 @@
-import { GatewayError } from "../client/client.ts";
+import { GatewayError } from "../client/errors.ts";
 import { CliError } from "./errors.ts";
 import { VERSION } from "./package.ts";
 

@@ -1,6 +1,6 @@
 import { parseArgs } from "node:util";
 import { serveStdio } from "@modelcontextprotocol/server/stdio";
-import { Client } from "../client/client.ts";
+import { Client } from "../client/index.ts";
 import { createServer } from "../mcp/server.ts";
 import { CliError } from "./errors.ts";
 import { readGatewayUrl } from "./flags.ts";

@@ -1,32 +1,17 @@
-/** A refusal by the gateway, or a failure to reach it. The message is fit to show. */
-export class GatewayError extends Error {
-  /** 0 if there was no answer. */
-  readonly status: number;
+import { Records } from "./records.ts";
+import type { Arguments, Item, Output, PagedRoute, Route } from "./routes.ts";
+import { type AnyInput, answerOf, type Connection, send } from "./transport.ts";
 
-  constructor(status: number, message: string) {
-    super(message);
-    this.status = status;
-  }
-}
+const LARGEST_PAGE = 500;
 
-export interface Connection {
-  /** The gateway's origin, with any base path but without `/api`. */
-  url: string;
-  credential?: string;
-  tenant?: string;
-  onUnauthorized?(): void;
-}
-
-interface Envelope<Data> {
-  success: boolean;
-  data: Data;
-  nextCursor?: string | null;
-  error?: { message: string };
-}
-
-const TIMEOUT_MS = 60_000;
-
-/** The REST API, for the command line, the MCP server and the admin panel. None of them has any other way in. */
+/**
+ * The REST API, typed from its OpenAPI document. The panel, the command line and the MCP server have no other way in.
+ *
+ * ```ts
+ * const gateway = new Client({ url: "https://gateway.example.com", credential: "fyso_ak_…" });
+ * const role = await gateway.call("GET /api/roles/{id}", { params: { id } });
+ * ```
+ */
 export class Client {
   readonly #connection: Connection;
 
@@ -34,52 +19,50 @@ export class Client {
     this.#connection = connection;
   }
 
+  /** The same gateway, as somebody else or in another tenant. */
   with(changes: Partial<Connection>): Client {
     return new Client({ ...this.#connection, ...changes });
   }
 
-  async send<Data>(method: string, path: string, body?: unknown): Promise<Data> {
-    return (await this.#exchange<Data>(method, path, body)).data;
+  /** Gives the answer's `data`, or throws a `GatewayError`. */
+  async call<R extends Route>(route: R, ...[input]: Arguments<R>): Promise<Output<R>> {
+    const answer = await this.#ask(route, input);
+    return (answer.success ? answer.data : answer) as Output<R>;
   }
 
-  get<Data>(path: string): Promise<Data> {
-    return this.send("GET", path);
-  }
-
-  async page<Item>(path: string, query: Record<string, string>): Promise<{ items: Item[]; nextCursor?: string }> {
-    const { data, nextCursor } = await this.#exchange<Item[]>("GET", `${path}?${new URLSearchParams(query)}`);
-    return { items: data, nextCursor: nextCursor ?? undefined };
+  /** One page of a management list. */
+  async page<R extends PagedRoute>(route: R, ...[input]: Arguments<R>) {
+    const { data, nextCursor } = await this.#ask(route, input);
+    return { items: data as Item<R>[], nextCursor: nextCursor ?? undefined };
   }
 
   /** Every page of a management list. */
-  async list<Item>(path: string, cursor = ""): Promise<Item[]> {
-    const { items, nextCursor } = await this.page<Item>(path, { limit: "500", cursor });
-    return nextCursor ? [...items, ...(await this.list<Item>(path, nextCursor))] : items;
+  async list<R extends PagedRoute>(route: R, ...[input]: Arguments<R>): Promise<Item<R>[]> {
+    const { params, query }: AnyInput = input ?? {};
+    const items: Item<R>[] = [];
+    let cursor: string | null | undefined;
+    do {
+      const page = await this.#ask(route, {
+        params,
+        query: { limit: LARGEST_PAGE, ...query, ...(cursor && { cursor }) },
+      });
+      items.push(...(page.data as Item<R>[]));
+      cursor = page.nextCursor;
+    } while (cursor);
+    return items;
   }
 
-  /** Checked here because `fetch` would put the whole value, credential and all, into its own error. */
-  #headers(): Record<string, string> {
-    const { credential, tenant } = this.#connection;
-    if (/[^ -~]/.test(credential ?? "")) throw new GatewayError(0, "The credential has characters that none can have.");
-    if (/[^ -~]/.test(tenant ?? "")) throw new GatewayError(0, "A tenant's slug is letters, digits and hyphens.");
-    return { ...(credential && { Authorization: `Bearer ${credential}` }), ...(tenant && { "X-Tenant-ID": tenant }) };
+  /** The records of one entity, with the fields that you say they have. */
+  records<Fields extends object = Record<string, unknown>>(entity: string): Records<Fields> {
+    return new Records((route, input) => this.#ask(route, input).then(({ data }) => data), entity);
   }
 
-  async #exchange<Data>(method: string, path: string, body?: unknown): Promise<Envelope<Data>> {
-    const { url } = this.#connection;
-    const response = await fetch(url + path, {
-      method,
-      headers: { ...this.#headers(), ...(body !== undefined && { "Content-Type": "application/json" }) },
-      body: JSON.stringify(body),
-      redirect: "manual",
-      signal: AbortSignal.timeout(TIMEOUT_MS),
-    }).catch(() => {
-      throw new GatewayError(0, `The gateway at ${url} cannot be reached. Check the address, and that it is running.`);
-    });
-    const envelope = (await response.json().catch(() => undefined)) as Envelope<Data> | undefined;
-    if (envelope?.success) return envelope;
-    if (response.status === 401) this.#connection.onUnauthorized?.();
-    const strange = `${url} answered ${response.status}, but not as the gateway does. Check the address.`;
-    throw new GatewayError(response.status, envelope?.error?.message ?? strange);
+  /** The answer as it came, refusals too: for its headers, or for numbers too long for `JSON.parse`. */
+  response<R extends Route>(route: R, ...[input]: Arguments<R>): Promise<Response> {
+    return send(this.#connection, route, input);
+  }
+
+  async #ask(route: Route, input?: AnyInput) {
+    return answerOf(this.#connection, await send(this.#connection, route, input));
   }
 }

@@ -1,12 +1,12 @@
-import { sha256 } from "../crypto/secrets.ts";
-import { first } from "../db/query.ts";
-import { type Sql, sql } from "../db/sql.ts";
-import type { Call } from "../http/call.ts";
-import { unavailable } from "../http/errors.ts";
-import { logFailure } from "../http/log.ts";
-import { BoundedMap, kilobytesOf } from "../isolate/bounded-map.ts";
-import { SharedReads } from "../isolate/shared-reads.ts";
-import { SECOND, within } from "../time.ts";
+import { sha256 } from "../runtime/crypto/secrets.ts";
+import { first } from "../runtime/db/query.ts";
+import { type Sql, sql } from "../runtime/db/sql.ts";
+import type { Call } from "../runtime/http/call.ts";
+import { unavailable } from "../runtime/http/errors.ts";
+import { logFailure } from "../runtime/http/log.ts";
+import { BoundedMap, kilobytesOf } from "../runtime/isolate/bounded-map.ts";
+import { SharedReads } from "../runtime/isolate/shared-reads.ts";
+import { SECOND, within } from "../runtime/time.ts";
 
 // KV lags by a minute or more, so an entry is never edited: it is named by the hash of its content, and a changed list
 // is a new entry. That also lets an isolate keep a list for good, and check whatever KV gives it.

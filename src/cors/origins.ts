@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { distinct } from "../http/fields.ts";
+import { distinct } from "../rules/values.ts";
 
 const WILDCARD = "://*.";
 const ENTRY = /^([a-z][a-z0-9+.-]*:\/\/)?(\*\.)?([^/?#\\]*)(.*)$/s;

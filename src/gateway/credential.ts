@@ -1,5 +1,5 @@
-import { unauthorized } from "../http/errors.ts";
-import { PREFIX_OF } from "../keys/format.ts";
+import { PREFIX_OF } from "../identity/keys/format.ts";
+import { unauthorized } from "../runtime/http/errors.ts";
 
 const MAX_LENGTH = 2048;
 

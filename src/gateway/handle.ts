@@ -1,8 +1,8 @@
-import { configOf, type Env } from "../config.ts";
-import type { Call } from "../http/call.ts";
-import { failure } from "../http/envelope.ts";
-import { ApiError } from "../http/errors.ts";
-import { areaOf, parseTarget, patternOf, type Target } from "../records/target.ts";
+import { ApiError } from "../rules/errors.ts";
+import { configOf, type Env } from "../runtime/config.ts";
+import type { Call } from "../runtime/http/call.ts";
+import { failure } from "../runtime/http/envelope.ts";
+import { areaOf, parseTarget, patternOf, type Target } from "../stores/target.ts";
 import { requireCredential } from "./authenticate.ts";
 import { manage } from "./management.ts";
 import { checkOrigin } from "./origin.ts";

@@ -1,8 +1,8 @@
-import type { Principal, Tenant } from "../access/principal.ts";
 import { readAllowlist } from "../cors/allowlists.ts";
 import { listAllows } from "../cors/origins.ts";
-import type { Call } from "../http/call.ts";
-import { ApiError } from "../http/errors.ts";
+import type { Principal, Tenant } from "../identity/principal.ts";
+import { ApiError } from "../rules/errors.ts";
+import type { Call } from "../runtime/http/call.ts";
 
 /** The origin that a list must allow. There is none outside browsers, or on the gateway's own pages. */
 export function foreignOrigin({ request, url }: Call): string | undefined {

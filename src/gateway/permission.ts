@@ -1,11 +1,13 @@
-import { AUDIENCES } from "../access/audiences.ts";
-import { EVERY_FIELD, type FieldPolicy, ONLY_ID } from "../access/field-policy.ts";
-import { policyFor } from "../access/grants.ts";
-import type { Action } from "../access/permissions.ts";
-import { isAdminRole, type Principal, type Tenant, VISITOR } from "../access/principal.ts";
-import { ApiError, forbidden, methodNotAllowed, unauthorized } from "../http/errors.ts";
-import { isRead, METHODS } from "../http/route.ts";
-import type { Target } from "../records/target.ts";
+import { AUDIENCES } from "../identity/audiences.ts";
+import { type Principal, type Tenant, VISITOR } from "../identity/principal.ts";
+import { ApiError, forbidden } from "../rules/errors.ts";
+import { EVERY_FIELD, type FieldPolicy, ONLY_ID } from "../rules/field-policy.ts";
+import { policyFor } from "../rules/grants.ts";
+import type { Action } from "../rules/permissions.ts";
+import { isAdminRole } from "../rules/roles.ts";
+import { methodNotAllowed, unauthorized } from "../runtime/http/errors.ts";
+import { isRead, METHODS } from "../runtime/http/methods.ts";
+import type { Target } from "../stores/target.ts";
 import type { Match } from "./router.ts";
 
 function assertMayUse(method: string, principal: Principal): void {

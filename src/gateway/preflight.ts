@@ -1,12 +1,12 @@
 import { readAllowlist } from "../cors/allowlists.ts";
 import { listAllows } from "../cors/origins.ts";
-import { first } from "../db/query.ts";
-import { sql } from "../db/sql.ts";
-import type { Call } from "../http/call.ts";
-import { METHODS } from "../http/route.ts";
-import { LeaseCache } from "../isolate/lease-cache.ts";
-import { keyIsActive } from "../keys/rows.ts";
-import { hostOf, servesHost } from "../tenants/directory.ts";
+import { keyIsActive } from "../identity/active-keys.ts";
+import { hostOf, servesHost } from "../identity/directory.ts";
+import { first } from "../runtime/db/query.ts";
+import { sql } from "../runtime/db/sql.ts";
+import type { Call } from "../runtime/http/call.ts";
+import { METHODS } from "../runtime/http/methods.ts";
+import { LeaseCache } from "../runtime/isolate/lease-cache.ts";
 import { foreignOrigin, originNotAllowed } from "./origin.ts";
 
 /** The longest that Chromium honours. Caching is safe, because the request that follows is checked again. */

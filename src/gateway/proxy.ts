@@ -1,7 +1,9 @@
-import { ApiError, badGateway } from "../http/errors.ts";
-import { isRead, type Scope } from "../http/route.ts";
-import { formatPolicy, POLICY_HEADER } from "../records/policy-header.ts";
-import { within } from "../time.ts";
+import type { Scope } from "../identity/principal.ts";
+import { ApiError } from "../rules/errors.ts";
+import { badGateway } from "../runtime/http/errors.ts";
+import { isRead } from "../runtime/http/methods.ts";
+import { within } from "../runtime/time.ts";
+import { formatPolicy, POLICY_HEADER } from "../stores/policy-header.ts";
 import { screenAnswer } from "./store-answer.ts";
 import type { StoreRequest } from "./store-request.ts";
 

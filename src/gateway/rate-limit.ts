@@ -1,7 +1,7 @@
-import type { Principal } from "../access/principal.ts";
-import type { Call } from "../http/call.ts";
-import { rateLimited } from "../http/errors.ts";
+import type { Principal } from "../identity/principal.ts";
 import { admit } from "../limiter/quota.ts";
+import type { Call } from "../runtime/http/call.ts";
+import { rateLimited } from "../runtime/http/errors.ts";
 import type { Trace } from "./trace.ts";
 
 export async function charge(call: Call, { id, limits }: Principal, trace: Trace): Promise<void> {

@@ -1,7 +1,8 @@
 import { type IRequest, IttyRouter } from "itty-router";
-import { ApiError, invalid, methodNotAllowed } from "../http/errors.ts";
-import type { Route } from "../http/route.ts";
-import { ROUTES } from "./routes.ts";
+import type { Route } from "../identity/route.ts";
+import { ROUTES } from "../identity/routes.ts";
+import { ApiError, invalid } from "../rules/errors.ts";
+import { methodNotAllowed } from "../runtime/http/errors.ts";
 
 export interface Match {
   route: Route;

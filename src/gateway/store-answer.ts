@@ -1,11 +1,12 @@
-import { policyFor } from "../access/grants.ts";
-import { hideFields } from "../access/hide-fields.ts";
-import type { Principal } from "../access/principal.ts";
-import { readUpTo } from "../http/body.ts";
-import { JSON_TYPE } from "../http/envelope.ts";
-import { badGateway, forbidden } from "../http/errors.ts";
-import { isRead } from "../http/route.ts";
-import { POLICY_APPLIED_HEADER } from "../records/policy-header.ts";
+import type { Principal } from "../identity/principal.ts";
+import { forbidden } from "../rules/errors.ts";
+import { policyFor } from "../rules/grants.ts";
+import { hideFields } from "../rules/hide-fields.ts";
+import { readUpTo } from "../runtime/http/body.ts";
+import { JSON_TYPE } from "../runtime/http/envelope.ts";
+import { badGateway } from "../runtime/http/errors.ts";
+import { isRead } from "../runtime/http/methods.ts";
+import { POLICY_APPLIED_HEADER } from "../stores/policy-header.ts";
 import type { StoreRequest } from "./store-request.ts";
 
 const MAX_FILTERED_BYTES = 8 * 1024 * 1024;

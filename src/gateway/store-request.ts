@@ -1,13 +1,13 @@
-import { type FieldPolicy, firstHiddenField, hidesNothing, mayName } from "../access/field-policy.ts";
-import { readsEverything } from "../access/grants.ts";
-import type { Principal } from "../access/principal.ts";
-import { RECORD_BODY, readBody, readText } from "../http/body.ts";
-import type { Call } from "../http/call.ts";
-import { ApiError, forbidden } from "../http/errors.ts";
-import { parseObject, recordFields } from "../http/json.ts";
-import { isRead } from "../http/route.ts";
-import { fieldsNamedBy, formatListQuery, parseListQuery } from "../records/list-query.ts";
-import type { Target } from "../records/target.ts";
+import type { Principal } from "../identity/principal.ts";
+import { ApiError, forbidden } from "../rules/errors.ts";
+import { type FieldPolicy, firstHiddenField, hidesNothing, mayName } from "../rules/field-policy.ts";
+import { readsEverything } from "../rules/grants.ts";
+import { fieldsNamedBy, formatListQuery, parseListQuery } from "../rules/query/list-query.ts";
+import { RECORD_BODY, readBody, readText } from "../runtime/http/body.ts";
+import type { Call } from "../runtime/http/call.ts";
+import { parseObject, recordFields } from "../runtime/http/json.ts";
+import { isRead } from "../runtime/http/methods.ts";
+import type { Target } from "../stores/target.ts";
 import { permitFor } from "./permission.ts";
 
 /** A request that has passed every check but the rate limit, in the form in which the store gets it. */

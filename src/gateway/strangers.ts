@@ -1,9 +1,9 @@
-import { addressOf } from "../http/address.ts";
-import type { Call } from "../http/call.ts";
-import { rateLimited } from "../http/errors.ts";
-import { BoundedMap } from "../isolate/bounded-map.ts";
-import { isSealed } from "../keys/format.ts";
-import { MINUTE } from "../time.ts";
+import { isSealed } from "../identity/keys/format.ts";
+import { addressOf } from "../runtime/http/address.ts";
+import type { Call } from "../runtime/http/call.ts";
+import { rateLimited } from "../runtime/http/errors.ts";
+import { BoundedMap } from "../runtime/isolate/bounded-map.ts";
+import { MINUTE } from "../runtime/time.ts";
 
 // Anybody can make up keys with a good checksum, and each would cost a read of the D1 that all tenants share.
 

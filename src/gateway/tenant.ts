@@ -1,7 +1,8 @@
-import { OPERATOR, type Principal, type Tenant } from "../access/principal.ts";
-import type { Call } from "../http/call.ts";
-import { ApiError, found, notFound, tenantMismatch, tenantRequired } from "../http/errors.ts";
-import { hostOf, tenantsByHost, tenantsByName } from "../tenants/directory.ts";
+import { hostOf, tenantsByHost, tenantsByName } from "../identity/directory.ts";
+import { OPERATOR, type Principal, type Tenant } from "../identity/principal.ts";
+import { ApiError } from "../rules/errors.ts";
+import type { Call } from "../runtime/http/call.ts";
+import { found, notFound, tenantMismatch, tenantRequired } from "../runtime/http/errors.ts";
 
 const TENANT_HEADERS = ["X-Tenant-ID", "X-Tenant-Slug"];
 

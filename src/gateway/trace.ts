@@ -1,7 +1,7 @@
-import type { Principal, Tenant } from "../access/principal.ts";
-import type { ApiError } from "../http/errors.ts";
-import { causeOf } from "../http/log.ts";
+import type { Principal, Tenant } from "../identity/principal.ts";
 import type { Admission } from "../limiter/meter.ts";
+import type { ApiError } from "../rules/errors.ts";
+import { causeOf } from "../runtime/http/log.ts";
 
 /** A validation message can quote the request, so it stays out of the log. */
 const trueCause = (error: ApiError) => (error.code === "VALIDATION_ERROR" ? "invalid input" : causeOf(error));

@@ -1,6 +1,6 @@
-import type { Call } from "../http/call.ts";
-import { unavailable } from "../http/errors.ts";
-import { SECOND, within } from "../time.ts";
+import type { Call } from "../runtime/http/call.ts";
+import { unavailable } from "../runtime/http/errors.ts";
+import { SECOND, within } from "../runtime/time.ts";
 import type { Limiter } from "./object.ts";
 
 const DEADLINE_MS = 5 * SECOND;
@@ -15,7 +15,9 @@ export async function askLimiter<Answer>(
   question: (limiter: DurableObjectStub<Limiter>) => Promise<Answer>,
 ): Promise<Answer> {
   try {
-    const asking = Promise.resolve(question(env.LIMITER.getByName(name)));
+    const asking = Promise.resolve(
+      question((env.LIMITER as unknown as DurableObjectNamespace<Limiter>).getByName(name)),
+    );
     return await within(DEADLINE_MS, asking, () => Promise.reject(new Error("the limiter did not answer in time")));
   } catch (cause) {
     throw unavailable("rate limiter", cause);

@@ -1,8 +1,8 @@
-import type { Limits } from "../access/principal.ts";
-import type { Call } from "../http/call.ts";
-import { logFailure } from "../http/log.ts";
-import { MINUTE, SECOND, sleep, windowEnd } from "../time.ts";
+import type { Call } from "../runtime/http/call.ts";
+import { logFailure } from "../runtime/http/log.ts";
+import { MINUTE, SECOND, sleep, windowEnd } from "../runtime/time.ts";
 import { askLimiter } from "./client.ts";
+import type { Limits } from "./receipt.ts";
 import { BLOCK_LIFE_MS, blockSize, type Receipt } from "./receipt.ts";
 
 /** Up to this limit a minute, every request is charged by the object itself, and the limit is met exactly. */

@@ -1,6 +1,6 @@
 import { DurableObject } from "cloudflare:workers";
-import type { Limits } from "../access/principal.ts";
-import { DAY, MINUTE, windowEnd } from "../time.ts";
+import { DAY, MINUTE, windowEnd } from "../runtime/time.ts";
+import type { Limits } from "./receipt.ts";
 import { BLOCK_LIFE_MS, blockSize, type Receipt } from "./receipt.ts";
 
 const HISTORY_DAYS = 30;

@@ -1,8 +1,8 @@
-import type { Limits } from "../access/principal.ts";
-import type { Call } from "../http/call.ts";
-import { BoundedMap } from "../isolate/bounded-map.ts";
+import type { Call } from "../runtime/http/call.ts";
+import { BoundedMap } from "../runtime/isolate/bounded-map.ts";
 import { askLimiter } from "./client.ts";
 import { type Admission, Meter } from "./meter.ts";
+import type { Limits } from "./receipt.ts";
 
 const meters = new BoundedMap<Meter>(8000);
 

@@ -1,3 +1,8 @@
+export interface Limits {
+  perMinute: number | null;
+  perDay: number | null;
+}
+
 /** The limiter's answer to a charge, describing the window that has less left. Times are by the object's clock. */
 export interface Receipt {
   granted: number;

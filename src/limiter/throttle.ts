@@ -1,6 +1,6 @@
-import { sha256 } from "../crypto/secrets.ts";
-import type { Call } from "../http/call.ts";
-import { rateLimited } from "../http/errors.ts";
+import { sha256 } from "../runtime/crypto/secrets.ts";
+import type { Call } from "../runtime/http/call.ts";
+import { rateLimited } from "../runtime/http/errors.ts";
 import { askLimiter } from "./client.ts";
 
 export interface Throttle {

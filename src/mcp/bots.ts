@@ -1,14 +1,13 @@
 import * as z from "zod";
-import { type Client, GatewayError } from "../client/client.ts";
-import { type IdentifiedBot, id, permissions, type Session, tenantSlug, tool } from "./tool.ts";
-
-type Identification = IdentifiedBot["identity"] & { token: string; expiresIn: number };
+import { GatewayError } from "../client/errors.ts";
+import type { Client } from "../client/index.ts";
+import { id, permissions, type Session, tenantSlug, tool } from "./tool.ts";
 
 const isRefusal = (error: unknown): error is GatewayError =>
   error instanceof GatewayError && [401, 403].includes(error.status);
 
 async function identify(session: Session, gateway: Client, name: string, secret: string) {
-  const answer = await gateway.send<Identification>("POST", "/api/auth/bots/identify", { name, secret });
+  const answer = await gateway.call("POST /api/auth/bots/identify", { body: { name, secret } });
   const { token, expiresIn, ...identity } = answer;
   session.bot = { secret, identity, token };
   return answer;
@@ -20,7 +19,7 @@ async function currentBot(session: Session) {
   const { identity, secret, token } = session.bot;
   const gateway = session.gateway.with({ tenant: identity.tenantSlug });
   const describe = async (credential: string) => {
-    const { permissions } = await gateway.with({ credential }).get<{ permissions: object }>("/api/auth/me");
+    const { permissions } = await gateway.with({ credential }).call("GET /api/auth/me");
     return { ...identity, permissions };
   };
   try {
@@ -46,11 +45,9 @@ export const botTools = [
       permissions: permissions.optional(),
     },
     run: ({ gateway }, bot) =>
-      (bot.tenantSlug ? gateway.with({ tenant: bot.tenantSlug }) : gateway).send(
-        "POST",
-        "/api/auth/bots/register",
-        bot,
-      ),
+      (bot.tenantSlug ? gateway.with({ tenant: bot.tenantSlug }) : gateway).call("POST /api/auth/bots/register", {
+        body: bot,
+      }),
   }),
 
   tool({
@@ -66,7 +63,7 @@ export const botTools = [
     description: "List the tenant's bots.",
     effect: "reads",
     input: {},
-    run: ({ gateway }) => gateway.list("/api/auth/bots"),
+    run: ({ gateway }) => gateway.list("GET /api/auth/bots"),
   }),
 
   tool({
@@ -82,6 +79,6 @@ export const botTools = [
     description: "Revoke a bot for good, and end its tokens.",
     effect: "destroys",
     input: { botId: id("From list_bots") },
-    run: ({ gateway }, { botId }) => gateway.send("POST", `/api/auth/bots/${botId}/revoke`),
+    run: ({ gateway }, { botId }) => gateway.call("POST /api/auth/bots/{id}/revoke", { params: { id: botId } }),
   }),
 ];

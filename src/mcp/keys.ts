@@ -1,7 +1,6 @@
 import * as z from "zod";
+import { SCOPES } from "../rules/roles.ts";
 import { id, tool } from "./tool.ts";
-
-const PUBLIC_KEYS = "/api/auth/public-keys";
 
 export const keyTools = [
   tool({
@@ -11,10 +10,7 @@ export const keyTools = [
     input: {
       label: z.string(),
       role_id: id("From list_roles. It decides which entities and fields the key sees"),
-      scopes: z
-        .array(z.enum(["records:read", "channels:read"]))
-        .optional()
-        .describe("Default: records:read"),
+      scopes: z.array(z.enum(SCOPES)).optional().describe("Default: records:read"),
       ttl_days: z.int().optional().describe("1 to 365, default 90"),
       allowed_origins: z
         .array(z.string())
@@ -24,14 +20,16 @@ export const keyTools = [
       rate_limit_per_day: z.int().optional().describe("Default 1000"),
     },
     run: ({ gateway }, input) =>
-      gateway.send("POST", PUBLIC_KEYS, {
-        label: input.label,
-        roleId: input.role_id,
-        scopes: input.scopes,
-        ttlDays: input.ttl_days,
-        allowedOrigins: input.allowed_origins,
-        rateLimitPerMin: input.rate_limit_per_min,
-        rateLimitPerDay: input.rate_limit_per_day,
+      gateway.call("POST /api/auth/public-keys", {
+        body: {
+          label: input.label,
+          roleId: input.role_id,
+          scopes: input.scopes,
+          ttlDays: input.ttl_days,
+          allowedOrigins: input.allowed_origins,
+          rateLimitPerMin: input.rate_limit_per_min,
+          rateLimitPerDay: input.rate_limit_per_day,
+        },
       }),
   }),
 
@@ -40,7 +38,7 @@ export const keyTools = [
     description: "List the tenant's public keys, without their secrets.",
     effect: "reads",
     input: {},
-    run: ({ gateway }) => gateway.list(PUBLIC_KEYS),
+    run: ({ gateway }) => gateway.list("GET /api/auth/public-keys"),
   }),
 
   tool({
@@ -48,6 +46,6 @@ export const keyTools = [
     description: "Revoke a public key for good. Once this answers, the key works nowhere.",
     effect: "destroys",
     input: { key_id: id("From list_public_keys") },
-    run: ({ gateway }, { key_id }) => gateway.send("DELETE", `${PUBLIC_KEYS}/${key_id}`),
+    run: ({ gateway }, { key_id }) => gateway.call("DELETE /api/auth/public-keys/{id}", { params: { id: key_id } }),
   }),
 ];

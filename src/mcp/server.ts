@@ -1,5 +1,5 @@
 import { McpServer } from "@modelcontextprotocol/server";
-import type { Client } from "../client/client.ts";
+import type { Client } from "../client/index.ts";
 import { botTools } from "./bots.ts";
 import { keyTools } from "./keys.ts";
 import { tenantTools } from "./tenants.ts";

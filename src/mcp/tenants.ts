@@ -9,7 +9,7 @@ export const tenantTools = [
     input: { tenantSlug },
     async run(session, { tenantSlug }) {
       const gateway = session.gateway.with({ tenant: tenantSlug });
-      const { tenant } = await gateway.get<{ tenant: object }>("/api/auth/me");
+      const { tenant } = await gateway.call("GET /api/auth/me");
       session.gateway = gateway;
       return tenant;
     },
@@ -21,6 +21,6 @@ export const tenantTools = [
     effect: "adds",
     input: { tenantSlug, email: z.string(), password: z.string() },
     run: ({ gateway }, { tenantSlug, ...login }) =>
-      gateway.with({ tenant: tenantSlug, credential: undefined }).send("POST", "/api/auth/tenant/login", login),
+      gateway.with({ tenant: tenantSlug, credential: undefined }).call("POST /api/auth/tenant/login", { body: login }),
   }),
 ];

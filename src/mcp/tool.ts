@@ -1,11 +1,12 @@
 import type { ToolAnnotations } from "@modelcontextprotocol/server";
 import * as z from "zod";
-import type { Client } from "../client/client.ts";
+import type { Client, Output } from "../client/index.ts";
+import type { Permissions } from "../rules/permissions.ts";
 
 export interface IdentifiedBot {
   /** Kept in memory, to get a new token when the hour is up. */
   secret: string;
-  identity: { id: string; name: string; tenantSlug: string; tenantId: string };
+  identity: Omit<Output<"POST /api/auth/bots/identify">, "token" | "expiresIn">;
   token: string;
 }
 
@@ -47,9 +48,10 @@ export const id = (description: string) => z.guid().describe(description);
 
 export const tenantSlug = z.string().trim().min(1).describe("A tenant's slug, such as my-workspace");
 
+/** Any object passes here: the gateway judges it, and its message says where the mistake is. */
 export const permissions = z
   .record(z.string(), z.unknown())
   .describe(
     'Such as {"entities":{"tickets":["read","create"],"products":{"actions":["read"],"excludeFields":["cost_price"]}}}. ' +
       "Actions are read, create, update and delete. Users and roles may add canManageUsers, canManageRoles and canManageSettings.",
-  );
+  ) as unknown as z.ZodType<Pick<Permissions, "entities">>;

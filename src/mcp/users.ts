@@ -1,7 +1,6 @@
 import * as z from "zod";
+import { SYSTEM_ROLES } from "../rules/roles.ts";
 import { id, permissions, tool } from "./tool.ts";
-
-const USERS = "/api/auth/tenant/users";
 
 const userId = id("From list_users");
 const assignment = { userId, roleId: id("From list_roles") };
@@ -13,15 +12,15 @@ export const userTools = [
     description: "List the tenant's roles, the four system roles included.",
     effect: "reads",
     input: {},
-    run: ({ gateway }) => gateway.list("/api/roles"),
+    run: ({ gateway }) => gateway.list("GET /api/roles"),
   }),
 
   tool({
     name: "create_role",
     description: "Create a role, for public keys or users.",
     effect: "adds",
-    input: { name: z.string(), permissions },
-    run: ({ gateway }, role) => gateway.send("POST", "/api/roles", role),
+    input: { name: z.string(), permissions: permissions },
+    run: ({ gateway }, role) => gateway.call("POST /api/roles", { body: role }),
   }),
 
   tool({
@@ -29,7 +28,8 @@ export const userTools = [
     description: "Assign a role to a user.",
     effect: "adds",
     input: assignment,
-    run: ({ gateway }, { userId, roleId }) => gateway.send("POST", `/api/roles/users/${userId}/roles`, { roleId }),
+    run: ({ gateway }, { userId, roleId }) =>
+      gateway.call("POST /api/roles/users/{userId}/roles", { params: { userId }, body: { roleId } }),
   }),
 
   tool({
@@ -37,7 +37,7 @@ export const userTools = [
     description: "Take an assigned role from a user.",
     effect: "destroys",
     input: assignment,
-    run: ({ gateway }, { userId, roleId }) => gateway.send("DELETE", `/api/roles/users/${userId}/roles/${roleId}`),
+    run: ({ gateway }, params) => gateway.call("DELETE /api/roles/users/{userId}/roles/{roleId}", { params }),
   }),
 
   tool({
@@ -48,11 +48,11 @@ export const userTools = [
       email: z.string(),
       password,
       name: z.string(),
-      role: z.enum(["owner", "admin", "member", "viewer"]).optional().describe("Default: member"),
+      role: z.enum(SYSTEM_ROLES).optional().describe("Default: member"),
       permissions: permissions.optional(),
       metadata: z.record(z.string(), z.unknown()).optional(),
     },
-    run: ({ gateway }, user) => gateway.send("POST", USERS, user),
+    run: ({ gateway }, user) => gateway.call("POST /api/auth/tenant/users", { body: user }),
   }),
 
   tool({
@@ -60,7 +60,7 @@ export const userTools = [
     description: "List the tenant's users.",
     effect: "reads",
     input: {},
-    run: ({ gateway }) => gateway.list(USERS),
+    run: ({ gateway }) => gateway.list("GET /api/auth/tenant/users"),
   }),
 
   tool({
@@ -69,6 +69,9 @@ export const userTools = [
     effect: "destroys",
     input: { userId, newPassword: password },
     run: ({ gateway }, { userId, newPassword }) =>
-      gateway.send("PATCH", `${USERS}/${userId}/reset-password`, { new_password: newPassword }),
+      gateway.call("PATCH /api/auth/tenant/users/{id}/reset-password", {
+        params: { id: userId },
+        body: { new_password: newPassword },
+      }),
   }),
 ];

@@ -3,7 +3,6 @@ import { useResource } from "./hooks.ts";
 import { SignInScreen } from "./screens/sign-in.tsx";
 import { gateway, SessionContext, type SignIn, savedSignIn, saveSignIn } from "./session.ts";
 import { Shell } from "./shell.tsx";
-import type { Me } from "./types.ts";
 import { Loaded } from "./ui/states.tsx";
 
 function SignedIn({ signIn, change }: { signIn: SignIn; change(signIn?: SignIn, notice?: string): void }) {
@@ -11,7 +10,7 @@ function SignedIn({ signIn, change }: { signIn: SignIn; change(signIn?: SignIn, 
     ...signIn,
     onUnauthorized: () => change(undefined, "Your session has ended. Sign in again."),
   });
-  const me = useResource(() => api.get<Me>("/api/auth/me"), signIn.tenant);
+  const me = useResource(() => api.call("GET /api/auth/me"), signIn.tenant);
 
   function openTenant(tenant: string) {
     change({ ...signIn, tenant });
@@ -23,7 +22,7 @@ function SignedIn({ signIn, change }: { signIn: SignIn; change(signIn?: SignIn, 
     if (me.data?.kind === "user")
       await gateway
         .with(signIn)
-        .send("POST", "/api/auth/tenant/logout")
+        .call("POST /api/auth/tenant/logout")
         .catch(() => {});
     change(undefined);
     location.hash = "";

@@ -1,7 +1,7 @@
 import { createContext } from "preact";
 import { useContext } from "preact/hooks";
-import { Client } from "../client/client.ts";
-import type { Me } from "./types.ts";
+import type { Me } from "../client/index.ts";
+import { Client } from "../client/index.ts";
 
 export const gateway = new Client({ url: location.origin });
 

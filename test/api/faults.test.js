@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
-import { generateKey } from "../../src/keys/format.ts";
+import { generateKey } from "../../src/identity/keys/format.ts";
 import { inLanes, ok, refusalOf, statusOf, tally, times } from "../support/http.js";
 import { useGateway } from "../support/suite.js";
 import { LOGIN, PASSWORD, PRODUCTS, READ_PRODUCTS, unique } from "../support/workspace.js";

@@ -1,10 +1,10 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { hideFields } from "../../src/access/hide-fields.ts";
 import { allowedOrigins, listAllows } from "../../src/cors/origins.ts";
-import { ApiError } from "../../src/http/errors.ts";
-import { BoundedMap } from "../../src/isolate/bounded-map.ts";
-import { formatFilters, parseFilters } from "../../src/records/filters.ts";
+import { ApiError } from "../../src/rules/errors.ts";
+import { hideFields } from "../../src/rules/hide-fields.ts";
+import { formatFilters, parseFilters } from "../../src/rules/query/filters.ts";
+import { BoundedMap } from "../../src/runtime/isolate/bounded-map.ts";
 import { useGateway } from "../support/suite.js";
 
 fc.configureGlobal({ seed: 20261218, numRuns: 500 });

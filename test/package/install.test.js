@@ -20,6 +20,18 @@ const env = {
     .join(delimiter),
 };
 
+const LIST_PRODUCTS = `
+  import { Client } from "fyso-gateway/client";
+  declare const process: { argv: string[] };
+  const gateway = new Client({ url: process.argv[2], credential: process.argv[3] });
+  const products = gateway.records<{ name: string; category: string; price: number }>("products");
+  const { items } = await products.list({ filter: { category: "Desk" }, sort: "price", limit: 2 });
+  console.log(items.map(({ name }) => name).join(", "));
+  // @ts-expect-error: there is no such field
+  (await gateway.call("GET /api/auth/me")).nickname;
+  // @ts-expect-error: the id is required
+  () => gateway.call("GET /api/roles/{id}");`;
+
 test("the packed package, installed in an empty folder, serves the demo and the panel and lists its MCP tools", async () => {
   const cwd = temporaryFolder();
   onTestFinished(() => rmSync(cwd, { recursive: true, force: true }));
@@ -38,6 +50,11 @@ test("the packed package, installed in an empty folder, serves the demo and the 
   expect((await visitor.get("/admin")).text).toContain("/admin/panel.js");
   expect((await visitor.get("/admin/panel.js")).status).toBe(200);
   expect((await new Caller(demo.storefrontUrl).get("/")).text).toContain("Example shop");
+
+  writeFileSync(join(cwd, "list.mts"), LIST_PRODUCTS);
+  const strictly = ["--strict", "--module", "nodenext", "--target", "es2022", "--outDir", "built"];
+  run(process.execPath, join(ROOT, "node_modules/typescript/bin/tsc"), ...strictly, "list.mts");
+  expect(run("node", "built/list.mjs", demo.url, demo.publicKey)).toBe("Dot grid notebook, Cork desk mat\n");
 
   const { tools, call } = await connectMcp(
     { ...env, FYSO_API_KEY: demo.apiKey, FYSO_API_URL: `${demo.url}/api` },

@@ -1,12 +1,14 @@
 import { useState } from "preact/hooks";
+import type { PlatformApi } from "../../client/index.ts";
+import { columnOf } from "../../rules/matrix.ts";
+import type { Entities } from "../../rules/permissions.ts";
 import { useSession } from "../session.ts";
-import type { Entities, PlatformApi } from "../types.ts";
 import { type Dialogs, FormDialog } from "../ui/dialog.tsx";
 import { Input } from "../ui/fields.tsx";
 import type { Entries } from "../ui/form.tsx";
 import { Icon } from "../ui/icon.tsx";
 import { Notice } from "../ui/states.tsx";
-import { blankRow, entitiesOf, type GrantRow, toEntities, toRows } from "./grant-rows.ts";
+import { blankRow, type GrantRow, toEntities, toRows } from "./grant-rows.ts";
 import { Matrix } from "./matrix.tsx";
 
 interface RoleDraft {
@@ -30,7 +32,7 @@ const draft = (name: string, rows = [blankRow()]): RoleDraft => ({ key: Math.ran
 export function ApiEditor({ of, dialogs }: { of?: PlatformApi; dialogs: Dialogs }) {
   const { api } = useSession();
   const [drafts, setDrafts] = useState(
-    () => of?.roles.map((role) => draft(role, toRows(entitiesOf(of, role)))) ?? [draft("viewer")],
+    () => of?.roles.map((role) => draft(role, toRows(columnOf(of.permissions, role)))) ?? [draft("viewer")],
   );
   const change = (changed: RoleDraft) =>
     setDrafts(drafts.map((other) => (other.key === changed.key ? changed : other)));
@@ -40,7 +42,9 @@ export function ApiEditor({ of, dialogs }: { of?: PlatformApi; dialogs: Dialogs 
   async function save(entries: Entries) {
     if (new Set(roles).size < roles.length) throw new Error("Two roles have the same name. Rename one.");
     const body = { name: entries.text("name"), slug: entries.text("slug"), roles, permissions: toMatrix(drafts) };
-    await (of ? api.send("PUT", `/api/apis/${of.id}`, body) : api.send("POST", "/api/apis", body));
+    await (of
+      ? api.call("PUT /api/apis/{apiId}", { params: { apiId: of.id }, body })
+      : api.call("POST /api/apis", { body }));
     dialogs.finish("API saved");
   }
 

@@ -1,12 +1,12 @@
+import type { PlatformApi } from "../../client/index.ts";
+import { columnOf } from "../../rules/matrix.ts";
 import { useResource } from "../hooks.ts";
 import { useSession } from "../session.ts";
-import type { PlatformApi } from "../types.ts";
 import { useDialog } from "../ui/dialog.tsx";
 import { CreateButton, Page, RowButton } from "../ui/page.tsx";
 import { Empty, Loaded } from "../ui/states.tsx";
 import { Table } from "../ui/table.tsx";
 import { ApiEditor } from "./api-editor.tsx";
-import { entitiesOf } from "./grant-rows.ts";
 import { PermissionSummary } from "./permissions.tsx";
 
 const RolesOf = ({ of }: { of: PlatformApi }) => (
@@ -15,7 +15,7 @@ const RolesOf = ({ of }: { of: PlatformApi }) => (
       <div key={role}>
         <dt>{role}</dt>
         <dd>
-          <PermissionSummary of={{ entities: entitiesOf(of, role) }} />
+          <PermissionSummary of={{ entities: columnOf(of.permissions, role) }} />
         </dd>
       </div>
     ))}
@@ -24,7 +24,7 @@ const RolesOf = ({ of }: { of: PlatformApi }) => (
 
 export function Apis() {
   const { api } = useSession();
-  const apis = useResource(() => api.list<PlatformApi>("/api/apis"));
+  const apis = useResource(() => api.list("GET /api/apis"));
   const dialogs = useDialog(apis.reload);
   const edit = (of?: PlatformApi) => dialogs.open(<ApiEditor of={of} dialogs={dialogs} />);
   const remove = ({ id, name }: PlatformApi) =>
@@ -33,7 +33,7 @@ export function Apis() {
       action: "Delete API",
       warning: "All of its keys will be revoked. This cannot be undone.",
       done: "API deleted",
-      run: () => api.send("DELETE", `/api/apis/${id}`),
+      run: () => api.call("DELETE /api/apis/{apiId}", { params: { apiId: id } }),
     });
 
   return (

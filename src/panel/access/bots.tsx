@@ -1,9 +1,9 @@
 import { useState } from "preact/hooks";
+import type { Bot, BotWithSecret } from "../../client/index.ts";
 import { formatDate, formatTime } from "../format.ts";
 import { useResource } from "../hooks.ts";
 import { Status } from "../keys/badges.tsx";
 import { useSession } from "../session.ts";
-import type { Bot } from "../types.ts";
 import { type Dialogs, FormDialog, useDialog } from "../ui/dialog.tsx";
 import { Group, Input } from "../ui/fields.tsx";
 import type { Entries } from "../ui/form.tsx";
@@ -15,9 +15,7 @@ import { blankRow, toEntities } from "./grant-rows.ts";
 import { Matrix } from "./matrix.tsx";
 import { PermissionSummary } from "./permissions.tsx";
 
-const BOTS = "/api/auth/bots";
-
-const showSecret = (dialogs: Dialogs, message: string, { name, secret }: Bot & { secret: string }) =>
+const showSecret = (dialogs: Dialogs, message: string, { name, secret }: BotWithSecret) =>
   dialogs.finish(
     message,
     <SecretDialog title={`Secret of ${name}`} what="secret" secret={secret} onClose={dialogs.close} />,
@@ -28,7 +26,7 @@ function RegisterBot({ dialogs }: { dialogs: Dialogs }) {
   const [rows, setRows] = useState(() => [blankRow()]);
   async function register(entries: Entries) {
     const body = { name: entries.text("name"), permissions: { entities: toEntities(rows) } };
-    showSecret(dialogs, "Bot registered", await api.send("POST", `${BOTS}/register`, body));
+    showSecret(dialogs, "Bot registered", await api.call("POST /api/auth/bots/register", { body }));
   }
   return (
     <FormDialog isWide title="Register bot" submit="Register" onClose={dialogs.close} onSubmit={register}>
@@ -49,7 +47,7 @@ function RegisterBot({ dialogs }: { dialogs: Dialogs }) {
 function ResetSecret({ bot, dialogs }: { bot: Bot; dialogs: Dialogs }) {
   const { api } = useSession();
   const reset = async () =>
-    showSecret(dialogs, "Secret reset", await api.send("POST", `${BOTS}/${bot.id}/reset-secret`));
+    showSecret(dialogs, "Secret reset", await api.call("POST /api/auth/bots/{id}/reset-secret", { params: bot }));
   return (
     <FormDialog
       isDestructive
@@ -65,7 +63,7 @@ function ResetSecret({ bot, dialogs }: { bot: Bot; dialogs: Dialogs }) {
 
 export function Bots() {
   const { api } = useSession();
-  const bots = useResource(() => api.list<Bot>(BOTS));
+  const bots = useResource(() => api.list("GET /api/auth/bots"));
   const dialogs = useDialog(bots.reload);
   const revoke = ({ id, name }: Bot) =>
     dialogs.confirm({
@@ -73,7 +71,7 @@ export function Bots() {
       action: "Revoke bot",
       warning: "Its secret and its tokens will stop working. This cannot be undone.",
       done: "Bot revoked",
-      run: () => api.send("POST", `${BOTS}/${id}/revoke`),
+      run: () => api.call("POST /api/auth/bots/{id}/revoke", { params: { id } }),
     });
 
   return (

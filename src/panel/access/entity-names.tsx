@@ -4,7 +4,7 @@ import { useSession } from "../session.ts";
 /** Suggestions for an input whose `list` is `id`. Any other name is fine too, so a failure to load is not shown. */
 export function EntityNames({ id }: { id: string }) {
   const { api } = useSession();
-  const { data = [] } = useResource(() => api.get<{ name: string }[]>("/api/entities"));
+  const { data = [] } = useResource(() => api.call("GET /api/entities"));
   return (
     <datalist id={id}>
       {data.map(({ name }) => (

@@ -1,11 +1,12 @@
+import type { Action, Entities, EntityGrant } from "../../rules/permissions.ts";
+import { ruleOf } from "../../rules/permissions.ts";
 import { splitList } from "../format.ts";
-import type { Entities, Grant, PlatformApi } from "../types.ts";
 
 /** One line of the permission matrix, as it is being typed. */
 export interface GrantRow {
   key: number;
   entity: string;
-  actions: string[];
+  actions: Action[];
   hidden: string;
   only: string;
 }
@@ -13,16 +14,6 @@ export interface GrantRow {
 let nextKey = 0;
 
 export const blankRow = (): GrantRow => ({ key: nextKey++, entity: "", actions: ["read"], hidden: "", only: "" });
-
-export const ruleOf = (grant: Grant) => (Array.isArray(grant) ? { actions: grant } : grant);
-
-/** The API keeps its matrix by entity and then role; people think of it by role. */
-export const entitiesOf = ({ permissions }: PlatformApi, role: string): Entities =>
-  Object.fromEntries(
-    Object.entries(permissions).flatMap(([entity, byRole]) =>
-      Object.entries(byRole).flatMap(([name, grant]) => (name === role ? [[entity, grant]] : [])),
-    ),
-  );
 
 export const toRows = (entities: Entities = {}): GrantRow[] =>
   Object.entries(entities).map(([entity, grant]) => {
@@ -38,7 +29,7 @@ export const toRows = (entities: Entities = {}): GrantRow[] =>
   });
 
 export function toEntities(rows: GrantRow[]): Entities {
-  const grants = new Map<string, Grant>();
+  const grants = new Map<string, EntityGrant>();
   for (const row of rows) {
     const [entity, hidden, only] = [row.entity.trim(), splitList(row.hidden), splitList(row.only)];
     const rule = { ...(hidden.length > 0 && { excludeFields: hidden }), ...(only.length > 0 && { fields: only }) };

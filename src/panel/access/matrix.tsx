@@ -1,10 +1,10 @@
 import { useId } from "preact/hooks";
+import type { Action } from "../../rules/permissions.ts";
+import { ACTIONS } from "../../rules/permissions.ts";
 import { capitalise } from "../format.ts";
 import { Icon } from "../ui/icon.tsx";
 import { EntityNames } from "./entity-names.tsx";
 import { blankRow, type GrantRow } from "./grant-rows.ts";
-
-const ACTIONS = ["read", "create", "update", "delete"];
 
 interface RowProps {
   row: GrantRow;
@@ -28,7 +28,7 @@ function Row({ row, namesId, onChange, onRemove }: RowProps) {
       />
     </label>
   );
-  const toggle = (toggled: string) =>
+  const toggle = (toggled: Action) =>
     onChange({ actions: ACTIONS.filter((action) => row.actions.includes(action) !== (action === toggled)) });
 
   return (

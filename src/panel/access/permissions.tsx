@@ -1,8 +1,9 @@
-import type { Flag, Permissions } from "../types.ts";
+import type { Flag, Permissions } from "../../rules/permissions.ts";
+import { ruleOf } from "../../rules/permissions.ts";
 import { Checkbox, Group } from "../ui/fields.tsx";
 import type { Entries } from "../ui/form.tsx";
 import { Badge } from "../ui/states.tsx";
-import { type GrantRow, ruleOf, toEntities } from "./grant-rows.ts";
+import { type GrantRow, toEntities } from "./grant-rows.ts";
 
 const FLAGS: [Flag, string][] = [
   ["canManageUsers", "Manage users"],

@@ -1,7 +1,7 @@
 import { useState } from "preact/hooks";
+import type { Role } from "../../client/index.ts";
 import { useResource } from "../hooks.ts";
 import { useSession } from "../session.ts";
-import type { Role } from "../types.ts";
 import { type Dialogs, FormDialog, useDialog } from "../ui/dialog.tsx";
 import { Group, Input } from "../ui/fields.tsx";
 import type { Entries } from "../ui/form.tsx";
@@ -18,7 +18,7 @@ function RoleEditor({ role, dialogs }: { role?: Role; dialogs: Dialogs }) {
 
   async function save(entries: Entries) {
     const body = { name: entries.text("name"), permissions: readPermissions(rows, entries) };
-    await (role ? api.send("PUT", `/api/roles/${role.id}`, body) : api.send("POST", "/api/roles", body));
+    await (role ? api.call("PUT /api/roles/{id}", { params: role, body }) : api.call("POST /api/roles", { body }));
     dialogs.finish("Role saved");
   }
 
@@ -41,7 +41,7 @@ function RoleEditor({ role, dialogs }: { role?: Role; dialogs: Dialogs }) {
 
 export function Roles() {
   const { api } = useSession();
-  const roles = useResource(() => api.list<Role>("/api/roles"));
+  const roles = useResource(() => api.list("GET /api/roles"));
   const dialogs = useDialog(roles.reload);
   const edit = (role?: Role) => dialogs.open(<RoleEditor role={role} dialogs={dialogs} />);
   const remove = ({ id, name }: Role) =>
@@ -50,7 +50,7 @@ export function Roles() {
       action: "Delete role",
       warning: "Users who have this role will lose it. This cannot be undone.",
       done: "Role deleted",
-      run: () => api.send("DELETE", `/api/roles/${id}`),
+      run: () => api.call("DELETE /api/roles/{id}", { params: { id } }),
     });
 
   return (

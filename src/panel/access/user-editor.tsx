@@ -1,7 +1,8 @@
 import { useRef, useState } from "preact/hooks";
+import type { Role, User } from "../../client/index.ts";
+import { SYSTEM_ROLES } from "../../rules/roles.ts";
 import { capitalise } from "../format.ts";
 import { useSession } from "../session.ts";
-import type { Role, User } from "../types.ts";
 import { type Dialogs, FormDialog } from "../ui/dialog.tsx";
 import { Checkbox, Group, Input, Select } from "../ui/fields.tsx";
 import type { Entries } from "../ui/form.tsx";
@@ -9,33 +10,39 @@ import { toRows } from "./grant-rows.ts";
 import { Matrix } from "./matrix.tsx";
 import { Flags, readPermissions } from "./permissions.tsx";
 
-export const USERS = "/api/auth/tenant/users";
-
 export function UserEditor({ user, roles, dialogs }: { user?: User; roles: Role[]; dialogs: Dialogs }) {
   const { api, me } = useSession();
   const [rows, setRows] = useState(() => toRows(user?.permissions.entities));
   /** So that saving again after a failed assignment does not create the user twice. */
   const savedId = useRef(user?.id);
   const assignable = roles.filter((role) => !role.isSystem);
-  const systemRoles = ["viewer", "member", "admin", ...(me.role === "owner" ? ["owner"] : [])];
+  const systemRoles = SYSTEM_ROLES.filter((role) => role !== "owner" || me.role === "owner").reverse();
 
   async function save(entries: Entries) {
-    const body = {
+    const password = entries.text("password");
+    const fields = {
       name: entries.text("name"),
       email: entries.text("email"),
-      role: entries.text("role"),
-      password: entries.text("password") || undefined,
+      role: entries.choice("role", systemRoles),
       permissions: readPermissions(rows, entries),
-      isActive: user && entries.isChecked("isActive"),
     };
-    const saved = await api.send<User>(savedId.current ? "PATCH" : "POST", `${USERS}/${savedId.current ?? ""}`, body);
+    const saved = await (savedId.current
+      ? api.call("PATCH /api/auth/tenant/users/{id}", {
+          params: { id: savedId.current },
+          body: { ...fields, password: password || undefined, isActive: user && entries.isChecked("isActive") },
+        })
+      : api.call("POST /api/auth/tenant/users", { body: { ...fields, password } }));
     savedId.current = saved.id;
 
-    const path = `/api/roles/users/${saved.id}/roles`;
+    const userId = saved.id;
     const [had, wanted] = [saved.roles.map(({ id }) => id), entries.all("roles")];
+    const assign = (roleId: string) =>
+      api.call("POST /api/roles/users/{userId}/roles", { params: { userId }, body: { roleId } });
+    const unassign = (roleId: string) =>
+      api.call("DELETE /api/roles/users/{userId}/roles/{roleId}", { params: { userId, roleId } });
     await Promise.all([
-      ...wanted.filter((id) => !had.includes(id)).map((roleId) => api.send("POST", path, { roleId })),
-      ...had.filter((id) => !wanted.includes(id)).map((id) => api.send("DELETE", `${path}/${id}`)),
+      ...wanted.filter((id) => !had.includes(id)).map(assign),
+      ...had.filter((id) => !wanted.includes(id)).map(unassign),
     ]);
     dialogs.finish("User saved");
   }

@@ -1,16 +1,16 @@
+import type { User } from "../../client/index.ts";
 import { capitalise } from "../format.ts";
 import { useResource } from "../hooks.ts";
 import { useSession } from "../session.ts";
-import type { Role, User } from "../types.ts";
 import { useDialog } from "../ui/dialog.tsx";
 import { CreateButton, Page, RowButton } from "../ui/page.tsx";
 import { Badge, Empty, Loaded } from "../ui/states.tsx";
 import { Table } from "../ui/table.tsx";
-import { USERS, UserEditor } from "./user-editor.tsx";
+import { UserEditor } from "./user-editor.tsx";
 
 export function Users() {
   const { api, me } = useSession();
-  const people = useResource(() => Promise.all([api.list<User>(USERS), api.list<Role>("/api/roles")]));
+  const people = useResource(() => Promise.all([api.list("GET /api/auth/tenant/users"), api.list("GET /api/roles")]));
   const dialogs = useDialog(people.reload);
   const edit = (user?: User) =>
     dialogs.open(<UserEditor user={user} roles={people.data?.[1] ?? []} dialogs={dialogs} />);
@@ -20,7 +20,7 @@ export function Users() {
       action: "Delete user",
       warning: "They will be signed out everywhere. This cannot be undone.",
       done: "User deleted",
-      run: () => api.send("DELETE", `${USERS}/${id}`),
+      run: () => api.call("DELETE /api/auth/tenant/users/{id}", { params: { id } }),
     });
 
   return (

@@ -1,5 +1,5 @@
+import type { Key } from "../../client/index.ts";
 import { capitalise } from "../format.ts";
-import type { Key } from "../types.ts";
 import { Badge } from "../ui/states.tsx";
 import { expiresSoon, expiryOf } from "./kinds.ts";
 

@@ -4,7 +4,7 @@ import { Page } from "../ui/page.tsx";
 import { Facts } from "../ui/table.tsx";
 import { Expiry, Status } from "./badges.tsx";
 import { EditKey, type KeyProps, RotateKey } from "./forms.tsx";
-import { accessOf, KINDS, limitsOf, nameOf, pathOf } from "./kinds.ts";
+import { accessOf, COLLECTIONS, KINDS, limitsOf, nameOf, paramsOf } from "./kinds.ts";
 import { UsageCard } from "./usage.tsx";
 
 export function KeyDetail({ mayEdit, ...props }: KeyProps & { mayEdit: boolean }) {
@@ -17,7 +17,7 @@ export function KeyDetail({ mayEdit, ...props }: KeyProps & { mayEdit: boolean }
       action: "Revoke key",
       warning: "Every request with this key will be refused, everywhere. This cannot be undone.",
       done: "Key revoked",
-      run: () => api.send("DELETE", pathOf(kind, key)),
+      run: () => api.call(`DELETE ${COLLECTIONS[kind]}/{id}`, { params: paramsOf(key) }),
     });
 
   const actions = (
@@ -60,7 +60,7 @@ export function KeyDetail({ mayEdit, ...props }: KeyProps & { mayEdit: boolean }
           />
         </section>
         {key.rateLimitPerMin || key.rateLimitPerDay ? (
-          <UsageCard path={pathOf(kind, key)} version={limitsOf(key)} />
+          <UsageCard kind={kind} of={key} />
         ) : (
           <p class="muted">Requests are counted only for a key that has a limit.</p>
         )}

@@ -1,12 +1,13 @@
 import { useState } from "preact/hooks";
+import type { IssuedKey, Key } from "../../client/index.ts";
+import { isAdminRole, SCOPES } from "../../rules/roles.ts";
 import { splitList } from "../format.ts";
 import { useSession } from "../session.ts";
-import type { IssuedKey, Key } from "../types.ts";
 import { type Dialogs, FormDialog } from "../ui/dialog.tsx";
 import { Checkbox, Group, Input, Origins, Select } from "../ui/fields.tsx";
 import type { Entries } from "../ui/form.tsx";
 import { Issued } from "./issued.tsx";
-import { type Catalogue, collectionOf, KINDS, type Kind, nameOf, pathOf, sampleEntity } from "./kinds.ts";
+import { type Catalogue, COLLECTIONS, KINDS, type Kind, nameOf, paramsOf, sampleEntity } from "./kinds.ts";
 
 interface Props {
   kind: Kind;
@@ -45,7 +46,7 @@ const showIssued = ({ catalogue, dialogs }: Props, message: string, issued: Issu
   dialogs.finish(message, <Issued issued={issued} entity={sampleEntity(issued, catalogue)} onClose={dialogs.close} />);
 
 function PublicAccess({ roles }: Catalogue) {
-  const bindable = roles.filter(({ name }) => name !== "owner" && name !== "admin").reverse();
+  const bindable = roles.filter(({ name }) => !isAdminRole(name)).reverse();
   return (
     <>
       <Select
@@ -80,15 +81,30 @@ export function CreateKey(props: Props) {
   const { kind, catalogue, dialogs } = props;
   const isPublic = kind === "public";
 
-  async function create(entries: Entries) {
-    const issued = await api.send<IssuedKey>("POST", collectionOf(kind, entries.text("apiId")), {
-      ...readSettings(entries),
-      ttlDays: entries.number("ttlDays"),
-      ...(isPublic && { roleId: entries.text("roleId"), scopes: entries.all("scopes") }),
-      ...(kind === "platform" && { role: entries.text("role") }),
-    });
-    showIssued(props, "Key created", issued);
+  function issue(entries: Entries) {
+    const body = { ...readSettings(entries), label: entries.text("label"), ttlDays: entries.number("ttlDays") };
+    switch (kind) {
+      case "api":
+        return api.call("POST /api/auth/api-keys", { body });
+      case "platform":
+        return api.call("POST /api/apis/{apiId}/keys", {
+          params: { apiId: entries.text("apiId") },
+          body: { ...body, role: entries.text("role") },
+        });
+      case "public":
+        return api.call("POST /api/auth/public-keys", {
+          body: {
+            ...body,
+            ttlDays: body.ttlDays ?? undefined,
+            rateLimitPerMin: body.rateLimitPerMin ?? undefined,
+            rateLimitPerDay: body.rateLimitPerDay ?? undefined,
+            roleId: entries.text("roleId"),
+            scopes: SCOPES.filter((scope) => entries.all("scopes").includes(scope)),
+          },
+        });
+    }
   }
+  const create = async (entries: Entries) => showIssued(props, "Key created", await issue(entries));
 
   const lifetime = isPublic ? { initial: 90, max: 365, required: true } : { max: 3650, placeholder: "Never" };
   return (
@@ -107,7 +123,9 @@ export function CreateKey(props: Props) {
 export function EditKey({ kind, of: key, dialogs }: KeyProps) {
   const { api } = useSession();
   const save = (entries: Entries) =>
-    api.send("PATCH", pathOf(kind, key), readSettings(entries)).then(() => dialogs.finish("Key saved"));
+    api
+      .call(`PATCH ${COLLECTIONS[kind]}/{id}`, { params: paramsOf(key), body: readSettings(entries) })
+      .then(() => dialogs.finish("Key saved"));
   return (
     <FormDialog title={`Edit ${nameOf(key)}`} submit="Save" onClose={dialogs.close} onSubmit={save}>
       <Input label="Label" name="label" initial={key.label} required={key.label !== null} />
@@ -127,8 +145,12 @@ export function RotateKey(props: KeyProps) {
   const { api } = useSession();
   const { kind, of: key, dialogs } = props;
   async function rotate(entries: Entries) {
-    const body = { graceSeconds: entries.number("grace") };
-    showIssued(props, "Key rotated", await api.send<IssuedKey>("POST", `${pathOf(kind, key)}/rotate`, body));
+    const body = { graceSeconds: Number(entries.text("grace")) };
+    showIssued(
+      props,
+      "Key rotated",
+      await api.call(`POST ${COLLECTIONS[kind]}/{id}/rotate`, { params: paramsOf(key), body }),
+    );
   }
   return (
     <FormDialog title={`Rotate ${nameOf(key)}`} submit="Rotate key" onClose={dialogs.close} onSubmit={rotate}>

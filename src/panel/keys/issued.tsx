@@ -1,5 +1,5 @@
 import { useState } from "preact/hooks";
-import type { IssuedKey } from "../types.ts";
+import type { IssuedKey } from "../../client/index.ts";
 import { Choice } from "../ui/fields.tsx";
 import { Copyable, SecretDialog } from "../ui/secret.tsx";
 

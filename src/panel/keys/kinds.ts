@@ -1,7 +1,7 @@
-import type { Client } from "../../client/client.ts";
-import { entitiesOf, ruleOf } from "../access/grant-rows.ts";
+import type { Client, Key, PlatformApi, Role } from "../../client/index.ts";
+import { columnOf } from "../../rules/matrix.ts";
+import { ruleOf } from "../../rules/permissions.ts";
 import { formatDate, formatNumber, plural } from "../format.ts";
-import type { Key, PlatformApi, Role } from "../types.ts";
 
 export const KINDS = {
   public: {
@@ -19,10 +19,14 @@ export const KINDS = {
 
 export type Kind = keyof typeof KINDS;
 
-export const collectionOf = (kind: Kind, apiId?: string) =>
-  kind === "platform" ? `/api/apis/${apiId}/keys` : `/api/auth/${kind}-keys`;
+/** The three collections have the same operations, so a route is written once, as `GET ${COLLECTIONS[kind]}/{id}`. */
+export const COLLECTIONS = {
+  public: "/api/auth/public-keys",
+  platform: "/api/apis/{apiId}/keys",
+  api: "/api/auth/api-keys",
+} as const;
 
-export const pathOf = (kind: Kind, key: Key) => `${collectionOf(kind, key.apiId)}/${key.id}`;
+export const paramsOf = ({ id, apiId }: Key) => ({ id, apiId: apiId ?? "" });
 
 export const nameOf = (key: Key) => key.label ?? `${key.keyPrefix}…`;
 
@@ -34,11 +38,14 @@ export interface Catalogue {
 }
 
 export async function loadCatalogue(api: Client, kind: Kind): Promise<Catalogue> {
-  const apis = kind === "platform" ? await api.list<PlatformApi>("/api/apis") : [];
-  const paths = kind === "platform" ? apis.map(({ id }) => collectionOf(kind, id)) : [collectionOf(kind)];
+  const apis = kind === "platform" ? await api.list("GET /api/apis") : [];
   const [roles, lists] = await Promise.all([
-    kind === "public" ? api.list<Role>("/api/roles") : [],
-    Promise.all(paths.map((path) => api.list<Key>(path))),
+    kind === "public" ? api.list("GET /api/roles") : [],
+    Promise.all(
+      kind === "platform"
+        ? apis.map(({ id }) => api.list("GET /api/apis/{apiId}/keys", { params: { apiId: id } }))
+        : [api.list(`GET ${COLLECTIONS[kind]}`)],
+    ),
   ]);
   return { apis, roles, keys: lists.flat().sort((a, b) => b.createdAt.localeCompare(a.createdAt)) };
 }
@@ -52,7 +59,7 @@ export function accessOf(key: Key, { roles, apis }: Catalogue): string {
 export function sampleEntity(key: Key, { roles, apis }: Catalogue): string | undefined {
   const api = apis.find(({ id }) => id === key.apiId);
   const granted = api
-    ? entitiesOf(api, key.role ?? "")
+    ? columnOf(api.permissions, key.role ?? "")
     : roles.find(({ id }) => id === key.roleId)?.permissions.entities;
   return Object.entries(granted ?? {}).find(
     ([entity, grant]) => entity !== "*" && ruleOf(grant).actions.includes("read"),

@@ -1,13 +1,15 @@
+import type { Key, KeyUsage } from "../../client/index.ts";
 import { formatNumber, plural } from "../format.ts";
 import { useResource } from "../hooks.ts";
 import { useSession } from "../session.ts";
-import type { Usage } from "../types.ts";
 import { Loaded } from "../ui/states.tsx";
+import type { Kind } from "./kinds.ts";
+import { COLLECTIONS, limitsOf, paramsOf } from "./kinds.ts";
 
 const utcDay = (date = "") =>
   new Date(date).toLocaleDateString("en", { month: "short", day: "numeric", timeZone: "UTC" });
 
-const Gauge = ({ label, used, limit }: Usage["today"] & { label: string }) => (
+const Gauge = ({ label, used, limit }: KeyUsage["today"] & { label: string }) => (
   <div class="gauge">
     <small>{label}</small>
     <p>
@@ -17,7 +19,7 @@ const Gauge = ({ label, used, limit }: Usage["today"] & { label: string }) => (
   </div>
 );
 
-function Chart({ days }: Pick<Usage, "days">) {
+function Chart({ days }: Pick<KeyUsage, "days">) {
   const total = days.reduce((sum, { count }) => sum + count, 0);
   const most = Math.max(...days.map(({ count }) => count));
   const summary = total
@@ -51,10 +53,12 @@ function Chart({ days }: Pick<Usage, "days">) {
   );
 }
 
-/** Loads again when `version` changes. */
-export function UsageCard({ path, version }: { path: string; version: string }) {
+export function UsageCard({ kind, of: key }: { kind: Kind; of: Key }) {
   const { api } = useSession();
-  const usage = useResource(() => api.get<Usage>(`${path}/usage`), path + version);
+  const usage = useResource(
+    () => api.call(`GET ${COLLECTIONS[kind]}/{id}/usage`, { params: paramsOf(key) }),
+    key.id + limitsOf(key),
+  );
   return (
     <Loaded resource={usage}>
       {({ minute, today, days }) => (

@@ -1,8 +1,8 @@
 import { useState } from "preact/hooks";
+import type { AuditEntry } from "../../client/index.ts";
 import { formatTime } from "../format.ts";
 import { useResource } from "../hooks.ts";
 import { useSession } from "../session.ts";
-import type { AuditEntry } from "../types.ts";
 import { Dialog, useDialog } from "../ui/dialog.tsx";
 import { Input } from "../ui/fields.tsx";
 import { Form } from "../ui/form.tsx";
@@ -35,8 +35,8 @@ export function Audit() {
   /** `cursors` leads from the first page to the one that is shown. */
   const [view, setView] = useState({ action: "", targetId: "", cursors: [""] });
   const { cursors, ...filter } = view;
-  const query = { ...filter, limit: "25", cursor: cursors.at(-1) ?? "" };
-  const page = useResource(() => api.page<AuditEntry>("/api/audit", query), JSON.stringify(query));
+  const query = { ...filter, limit: 25, cursor: cursors.at(-1) ?? "" };
+  const page = useResource(() => api.page("GET /api/audit", { query }), JSON.stringify(query));
   const { dialog, open, close } = useDialog(page.reload);
   const nextCursor = page.data?.nextCursor;
 

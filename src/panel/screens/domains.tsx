@@ -1,22 +1,24 @@
+import type { Tenant } from "../../client/index.ts";
 import { useResource } from "../hooks.ts";
 import { useSession } from "../session.ts";
-import type { Tenant } from "../types.ts";
 import { Dialog } from "../ui/dialog.tsx";
 import { Input } from "../ui/fields.tsx";
 import { Form } from "../ui/form.tsx";
 import { Loaded } from "../ui/states.tsx";
 
-const pathOf = (slug: string) => `/api/auth/tenants/${slug}/domains`;
-
 export function useDomains(slug: string) {
   const { api } = useSession();
-  return useResource(() => api.list<{ hostname: string }>(pathOf(slug)), slug);
+  return useResource(() => api.list("GET /api/auth/tenants/{id}/domains", { params: { id: slug } }), slug);
 }
 
 export function Domains({ tenant, onClose }: { tenant: Tenant; onClose(): void }) {
   const { api } = useSession();
   const domains = useDomains(tenant.slug);
-  const path = pathOf(tenant.slug);
+  const { id } = tenant;
+  const attach = (hostname: string) =>
+    api.call("POST /api/auth/tenants/{id}/domains", { params: { id }, body: { hostname } });
+  const detach = (hostname: string) =>
+    api.call("DELETE /api/auth/tenants/{id}/domains/{hostname}", { params: { id, hostname } });
   return (
     <Dialog title={`Domains of ${tenant.name}`} onClose={onClose}>
       <Loaded resource={domains}>
@@ -29,7 +31,7 @@ export function Domains({ tenant, onClose }: { tenant: Tenant; onClose(): void }
                   key={hostname}
                   isDestructive
                   submit="Detach"
-                  onSubmit={() => api.send("DELETE", `${path}/${hostname}`).then(domains.reload)}
+                  onSubmit={() => detach(hostname).then(domains.reload)}
                 >
                   <span class="mono">{hostname}</span>
                 </Form>
@@ -38,9 +40,7 @@ export function Domains({ tenant, onClose }: { tenant: Tenant; onClose(): void }
             <Form
               key={list.length}
               submit="Attach domain"
-              onSubmit={(entries) =>
-                api.send("POST", path, { hostname: entries.text("hostname") }).then(domains.reload)
-              }
+              onSubmit={(entries) => attach(entries.text("hostname")).then(domains.reload)}
             >
               <Input
                 label="Hostname"

@@ -8,7 +8,7 @@ import { Doorstep } from "../ui/page.tsx";
 export function ResetPassword() {
   const [link] = useState(() => new URLSearchParams(location.search));
   const [isDone, setDone] = useState(false);
-  const [token, tenant] = [link.get("token"), link.get("tenant") ?? ""];
+  const [token, tenant] = [link.get("token") ?? "", link.get("tenant") ?? ""];
   const signIn = (
     <a class="link" href={`/admin?${new URLSearchParams({ tenant })}`}>
       Go to sign-in
@@ -18,7 +18,9 @@ export function ResetPassword() {
   async function reset(entries: Entries) {
     const password = entries.text("password");
     if (password !== entries.text("again")) throw new Error("The two passwords differ. Type them again.");
-    await gateway.with({ tenant }).send("POST", "/api/auth/tenant/reset-password", { token, new_password: password });
+    await gateway
+      .with({ tenant })
+      .call("POST /api/auth/tenant/reset-password", { body: { token, new_password: password } });
     history.replaceState(null, "", location.pathname);
     setDone(true);
   }

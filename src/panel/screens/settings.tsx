@@ -1,10 +1,10 @@
 import { useState } from "preact/hooks";
+import type { Settings } from "../../client/index.ts";
 import { toEntities, toRows } from "../access/grant-rows.ts";
 import { Matrix } from "../access/matrix.tsx";
 import { splitList } from "../format.ts";
 import { useResource } from "../hooks.ts";
 import { useSession } from "../session.ts";
-import type { Settings } from "../types.ts";
 import { Checkbox, Group, Input, Origins } from "../ui/fields.tsx";
 import { type Entries, Form } from "../ui/form.tsx";
 import { Page } from "../ui/page.tsx";
@@ -18,18 +18,19 @@ const SWITCHES = [
   ["botSelfIdentifyEnabled", "Bots identify themselves", "A bot needs only its name and secret, not an admin's key."],
 ] as const;
 
-function SettingsForm({ path, settings }: { path: string; settings: Settings }) {
+function SettingsForm({ slug, settings }: { slug: string; settings: Settings }) {
   const { api } = useSession();
   const [member, setMember] = useState(() => toRows(settings.defaultPermissions.member?.entities));
   const [viewer, setViewer] = useState(() => toRows(settings.defaultPermissions.viewer?.entities));
 
   async function save(entries: Entries) {
-    await api.send("PUT", path, {
+    const body = {
       ...Object.fromEntries(SWITCHES.map(([name]) => [name, entries.isChecked(name)])),
       passwordResetUrl: entries.text("passwordResetUrl") || null,
       allowedOrigins: splitList(entries.text("allowedOrigins")),
       defaultPermissions: { member: { entities: toEntities(member) }, viewer: { entities: toEntities(viewer) } },
-    });
+    };
+    await api.call("PUT /api/auth/tenants/{id}/settings", { params: { id: slug }, body });
     toast("Settings saved");
   }
 
@@ -72,15 +73,14 @@ function SettingsForm({ path, settings }: { path: string; settings: Settings }) 
 export function SettingsScreen() {
   const { api, me } = useSession();
   const slug = me.tenant?.slug ?? "";
-  const path = `/api/auth/tenants/${slug}/settings`;
-  const settings = useResource(() => api.get<Settings>(path));
+  const settings = useResource(() => api.call("GET /api/auth/tenants/{id}/settings", { params: { id: slug } }));
   const domains = useDomains(slug).data?.map(({ hostname }) => hostname);
   return (
     <Page
       title="Settings"
       lead={`For ${me.tenant?.name}${domains?.length ? `, also served at ${domains.join(", ")}` : ""}.`}
     >
-      <Loaded resource={settings}>{(settings) => <SettingsForm path={path} settings={settings} />}</Loaded>
+      <Loaded resource={settings}>{(settings) => <SettingsForm slug={slug} settings={settings} />}</Loaded>
     </Page>
   );
 }

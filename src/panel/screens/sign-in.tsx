@@ -1,7 +1,7 @@
 import { useState } from "preact/hooks";
+import { isAdminRole } from "../../rules/roles.ts";
 import { useResource } from "../hooks.ts";
 import { gateway, type SignIn } from "../session.ts";
-import type { Me } from "../types.ts";
 import { Choice, Input } from "../ui/fields.tsx";
 import { type Entries, Form } from "../ui/form.tsx";
 import { Doorstep } from "../ui/page.tsx";
@@ -9,16 +9,10 @@ import { Notice } from "../ui/states.tsx";
 
 const inTenant = (entries: Entries) => gateway.with({ tenant: entries.text("tenant").trim() });
 
-const isAdmin = (role: string | null) => role === "owner" || role === "admin";
-
 async function withPassword(entries: Entries): Promise<SignIn> {
   const login = { email: entries.text("email"), password: entries.text("password") };
-  const { token, user } = await inTenant(entries).send<{ token: string; user: Me }>(
-    "POST",
-    "/api/auth/tenant/login",
-    login,
-  );
-  if (!isAdmin(user.role)) throw new Error("Your password is right, but this panel is for owners and admins.");
+  const { token, user } = await inTenant(entries).call("POST /api/auth/tenant/login", { body: login });
+  if (!isAdminRole(user.role)) throw new Error("Your password is right, but this panel is for owners and admins.");
   return { credential: token };
 }
 
@@ -26,11 +20,11 @@ async function withCredential(entries: Entries): Promise<SignIn> {
   const credential = entries.text("credential").trim();
   const me = await gateway
     .with({ credential })
-    .get<Me>("/api/auth/me")
+    .call("GET /api/auth/me")
     .catch((error) => {
       throw error.status === 401 ? new Error("This key or token is unknown, expired or revoked.") : error;
     });
-  if (!isAdmin(me.role)) throw new Error("This credential cannot manage a tenant. Use an API key (fyso_ak_…).");
+  if (!isAdminRole(me.role)) throw new Error("This credential cannot manage a tenant. Use an API key (fyso_ak_…).");
   return { credential };
 }
 
@@ -45,7 +39,7 @@ function ForgotPassword({ tenant, onBack }: { tenant?: string; onBack(): void })
   const [isSent, setSent] = useState(false);
   const send = (entries: Entries) =>
     inTenant(entries)
-      .send("POST", "/api/auth/tenant/forgot-password", { email: entries.text("email") })
+      .call("POST /api/auth/tenant/forgot-password", { body: { email: entries.text("email") } })
       .then(() => setSent(true));
   return (
     <Doorstep title="Forgot your password?" lead="We will mail you a link to choose a new one.">
@@ -66,7 +60,7 @@ function ForgotPassword({ tenant, onBack }: { tenant?: string; onBack(): void })
 export function SignInScreen({ notice, onSignIn }: { notice?: string; onSignIn(signIn: SignIn): void }) {
   const [method, setMethod] = useState<"Password" | "Key or token">("Password");
   const [hasForgotten, setForgotten] = useState(false);
-  const context = useResource(() => gateway.get<Pick<Me, "tenant">>("/api/auth/context"));
+  const context = useResource(() => gateway.call("GET /api/auth/context"));
   const ofHost = context.data?.tenant;
   const tenant = ofHost?.slug ?? new URLSearchParams(location.search).get("tenant") ?? undefined;
 

@@ -1,8 +1,8 @@
+import type { Tenant } from "../../client/index.ts";
 import { formatDate } from "../format.ts";
 import { useResource } from "../hooks.ts";
 import { Issued } from "../keys/issued.tsx";
 import { useSession } from "../session.ts";
-import type { Tenant } from "../types.ts";
 import { type Dialogs, FormDialog, useDialog } from "../ui/dialog.tsx";
 import { Checkbox, Input } from "../ui/fields.tsx";
 import type { Entries } from "../ui/form.tsx";
@@ -10,8 +10,6 @@ import { CreateButton, Page, RowButton } from "../ui/page.tsx";
 import { Badge, Empty, Loaded } from "../ui/states.tsx";
 import { Table } from "../ui/table.tsx";
 import { Domains } from "./domains.tsx";
-
-const TENANTS = "/api/auth/tenants";
 
 function CreateTenant({ dialogs }: { dialogs: Dialogs }) {
   const { api } = useSession();
@@ -22,7 +20,7 @@ function CreateTenant({ dialogs }: { dialogs: Dialogs }) {
       slug: text("slug"),
       owner: Object.values(owner).some(Boolean) ? owner : undefined,
     };
-    const { apiKey } = await api.send<{ apiKey: string }>("POST", TENANTS, body);
+    const { apiKey } = await api.call("POST /api/auth/tenants", { body });
     dialogs.finish("Tenant created", <Issued issued={{ key: apiKey }} onClose={dialogs.close} />);
   }
   return (
@@ -44,7 +42,8 @@ function CreateTenant({ dialogs }: { dialogs: Dialogs }) {
 function EditTenant({ tenant, dialogs }: { tenant: Tenant; dialogs: Dialogs }) {
   const { api } = useSession();
   async function save({ text, isChecked }: Entries) {
-    await api.send("PATCH", `${TENANTS}/${tenant.id}`, { name: text("name"), isActive: !isChecked("isSuspended") });
+    const body = { name: text("name"), isActive: !isChecked("isSuspended") };
+    await api.call("PATCH /api/auth/tenants/{id}", { params: tenant, body });
     dialogs.finish("Tenant saved");
   }
   return (
@@ -62,7 +61,7 @@ function EditTenant({ tenant, dialogs }: { tenant: Tenant; dialogs: Dialogs }) {
 
 export function Tenants() {
   const { api, openTenant } = useSession();
-  const tenants = useResource(() => api.list<Tenant>(TENANTS));
+  const tenants = useResource(() => api.list("GET /api/auth/tenants"));
   const dialogs = useDialog(tenants.reload);
   return (
     <Page

@@ -1,6 +1,6 @@
 import { useState } from "preact/hooks";
 import { EntityNames } from "../access/entity-names.tsx";
-import { useSession } from "../session.ts";
+import { gateway, useSession } from "../session.ts";
 import { Input } from "../ui/fields.tsx";
 import { type Entries, Form } from "../ui/form.tsx";
 import { Page } from "../ui/page.tsx";
@@ -49,14 +49,12 @@ export function TryKey() {
   const { me } = useSession();
   const [trial, setTrial] = useState<Trial>();
 
-  // Not through the panel's client: here a refusal is a result to show, and no reason to sign out.
+  // Not as the panel's own session: here a refusal is a result to show, and no reason to sign out.
   async function send({ text }: Entries) {
     setTrial(undefined);
-    const credential = text("credential").trim();
-    if (/[^ -~]/.test(credential)) throw new Error("This has characters that no credential can have.");
-    const response = await fetch(`/api/entities/${encodeURIComponent(text("entity").trim())}/records`, {
-      headers: { Authorization: `Bearer ${credential}`, "X-Tenant-ID": me.tenant?.slug ?? "" },
-    });
+    const caller = gateway.with({ credential: text("credential").trim(), tenant: me.tenant?.slug });
+    const params = { entity: text("entity").trim() };
+    const response = await caller.response("GET /api/entities/{entity}/records", { params });
     setTrial({ response, body: await response.json().catch(() => ({})) });
   }
 

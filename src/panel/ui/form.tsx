@@ -13,6 +13,8 @@ export class Entries {
 
   text = (name: string): string => String(this.#data.get(name) ?? "");
   number = (name: string): number | null => (this.text(name) ? Number(this.text(name)) : null);
+  choice = <Option extends string>(name: string, options: readonly Option[]): Option | undefined =>
+    options.find((option) => option === this.text(name));
   isChecked = (name: string): boolean => this.#data.has(name);
   all = (name: string): string[] => this.#data.getAll(name).map(String);
 }

@@ -1,0 +1,31 @@
+interface Refusal {
+  status: number;
+  code?: string;
+  requestId?: string;
+  details?: string[];
+  retryAfterSeconds?: number;
+}
+
+/** A refusal by the gateway, or a failure to reach it. The message is fit to show. */
+export class GatewayError extends Error {
+  override readonly name = "GatewayError";
+  /** 0 if there was no answer. */
+  readonly status: number;
+  /** Such as `RATE_LIMITED`. Set if the gateway itself answered. */
+  readonly code?: string;
+  /** Finds the request in the gateway's log. */
+  readonly requestId?: string;
+  /** The paths of the fields that failed validation. */
+  readonly details?: string[];
+  /** How long to wait before another try can pass. */
+  readonly retryAfterSeconds?: number;
+
+  constructor(message: string, refusal: Refusal = { status: 0 }) {
+    super(message);
+    this.status = refusal.status;
+    this.code = refusal.code;
+    this.requestId = refusal.requestId;
+    this.details = refusal.details;
+    this.retryAfterSeconds = refusal.retryAfterSeconds;
+  }
+}

@@ -1,0 +1,20 @@
+import type { Operations } from "./api.generated.ts";
+
+/** A method and a path as the OpenAPI document has them, such as `GET /api/roles/{id}`. */
+export type Route = keyof Operations;
+
+/** The routes whose lists go on by `nextCursor`. */
+export type PagedRoute = { [R in Route]: Operations[R]["answer"] extends { nextCursor: unknown } ? R : never }[Route];
+
+/** Whichever of `params`, `query` and `body` the route takes. */
+export type Input<R extends Route> = Operations[R]["input"];
+
+/** The `data` of the route's answer. */
+export type Output<R extends Route> = DataOf<Operations[R]["answer"]>;
+
+type DataOf<Answer> = Answer extends { data: infer Data } ? Data : Answer;
+
+export type Item<R extends PagedRoute> = Output<R> extends (infer Element)[] ? Element : never;
+
+/** The input can be left out where nothing in it is required. */
+export type Arguments<R extends Route> = object extends Input<R> ? [input?: Input<R>] : [input: Input<R>];

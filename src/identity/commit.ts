@@ -1,0 +1,88 @@
+import type { ApiError } from "../rules/errors.ts";
+import { batch, first } from "../runtime/db/query.ts";
+import { insert, join, type Sql, sql } from "../runtime/db/sql.ts";
+import type { Call } from "../runtime/http/call.ts";
+import { conflict } from "../runtime/http/errors.ts";
+import { causeOf } from "../runtime/http/log.ts";
+import { sleep, timestamp } from "../runtime/time.ts";
+import type { Scope } from "./principal.ts";
+
+/** Covers clocks that tick at slightly different rates, and the coarse clock of a Worker. */
+const LEASE_MARGIN_MS = 50;
+
+/** Checked inside the transaction, so it still holds when the writes land. */
+export interface Precondition {
+  holds: Sql;
+  otherwise: ApiError;
+}
+
+export interface Change {
+  /** The audit entry: `noun.verb`, what it was done to, and particulars that hold no secret. */
+  action: string;
+  targetId: string;
+  details?: object;
+  requires?: (Precondition | undefined)[];
+  writes: (Sql | undefined)[];
+  /** Set when nothing that an isolate may have cached can change, as with a new key. The answer then need not wait. */
+  onlyAdds?: true;
+  /** Read in the same transaction, after the writes. */
+  returning?: Sql;
+}
+
+export const exists = (rows: Sql, otherwise: ApiError): Precondition => ({ holds: sql`EXISTS (${rows})`, otherwise });
+
+export const absent = (rows: Sql, otherwise: ApiError): Precondition => ({
+  holds: sql`NOT EXISTS (${rows})`,
+  otherwise,
+});
+
+/** D1 has no interactive transactions, so a failed precondition aborts the batch by breaking a CHECK. */
+const enforce = ({ holds }: Precondition) => sql`INSERT INTO preconditions (holds) SELECT 0 WHERE NOT (${holds})`;
+
+async function explainFailure(call: Call, preconditions: Precondition[]): Promise<ApiError> {
+  const cases = preconditions.map(({ holds }, index) => sql`WHEN NOT (${holds}) THEN ${index}`);
+  const row = await first<{ failed: number }>(call, sql`SELECT CASE ${join(cases, " ")} ELSE -1 END AS failed`);
+  return preconditions[row?.failed ?? -1]?.otherwise ?? conflict("Another change came first. Try again.");
+}
+
+const auditEntry = ({ call, principal, tenant }: Scope, { action, targetId, details = {} }: Change) =>
+  insert("audit", {
+    id: crypto.randomUUID(),
+    tenant_id: tenant.id,
+    action,
+    actor_kind: principal.kind,
+    actor_id: principal.id,
+    actor_name: principal.name,
+    target_id: targetId,
+    details,
+    request_id: call.requestId,
+    created_at: timestamp(),
+  });
+
+/** Following the clock keeps a version from being used twice after the database is restored to an earlier day. */
+const raiseAccessVersion = (tenantId: string) =>
+  sql`UPDATE tenants SET access_version = max(access_version + 1, ${Date.now()}) WHERE id = ${tenantId}`;
+
+/**
+ * The one way to change anything. The change, its audit entry and the tenant's new access version commit together.
+ * Then it waits until every lease on the old version has run out, so the change holds everywhere once it returns.
+ */
+export async function commit<Row = undefined>(scope: Scope, change: Change): Promise<Row> {
+  const { call, tenant } = scope;
+  const preconditions = change.requires?.filter((precondition) => precondition !== undefined) ?? [];
+  const statements = [
+    ...preconditions.map(enforce),
+    ...change.writes,
+    auditEntry(scope, change),
+    change.onlyAdds ? undefined : raiseAccessVersion(tenant.id),
+    change.returning,
+  ].filter((statement) => statement !== undefined);
+
+  const [row] = await batch<Row>(call, statements).catch(async (error) => {
+    throw causeOf(error).includes("constraint failed: precondition")
+      ? await explainFailure(call, preconditions)
+      : error;
+  });
+  if (!change.onlyAdds) await sleep(call.config.ACCESS_LEASE_MS + LEASE_MARGIN_MS);
+  return row as Row;
+}

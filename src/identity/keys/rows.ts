@@ -1,0 +1,68 @@
+import * as z from "zod";
+import { ORIGINS_COLUMN } from "../../cors/allowlists.ts";
+import { SCOPES } from "../../rules/roles.ts";
+import { type Sql, sql } from "../../runtime/db/sql.ts";
+import { time, uuid } from "../../runtime/http/fields.ts";
+import { timestamp } from "../../runtime/time.ts";
+import type { KeyKind } from "./format.ts";
+
+export interface KeyRow {
+  seq: number;
+  id: string;
+  kind: KeyKind;
+  label: string | null;
+  key_prefix: string;
+  role_id: string | null;
+  scopes: string | null;
+  api_id: string | null;
+  api_role: string | null;
+  origins_hash: string | null;
+  rate_limit_per_min: number | null;
+  rate_limit_per_day: number | null;
+  expires_at: string | null;
+  revoked_at: string | null;
+  created_at: string;
+}
+
+export type ListedKeyRow = KeyRow & { origins: string };
+
+export const keysWhere = (condition: Sql): Sql => sql`SELECT *, ${ORIGINS_COLUMN} FROM keys WHERE ${condition}`;
+
+export const keyView = z
+  .object({
+    id: uuid,
+    label: z.string().nullable(),
+    keyPrefix: z.string(),
+    status: z.enum(["active", "expired", "revoked"]),
+    roleId: uuid.nullable().optional().describe("Public keys"),
+    scopes: z.array(z.enum(SCOPES)).optional().describe("Public keys"),
+    apiId: uuid.nullable().optional().describe("Platform keys"),
+    role: z.string().nullable().optional().describe("Platform keys"),
+    allowedOrigins: z.array(z.string()),
+    rateLimitPerMin: z.int().nullable(),
+    rateLimitPerDay: z.int().nullable(),
+    expiresAt: time.nullable(),
+    revokedAt: time.nullable(),
+    createdAt: time,
+  })
+  .meta({ id: "Key" });
+
+export const issuedKeyView = keyView.extend({ key: z.string().describe("Shown only once") }).meta({ id: "IssuedKey" });
+
+export function presentKey(row: ListedKeyRow): z.output<typeof keyView> {
+  const isExpired = row.expires_at !== null && row.expires_at <= timestamp();
+  return {
+    id: row.id,
+    label: row.label,
+    keyPrefix: row.key_prefix,
+    status: row.revoked_at ? "revoked" : isExpired ? "expired" : "active",
+    ...(row.kind === "public_key" && { roleId: row.role_id, scopes: JSON.parse(row.scopes ?? "[]") }),
+    ...(row.kind === "platform_key" && { apiId: row.api_id, role: row.api_role }),
+    allowedOrigins: JSON.parse(row.origins),
+    rateLimitPerMin: row.rate_limit_per_min,
+    rateLimitPerDay: row.rate_limit_per_day,
+    expiresAt: row.expires_at,
+    revokedAt: row.revoked_at,
+    createdAt: row.created_at,
+  };
+}

@@ -1,0 +1,84 @@
+import * as z from "zod";
+import { time } from "../../runtime/http/fields.ts";
+import { ADMINS, type Operation, PUBLIC_KEYS, WRITERS } from "./operations.ts";
+import { enveloped } from "./schemas.ts";
+
+// The proxied routes are matched by prefix and have no declarations of their own, so they are described here.
+
+const fields = z.record(z.string(), z.unknown()).describe('The fields, or { "data": fields }');
+
+const record = z
+  .looseObject({ id: z.string(), createdAt: time, updatedAt: time })
+  .partial()
+  .describe("A record or message, without the fields that are hidden from the caller")
+  .meta({ id: "Record" });
+
+const list = z
+  .object({ items: z.array(record), total: z.int(), page: z.int(), limit: z.int(), totalPages: z.int() })
+  .meta({ id: "RecordList" });
+
+const names = z.array(z.object({ name: z.string() }));
+
+const listQuery = z
+  .object({
+    page: z.int().min(1),
+    offset: z.int().min(0).describe("Wins over page"),
+    limit: z.int().min(1).describe("Default 20; over 100 means 100"),
+    sort: z.string().describe("A field's name"),
+    order: z.enum(["asc", "desc"]),
+    search: z.string().describe("Literal text, in any visible field, in any case"),
+    filters: z.string().describe("Such as: price >= 10 AND name contains mug"),
+    matches: z
+      .record(z.string().regex(/^filter\./), z.string())
+      .describe('Equality. Each entry is a parameter of its own, such as { "filter.category": "Desk" }'),
+  })
+  .partial();
+
+const READERS = [...WRITERS, ...PUBLIC_KEYS];
+const RECORDS = "/api/entities/:entity/records";
+const MESSAGES = "/api/channels/:name/messages";
+
+const NEEDS = {
+  any: { security: READERS, description: "For any credential; a public key needs records:read." },
+  read: { security: READERS, description: "Needs read on the entity; a public key also records:read." },
+  create: { security: WRITERS, description: "Needs create on the entity." },
+  update: { security: WRITERS, description: "Needs update on the entity." },
+  delete: { security: WRITERS, description: "Needs delete on the entity." },
+  channels: { security: [...ADMINS, ...PUBLIC_KEYS], description: "For admins, and public keys with channels:read." },
+  admin: { security: ADMINS, description: "For admins." },
+};
+
+function proxied(
+  request: string,
+  operationId: string,
+  summary: string,
+  needs: keyof typeof NEEDS,
+  data: z.ZodType,
+): Operation {
+  const [method = "", path = ""] = request.split(" ");
+  return {
+    method,
+    path,
+    operationId,
+    summary,
+    ...NEEDS[needs],
+    body: method === "GET" || method === "DELETE" ? undefined : fields,
+    query: data === list ? listQuery : undefined,
+    status: method === "POST" ? 201 : 200,
+    answer: enveloped(data),
+    takesTenant: true,
+  };
+}
+
+export const RECORD_OPERATIONS = [
+  proxied("GET /api/entities", "listEntities", "List the entities that the caller may read", "any", names),
+  proxied(`GET ${RECORDS}`, "listRecords", "List records", "read", list),
+  proxied(`POST ${RECORDS}`, "createRecord", "Create a record", "create", record),
+  proxied(`GET ${RECORDS}/:id`, "getRecord", "Read a record", "read", record),
+  proxied(`PUT ${RECORDS}/:id`, "putRecord", "Change the fields that are sent", "update", record),
+  proxied(`PATCH ${RECORDS}/:id`, "patchRecord", "Change the fields that are sent", "update", record),
+  proxied(`DELETE ${RECORDS}/:id`, "deleteRecord", "Delete a record", "delete", record),
+  proxied("GET /api/channels", "listChannels", "List channels", "channels", names),
+  proxied(`GET ${MESSAGES}`, "listMessages", "List a channel's messages", "channels", list),
+  proxied(`POST ${MESSAGES}`, "createMessage", "Post a message", "admin", record),
+];

@@ -1,0 +1,74 @@
+import type { Limits } from "../limiter/receipt.ts";
+import { type Grants, unite } from "../rules/grants.ts";
+import { ALL_PERMISSIONS, NO_PERMISSIONS, type Permissions } from "../rules/permissions.ts";
+import type { KeyScope, SystemRole } from "../rules/roles.ts";
+import { isAdminRole, SCOPES } from "../rules/roles.ts";
+import type { Call } from "../runtime/http/call.ts";
+
+export const PRINCIPAL_KINDS = ["operator", "api_key", "platform_key", "public_key", "user", "bot", "visitor"] as const;
+
+export interface TenantSettings {
+  selfRegistrationEnabled: boolean;
+  passwordResetEnabled: boolean;
+  botSelfIdentifyEnabled: boolean;
+  passwordResetUrl: string | null;
+  defaultPermissions: { member?: Permissions; viewer?: Permissions };
+}
+
+export interface Tenant {
+  id: string;
+  slug: string;
+  name: string;
+  isActive: boolean;
+  accessVersion: number;
+  originsHash: string | null;
+  settings: TenantSettings;
+}
+
+/** What every credential becomes. The way through reads its powers, and uses `kind` only as a label. */
+export interface Principal {
+  kind: (typeof PRINCIPAL_KINDS)[number];
+  id: string;
+  /** A key's label, a user's email or a bot's name. */
+  name?: string | null;
+  /** The tenant that the credential is bound to. The operator has none. */
+  tenant?: Tenant;
+  /** Set for users, and for the credentials that act as an owner. */
+  role?: SystemRole;
+  grants: Grants;
+  scopes: readonly KeyScope[];
+  /** Its holder is anybody at all, so for a write it counts as no credential. */
+  isPublic?: true;
+  originsHash?: string | null;
+  limits?: Limits;
+  /** Unix milliseconds. */
+  expiresAt?: number;
+  /** The session of a user's token. */
+  sessionId?: string;
+}
+
+/** Who is acting, in which tenant, during which request. */
+export interface Scope<T extends Tenant | undefined = Tenant> {
+  call: Call;
+  principal: Principal;
+  tenant: T;
+}
+
+/** What a credential's look-up gives: who it is, or the true cause of its refusal. */
+export type Verdict = (Principal & { tenant: Tenant }) | { refusal: string };
+
+export const OWNER_POWERS = { role: "owner", grants: unite([ALL_PERMISSIONS]), scopes: SCOPES } as const;
+
+export const OPERATOR: Principal = { kind: "operator", id: "operator", ...OWNER_POWERS };
+
+/** Somebody without a credential. */
+export const VISITOR: Principal = { kind: "visitor", id: "anonymous", grants: unite([]), scopes: [] };
+
+export function systemPermissions(role: SystemRole, { settings }: Tenant): Permissions {
+  if (role === "owner" || role === "admin") return ALL_PERMISSIONS;
+  return settings.defaultPermissions[role] ?? NO_PERMISSIONS;
+}
+
+/** What somebody of this system role holds, with `extras` joined in. A viewer only ever reads. */
+export const grantsOfRole = (role: SystemRole, tenant: Tenant, extras: Permissions[] = []): Grants =>
+  unite([systemPermissions(role, tenant), ...(isAdminRole(role) ? [] : extras)], { readOnly: role === "viewer" });

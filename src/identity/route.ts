@@ -1,0 +1,49 @@
+import type * as z from "zod";
+import type { Page } from "../runtime/http/envelope.ts";
+import type { Audience } from "./audiences.ts";
+import type { Scope, Tenant } from "./principal.ts";
+
+/** `context`: from the headers, the credential or the host. `optional`: the same, if any. `path`: from `:id`. */
+type TenantSource = "context" | "optional" | "path";
+
+type ParamNames<Path extends string> = Path extends `${string}:${infer Name}/${infer Rest}`
+  ? Name | ParamNames<Rest>
+  : Path extends `${string}:${infer Name}`
+    ? Name
+    : never;
+
+interface Declaration<Path extends string, Source extends TenantSource, Body, Query, Output, Paged extends boolean> {
+  /** The OpenAPI operation id. */
+  name: string;
+  summary: string;
+  method: "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
+  path: Path;
+  audience: Audience;
+  tenant?: Source;
+  body?: z.ZodType<Body>;
+  query?: z.ZodType<Query>;
+  /** The schema of `data`, or of one item of it when `paged`. */
+  output: z.ZodType<Output>;
+  paged?: Paged;
+  /** The output is the whole body, with no envelope around it. */
+  bare?: true;
+  status?: 201;
+  handle(
+    scope: Scope<Source extends "optional" ? Tenant | undefined : Tenant>,
+    input: { params: Record<ParamNames<Path>, string>; body: Body; query: Query },
+  ): Promise<NoInfer<Paged extends true ? Page<Output> : Output>>;
+}
+
+export type Route = Declaration<string, TenantSource, unknown, unknown, unknown, boolean>;
+
+/** Declares a management route. The router, the OpenAPI document and the access test all read these. */
+export function route<
+  Path extends string,
+  Output,
+  Source extends TenantSource = "context",
+  Body = undefined,
+  Query = undefined,
+  Paged extends boolean = false,
+>(declaration: Declaration<Path, Source, Body, Query, Output, Paged>): Route {
+  return declaration as Route;
+}

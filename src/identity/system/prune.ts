@@ -1,0 +1,33 @@
+import { configOf, type Env } from "../../runtime/config.ts";
+import { all } from "../../runtime/db/query.ts";
+import { type Sql, sql } from "../../runtime/db/sql.ts";
+import { DAY, timestamp } from "../../runtime/time.ts";
+
+/** D1 runs one query at a time, so deleting in small steps lets requests through in between. */
+const ROWS_PER_STEP = 1000;
+const MAX_STEPS = 200;
+
+async function deleteRows(env: Env, table: Sql, key: Sql, condition: Sql): Promise<number> {
+  const step = sql`DELETE FROM ${table}
+    WHERE ${key} IN (SELECT ${key} FROM ${table} WHERE ${condition} LIMIT ${ROWS_PER_STEP}) RETURNING 1`;
+  let deleted = 0;
+  for (let steps = 0; steps < MAX_STEPS; steps++) {
+    const { length } = await all({ env }, step);
+    deleted += length;
+    if (length < ROWS_PER_STEP) break;
+  }
+  return deleted;
+}
+
+/** The hourly clean-up. No access depends on it: expiry is checked on every request. */
+export async function prune(env: Env): Promise<void> {
+  const now = timestamp();
+  const auditCutoff = timestamp(-configOf(env).AUDIT_RETENTION_DAYS * DAY);
+  const deleted = {
+    sessions: await deleteRows(env, sql`sessions`, sql`id`, sql`expires_at < ${now}`),
+    resetTokens: await deleteRows(env, sql`reset_tokens`, sql`user_id`, sql`expires_at < ${now}`),
+    keySecrets: await deleteRows(env, sql`key_secrets`, sql`hash`, sql`retires_at < ${now}`),
+    auditEntries: await deleteRows(env, sql`audit`, sql`seq`, sql`created_at < ${auditCutoff}`),
+  };
+  console.log(JSON.stringify({ event: "pruned", ...deleted }));
+}

@@ -1,0 +1,132 @@
+import * as z from "zod";
+import { pageQuery, readPage } from "../../runtime/db/paging.ts";
+import { first } from "../../runtime/db/query.ts";
+import { insert, sql, update } from "../../runtime/db/sql.ts";
+import { conflict, found, inUse } from "../../runtime/http/errors.ts";
+import { line, slug, time, uuid } from "../../runtime/http/fields.ts";
+import { timestamp } from "../../runtime/time.ts";
+import { absent, commit } from "../commit.ts";
+import { draftKey } from "../keys/issue.ts";
+import type { Tenant } from "../principal.ts";
+import { insertSystemRoles } from "../roles/rows.ts";
+import { route } from "../route.ts";
+import { draftUser } from "../users/rows.ts";
+import { account } from "../users/schemas.ts";
+import { INITIAL_SETTINGS } from "./settings.ts";
+
+interface TenantRow {
+  seq: number;
+  id: string;
+  slug: string;
+  name: string;
+  is_active: number;
+  created_at: string;
+}
+
+const tenantView = z
+  .object({ id: uuid, slug: z.string(), name: z.string(), isActive: z.boolean(), createdAt: time })
+  .meta({ id: "Tenant" });
+
+const present = ({ id, slug, name, is_active, created_at }: TenantRow): z.output<typeof tenantView> => ({
+  id,
+  slug,
+  name,
+  isActive: is_active === 1,
+  createdAt: created_at,
+});
+
+const tenantById = (id: string) => sql`SELECT * FROM tenants WHERE id = ${id}`;
+
+export const tenantRoutes = [
+  route({
+    name: "createTenant",
+    summary: "Create a tenant with its first API key, and optionally its first owner",
+    method: "POST",
+    path: "/api/auth/tenants",
+    audience: "operator",
+    tenant: "optional",
+    body: z.strictObject({ slug, name: line, owner: account.optional() }),
+    output: tenantView.extend({ apiKey: z.string() }),
+    status: 201,
+    async handle({ call, principal }, { body: { slug, name, owner } }) {
+      const id = crypto.randomUUID();
+      const settings = INITIAL_SETTINGS;
+      const tenant: Tenant = { id, slug, name, isActive: true, accessVersion: 1, originsHash: null, settings };
+      const scope = { call, principal, tenant };
+      const apiKey = await draftKey(scope, "api_key", { label: "First API key" });
+      const user = owner && draftUser(tenant, { ...owner, role: "owner" });
+      const subdomain = `${slug}.${call.config.BASE_DOMAIN}`;
+
+      const row = await commit<TenantRow>(scope, {
+        action: "tenant.create",
+        targetId: id,
+        details: { slug, name, apiKeyId: apiKey.id, ownerId: user?.id },
+        requires: [
+          absent(sql`SELECT 1 FROM tenants WHERE slug = ${slug}`, inUse("slug")),
+          absent(
+            sql`SELECT 1 FROM domains WHERE hostname = ${subdomain}`,
+            conflict(`${subdomain} is attached to another tenant: detach it, or choose another slug.`),
+          ),
+        ],
+        writes: [
+          insert("tenants", { id, slug, name, settings, created_at: timestamp() }),
+          ...insertSystemRoles(tenant),
+          ...apiKey.writes,
+          user?.write,
+        ],
+        onlyAdds: true,
+        returning: tenantById(id),
+      });
+      return { ...present(row), apiKey: apiKey.key };
+    },
+  }),
+
+  route({
+    name: "listTenants",
+    summary: "List every tenant for the operator, else one's own",
+    method: "GET",
+    path: "/api/auth/tenants",
+    audience: "admins",
+    tenant: "optional",
+    query: pageQuery,
+    output: tenantView,
+    paged: true,
+    handle({ call, principal: { tenant } }, { query }) {
+      const rows = tenant ? tenantById(tenant.id) : sql`SELECT * FROM tenants WHERE TRUE`;
+      return readPage(call, query, { rows, present });
+    },
+  }),
+
+  route({
+    name: "getTenant",
+    summary: "Read a tenant by id or slug",
+    method: "GET",
+    path: "/api/auth/tenants/:id",
+    audience: "admins",
+    tenant: "path",
+    output: tenantView,
+    handle: async ({ call, tenant }) => present(found(await first<TenantRow>(call, tenantById(tenant.id)), "tenant")),
+  }),
+
+  route({
+    name: "updateTenant",
+    summary: "Rename, suspend or resume a tenant",
+    method: "PATCH",
+    path: "/api/auth/tenants/:id",
+    audience: "operator",
+    tenant: "path",
+    body: z.strictObject({ name: line.optional(), isActive: z.boolean().optional() }),
+    output: tenantView,
+    async handle(scope, { body }) {
+      const { id } = scope.tenant;
+      const row = await commit<TenantRow>(scope, {
+        action: "tenant.update",
+        targetId: id,
+        details: body,
+        writes: [update("tenants", id, { name: body.name, is_active: body.isActive })],
+        returning: tenantById(id),
+      });
+      return present(row);
+    },
+  }),
+];

@@ -1,0 +1,106 @@
+import * as z from "zod";
+import { ORIGINS_COLUMN, stageAllowlist } from "../../cors/allowlists.ts";
+import { allowedOrigins } from "../../cors/origins.ts";
+import { invalid } from "../../rules/errors.ts";
+import { first } from "../../runtime/db/query.ts";
+import { sql, update } from "../../runtime/db/sql.ts";
+import { found } from "../../runtime/http/errors.ts";
+import { commit } from "../commit.ts";
+import { assertHolds, assertMayGrant } from "../delegation.ts";
+import { entitiesOrEvery } from "../permission-schemas.ts";
+import type { Scope } from "../principal.ts";
+import { grantsOfRole, type TenantSettings } from "../principal.ts";
+import { route } from "../route.ts";
+import { missingForResetMail } from "../users/reset-mail.ts";
+
+export const INITIAL_SETTINGS: TenantSettings = {
+  selfRegistrationEnabled: false,
+  passwordResetEnabled: false,
+  botSelfIdentifyEnabled: false,
+  passwordResetUrl: null,
+  defaultPermissions: {},
+};
+
+const roleDefaults = z.strictObject({ entities: entitiesOrEvery.default({}) }).optional();
+
+const settings = z.strictObject({
+  selfRegistrationEnabled: z.boolean(),
+  passwordResetEnabled: z.boolean(),
+  botSelfIdentifyEnabled: z.boolean(),
+  passwordResetUrl: z
+    .url({ protocol: /^https?$/, error: "must be a URL such as https://app.example.com/reset" })
+    .max(2000)
+    .nullable(),
+  allowedOrigins,
+  defaultPermissions: z.strictObject({ member: roleDefaults, viewer: roleDefaults }),
+});
+
+const settingsView = settings.extend({ allowedOrigins: z.array(z.string()) }).meta({ id: "Settings" });
+const settingsChanges = settings.partial();
+
+type SettingsRow = { settings: string; origins: string };
+
+const settingsOf = (id: string) => sql`SELECT settings, ${ORIGINS_COLUMN} FROM tenants WHERE id = ${id}`;
+
+const present = (row: SettingsRow) => ({ ...JSON.parse(row.settings), allowedOrigins: JSON.parse(row.origins) });
+
+function checkChanges({ call, principal, tenant }: Scope, changes: z.output<typeof settingsChanges>): void {
+  const before = tenant.settings;
+  const after = { ...before, ...changes };
+
+  for (const role of ["member", "viewer"] as const) {
+    const affected = [before.defaultPermissions[role], after.defaultPermissions[role]];
+    if (JSON.stringify(affected[0]) === JSON.stringify(affected[1])) continue;
+    for (const permissions of affected) if (permissions) assertMayGrant(principal, permissions);
+  }
+  // Opening registration hands a viewer's permissions to anybody, the caller included.
+  if (after.selfRegistrationEnabled && !before.selfRegistrationEnabled) {
+    assertHolds(principal, grantsOfRole("viewer", { ...tenant, settings: after }));
+  }
+  if (after.passwordResetEnabled && (changes.passwordResetEnabled || changes.passwordResetUrl === null)) {
+    const missing = missingForResetMail(call, after);
+    if (missing) throw invalid("passwordResetEnabled", `needs mail to be set up: ${missing}`);
+  }
+}
+
+export const settingsRoutes = [
+  route({
+    name: "getSettings",
+    summary: "Read a tenant's settings",
+    method: "GET",
+    path: "/api/auth/tenants/:id/settings",
+    audience: "settingsManagers",
+    tenant: "path",
+    output: settingsView,
+    handle: async ({ call, tenant }) => present(found(await first<SettingsRow>(call, settingsOf(tenant.id)), "tenant")),
+  }),
+
+  route({
+    name: "updateSettings",
+    summary: "Change the settings that are named",
+    method: "PUT",
+    path: "/api/auth/tenants/:id/settings",
+    audience: "settingsManagers",
+    tenant: "path",
+    body: settingsChanges,
+    output: settingsView,
+    async handle(scope, { body }) {
+      checkChanges(scope, body);
+      const { id } = scope.tenant;
+      const { allowedOrigins, ...named } = body;
+      const origins = await stageAllowlist(scope.call, allowedOrigins);
+      const settings = Object.entries(named).reduce(
+        (json, [name, value]) => sql`json_set(${json}, ${`$.${name}`}, json(${JSON.stringify(value)}))`,
+        sql`settings`,
+      );
+      const row = await commit<SettingsRow>(scope, {
+        action: "settings.update",
+        targetId: id,
+        details: body,
+        writes: [origins.write, update("tenants", id, { settings, origins_hash: origins.hash })],
+        returning: settingsOf(id),
+      });
+      return present(row);
+    },
+  }),
+];

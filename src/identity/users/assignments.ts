@@ -1,0 +1,79 @@
+import * as z from "zod";
+import { invalid } from "../../rules/errors.ts";
+import { describe } from "../../rules/grants.ts";
+import type { SystemRole } from "../../rules/roles.ts";
+import { sql } from "../../runtime/db/sql.ts";
+import { notFound } from "../../runtime/http/errors.ts";
+import { uuid } from "../../runtime/http/fields.ts";
+import { commit, exists } from "../commit.ts";
+import { assertMayGrant, assertRanksWith } from "../delegation.ts";
+import { heldPermissions } from "../permission-schemas.ts";
+import type { Scope } from "../principal.ts";
+import { findRole, roleById } from "../roles/rows.ts";
+import { route } from "../route.ts";
+import { findManageableUser } from "./guards.ts";
+import { findUser, grantsOfUser } from "./rows.ts";
+
+const assignmentView = z.object({ userId: uuid, roleId: uuid, assigned: z.boolean() }).meta({ id: "RoleAssignment" });
+
+async function checkAssignment(scope: Scope, userId: string, roleId: string) {
+  const [{ stillHolds }, role] = await Promise.all([findManageableUser(scope, userId), findRole(scope, roleId)]);
+  assertMayGrant(scope.principal, role.permissions);
+  if (role.isSystem) {
+    assertRanksWith(scope.principal, role.name as SystemRole);
+    throw invalid("roleId", "is a system role: set the user's `role` with PATCH /api/auth/tenant/users/:id");
+  }
+  return {
+    targetId: userId,
+    details: { roleId, name: role.name },
+    requires: [...stillHolds, exists(roleById(scope, roleId), notFound("role"))],
+  };
+}
+
+export const assignmentRoutes = [
+  route({
+    name: "assignRole",
+    summary: "Assign a role to a user; assigning twice is fine",
+    method: "POST",
+    path: "/api/roles/users/:userId/roles",
+    audience: "roleManagers",
+    body: z.strictObject({ roleId: uuid }),
+    output: assignmentView,
+    status: 201,
+    async handle(scope, { params: { userId }, body: { roleId } }) {
+      await commit(scope, {
+        action: "role.assign",
+        ...(await checkAssignment(scope, userId, roleId)),
+        writes: [sql`INSERT OR IGNORE INTO user_roles (user_id, role_id) VALUES (${userId}, ${roleId})`],
+      });
+      return { userId, roleId, assigned: true };
+    },
+  }),
+
+  route({
+    name: "unassignRole",
+    summary: "Take a role from a user",
+    method: "DELETE",
+    path: "/api/roles/users/:userId/roles/:roleId",
+    audience: "roleManagers",
+    output: assignmentView,
+    async handle(scope, { params: { userId, roleId } }) {
+      await commit(scope, {
+        action: "role.unassign",
+        ...(await checkAssignment(scope, userId, roleId)),
+        writes: [sql`DELETE FROM user_roles WHERE user_id = ${userId} AND role_id = ${roleId}`],
+      });
+      return { userId, roleId, assigned: false };
+    },
+  }),
+
+  route({
+    name: "getUserPermissions",
+    summary: "Read the union of a user's permissions",
+    method: "GET",
+    path: "/api/roles/users/:userId/permissions",
+    audience: "userManagersOrSelf",
+    output: heldPermissions,
+    handle: async (scope, { params }) => describe(grantsOfUser(await findUser(scope, params.userId), scope.tenant)),
+  }),
+];

@@ -1,0 +1,40 @@
+import { forbidden } from "../../rules/errors.ts";
+import { sql } from "../../runtime/db/sql.ts";
+import { conflict } from "../../runtime/http/errors.ts";
+import { exists, type Precondition } from "../commit.ts";
+import { assertHolds, assertRanksWith } from "../delegation.ts";
+import type { Scope } from "../principal.ts";
+import { findUser, grantsOfUser, type UserRow } from "./rows.ts";
+
+export function assertMayManage({ principal, tenant }: Scope, user: UserRow): void {
+  assertRanksWith(principal, user.role);
+  assertHolds(principal, grantsOfUser(user, tenant));
+}
+
+/** The user, if the caller may edit them, and the preconditions that keep both ranks true until the commit. */
+export async function findManageableUser(scope: Scope, id: string) {
+  const user = await findUser(scope, id);
+  assertMayManage(scope, user);
+
+  const { principal } = scope;
+  const stillHolds = [
+    exists(
+      sql`SELECT 1 FROM users WHERE id = ${id} AND role = ${user.role}`,
+      conflict("Another change to this user came first: read them and try again."),
+    ),
+  ];
+  if (principal.sessionId) {
+    const caller = sql`SELECT 1 FROM users WHERE id = ${principal.id} AND role = ${principal.role} AND is_active`;
+    stillHolds.push(exists(caller, forbidden("Your own role has just changed.")));
+  }
+  return { user, stillHolds };
+}
+
+/** For a change after which this user is no active owner. */
+export const anOwnerRemains = ({ tenant }: Scope, { id }: UserRow): Precondition => {
+  const activeOwners = sql`SELECT 1 FROM users WHERE tenant_id = ${tenant.id} AND role = 'owner' AND is_active = 1`;
+  return {
+    holds: sql`NOT EXISTS (${activeOwners} AND id = ${id}) OR EXISTS (${activeOwners} AND id != ${id})`,
+    otherwise: conflict("This is the last active owner: make somebody else an owner first."),
+  };
+};

@@ -1,0 +1,34 @@
+import { isAdminRole, SCOPES } from "../../rules/roles.ts";
+import type { Claims } from "../../runtime/crypto/tokens.ts";
+import { first } from "../../runtime/db/query.ts";
+import { sql } from "../../runtime/db/sql.ts";
+import type { Call } from "../../runtime/http/call.ts";
+import { TENANT_COLUMN, tenantOf } from "../directory.ts";
+import type { Verdict } from "../principal.ts";
+import { grantsOfUser, USER_COLUMNS, type UserRow } from "./rows.ts";
+
+/** What the user may do now. The token itself carries no permissions. */
+export async function userVerdict(call: Call, { subject, tokenId, expiresAt }: Claims): Promise<Verdict> {
+  const row = await first<UserRow & { tenant: string }>(
+    call,
+    sql`SELECT ${USER_COLUMNS}, ${TENANT_COLUMN}
+        FROM sessions
+        JOIN users ON users.id = sessions.user_id
+        JOIN tenants ON tenants.id = users.tenant_id
+        WHERE sessions.id = ${tokenId} AND users.id = ${subject} AND users.is_active`,
+  );
+  if (!row) return { refusal: "ended session" };
+
+  const tenant = tenantOf(row);
+  return {
+    kind: "user",
+    id: row.id,
+    name: row.email,
+    tenant,
+    role: row.role,
+    grants: grantsOfUser(row, tenant),
+    scopes: isAdminRole(row.role) ? SCOPES : ["records:read"],
+    expiresAt,
+    sessionId: tokenId,
+  };
+}

@@ -1,0 +1,49 @@
+import { randomSecret, sha256 } from "../../runtime/crypto/secrets.ts";
+import { first } from "../../runtime/db/query.ts";
+import { sql } from "../../runtime/db/sql.ts";
+import type { Call } from "../../runtime/http/call.ts";
+import { HOUR, timestamp } from "../../runtime/time.ts";
+import type { Scope, TenantSettings } from "../principal.ts";
+
+/** What the operator must still do before reset links can be mailed. */
+export function missingForResetMail({ env, config }: Call, settings: TenantSettings): string | undefined {
+  if (!env.EMAIL) return "add the send_email binding EMAIL to wrangler.toml";
+  if (!config.MAIL_FROM) return "set MAIL_FROM to an address on a domain that Cloudflare may send from";
+  if (!config.PUBLIC_URL && !settings.passwordResetUrl) return "set PUBLIC_URL, or this tenant's passwordResetUrl";
+  return undefined;
+}
+
+/** Never built from the request's host: whoever asks for the mail would choose where the token goes. */
+function resetLink({ call, tenant }: Scope, token: string): string {
+  const ownPage = `${call.config.PUBLIC_URL}/admin/reset-password?tenant=${tenant.slug}`;
+  const link = new URL(tenant.settings.passwordResetUrl ?? ownPage);
+  link.searchParams.set("token", token);
+  return link.href;
+}
+
+export async function mailResetLink(scope: Scope, email: string): Promise<void> {
+  const { call, tenant } = scope;
+  const missing = missingForResetMail(call, tenant.settings);
+  if (missing) throw new Error(missing);
+
+  const token = randomSecret();
+  const saved = await first(
+    call,
+    sql`INSERT OR REPLACE INTO reset_tokens (user_id, hash, expires_at)
+        SELECT id, ${sha256(token)}, ${timestamp(HOUR)} FROM users
+        WHERE tenant_id = ${tenant.id} AND email = ${email} AND is_active RETURNING user_id`,
+  );
+  if (!saved) return;
+
+  // Plain text, and none of it written by whoever registered the account.
+  await call.env.EMAIL?.send({
+    from: call.config.MAIL_FROM ?? "",
+    to: email,
+    subject: `Reset your password for ${tenant.name}`,
+    text: [
+      `Somebody asked to reset your password for ${tenant.name}. To choose a new one, open this link:`,
+      resetLink(scope, token),
+      "It works once, within an hour. If you did not ask for it, ignore this mail: your password stays as it is.\n",
+    ].join("\n\n"),
+  });
+}

@@ -1,0 +1,130 @@
+import * as z from "zod";
+import { pageQuery, readPage } from "../../runtime/db/paging.ts";
+import { sql, update } from "../../runtime/db/sql.ts";
+import { deletedView } from "../../runtime/http/fields.ts";
+import { commit } from "../commit.ts";
+import { assertHolds, assertMayGrant, assertRanksWith } from "../delegation.ts";
+import { grantsOfRole } from "../principal.ts";
+import { route } from "../route.ts";
+import { createUser } from "./create.ts";
+import { anOwnerRemains, assertMayManage, findManageableUser } from "./guards.ts";
+import { endResetToken, endTokens, passwordChangedView, setPassword } from "./password.ts";
+import { emailIsFree, findUser, presentUser, type UserRow, userById, usersOf, userView } from "./rows.ts";
+import { newPassword, userFields } from "./schemas.ts";
+
+export const userRoutes = [
+  route({
+    name: "createUser",
+    summary: "Create a user; a member unless a role is given",
+    method: "POST",
+    path: "/api/auth/tenant/users",
+    audience: "userManagers",
+    body: userFields,
+    output: userView,
+    status: 201,
+    handle(scope, { body: { role = "member", ...fields } }) {
+      assertRanksWith(scope.principal, role);
+      assertHolds(scope.principal, grantsOfRole(role, scope.tenant));
+      if (fields.permissions) assertMayGrant(scope.principal, fields.permissions);
+      return createUser(scope, "user.create", { ...fields, role });
+    },
+  }),
+
+  route({
+    name: "listUsers",
+    summary: "List users",
+    method: "GET",
+    path: "/api/auth/tenant/users",
+    audience: "userManagers",
+    query: pageQuery,
+    output: userView,
+    paged: true,
+    handle: (scope, { query }) => readPage(scope.call, query, { rows: usersOf(scope), present: presentUser }),
+  }),
+
+  route({
+    name: "getUser",
+    summary: "Read a user",
+    method: "GET",
+    path: "/api/auth/tenant/users/:id",
+    audience: "userManagers",
+    output: userView,
+    handle: async (scope, { params }) => presentUser(await findUser(scope, params.id)),
+  }),
+
+  route({
+    name: "updateUser",
+    summary: "Change the fields that are named; a new password or deactivation ends the user's tokens",
+    method: "PATCH",
+    path: "/api/auth/tenant/users/:id",
+    audience: "userManagers",
+    body: userFields.extend({ isActive: z.boolean() }).partial(),
+    output: userView,
+    async handle(scope, { params: { id }, body }) {
+      const { email, name, role, permissions, metadata, password, isActive } = body;
+      const { user, stillHolds } = await findManageableUser(scope, id);
+      if (role) assertMayManage(scope, { ...user, role });
+      if (permissions) assertMayGrant(scope.principal, permissions);
+      const endsAsNoOwner = isActive === false || (role !== undefined && role !== "owner");
+
+      const row = await commit<UserRow>(scope, {
+        action: "user.update",
+        targetId: id,
+        details: { changed: Object.keys(body), email, role, permissions, isActive },
+        requires: [
+          ...stillHolds,
+          emailIsFree(scope, id, email),
+          endsAsNoOwner ? anOwnerRemains(scope, user) : undefined,
+        ],
+        writes: [
+          update("users", id, { email, name, role, permissions, metadata, is_active: isActive }),
+          ...(password ? setPassword(id, password) : []),
+          ...(isActive === false ? endTokens(id) : []),
+          email && email !== user.email ? endResetToken(id) : undefined,
+        ],
+        returning: userById(scope, id),
+      });
+      return presentUser(row);
+    },
+  }),
+
+  route({
+    name: "deleteUser",
+    summary: "Delete a user",
+    method: "DELETE",
+    path: "/api/auth/tenant/users/:id",
+    audience: "userManagers",
+    output: deletedView,
+    async handle(scope, { params: { id } }) {
+      const { user, stillHolds } = await findManageableUser(scope, id);
+      await commit(scope, {
+        action: "user.delete",
+        targetId: id,
+        details: { email: user.email },
+        requires: [...stillHolds, anOwnerRemains(scope, user)],
+        writes: [sql`DELETE FROM users WHERE id = ${id}`],
+      });
+      return { id, deleted: true };
+    },
+  }),
+
+  route({
+    name: "setUserPassword",
+    summary: "Set a user's password and end all of their tokens",
+    method: "PATCH",
+    path: "/api/auth/tenant/users/:id/reset-password",
+    audience: "userManagers",
+    body: z.strictObject({ new_password: newPassword }),
+    output: passwordChangedView,
+    async handle(scope, { params: { id }, body }) {
+      const { stillHolds } = await findManageableUser(scope, id);
+      await commit(scope, {
+        action: "user.set_password",
+        targetId: id,
+        requires: stillHolds,
+        writes: setPassword(id, body.new_password),
+      });
+      return { passwordChanged: true };
+    },
+  }),
+];

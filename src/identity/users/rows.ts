@@ -1,0 +1,96 @@
+import * as z from "zod";
+import type { Grants } from "../../rules/grants.ts";
+import { NO_PERMISSIONS, type Permissions } from "../../rules/permissions.ts";
+import { SYSTEM_ROLES, type SystemRole } from "../../rules/roles.ts";
+import { hashPassword } from "../../runtime/crypto/passwords.ts";
+import { first } from "../../runtime/db/query.ts";
+import { insert, sql } from "../../runtime/db/sql.ts";
+import { conflict, found } from "../../runtime/http/errors.ts";
+import { time, uuid } from "../../runtime/http/fields.ts";
+import { timestamp } from "../../runtime/time.ts";
+import { absent } from "../commit.ts";
+import { permissions } from "../permission-schemas.ts";
+import type { Scope } from "../principal.ts";
+import { grantsOfRole, type Tenant } from "../principal.ts";
+import type { userFields } from "./schemas.ts";
+
+export interface UserRow {
+  seq: number;
+  id: string;
+  email: string;
+  name: string;
+  role: SystemRole;
+  permissions: string;
+  metadata: string;
+  password_hash: string;
+  is_active: number;
+  created_at: string;
+  assigned: string;
+}
+
+type AssignedRole = { id: string; name: string; permissions: Permissions };
+
+export const USER_COLUMNS = sql`users.*, (
+  SELECT json_group_array(json_object('id', roles.id, 'name', roles.name, 'permissions', json(roles.permissions)))
+  FROM user_roles JOIN roles ON roles.id = user_roles.role_id WHERE user_roles.user_id = users.id
+) AS assigned`;
+
+const assignedRoles = (row: UserRow): AssignedRole[] => JSON.parse(row.assigned);
+
+export const grantsOfUser = (row: UserRow, tenant: Tenant): Grants =>
+  grantsOfRole(row.role, tenant, [JSON.parse(row.permissions), ...assignedRoles(row).map((role) => role.permissions)]);
+
+export const userSummary = z.object({ id: uuid, email: z.string(), name: z.string(), role: z.enum(SYSTEM_ROLES) });
+
+export const userView = userSummary
+  .extend({
+    roles: z.array(z.object({ id: uuid, name: z.string() })).describe("Assigned roles"),
+    permissions,
+    metadata: z.record(z.string(), z.unknown()),
+    isActive: z.boolean(),
+    createdAt: time,
+  })
+  .meta({ id: "User" });
+
+export const summariseUser = ({ id, email, name, role }: UserRow) => ({ id, email, name, role });
+
+export const presentUser = (row: UserRow): z.output<typeof userView> => ({
+  ...summariseUser(row),
+  roles: assignedRoles(row).map(({ id, name }) => ({ id, name })),
+  permissions: JSON.parse(row.permissions),
+  metadata: JSON.parse(row.metadata),
+  isActive: row.is_active === 1,
+  createdAt: row.created_at,
+});
+
+export const usersOf = ({ tenant }: Scope) => sql`SELECT ${USER_COLUMNS} FROM users WHERE tenant_id = ${tenant.id}`;
+
+export const userById = (scope: Scope, id: string) => sql`${usersOf(scope)} AND id = ${id}`;
+
+export const findUser = async (scope: Scope, id: string) =>
+  found(await first<UserRow>(scope.call, userById(scope, id)), "user");
+
+export const activeUserByEmail = (scope: Scope, email: string) =>
+  first<UserRow>(scope.call, sql`${usersOf(scope)} AND email = ${email} AND is_active`);
+
+export const emailIsFree = (scope: Scope, id: string, email?: string) =>
+  absent(
+    sql`${usersOf(scope)} AND email = ${email} AND id != ${id}`,
+    conflict("A user with this email exists already."),
+  );
+
+export function draftUser(tenant: Tenant, fields: z.output<typeof userFields> & { role: SystemRole }) {
+  const id = crypto.randomUUID();
+  const write = insert("users", {
+    id,
+    tenant_id: tenant.id,
+    email: fields.email,
+    name: fields.name,
+    role: fields.role,
+    permissions: fields.permissions ?? NO_PERMISSIONS,
+    metadata: fields.metadata ?? {},
+    password_hash: hashPassword(fields.password),
+    created_at: timestamp(),
+  });
+  return { id, write };
+}

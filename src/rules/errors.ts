@@ -1,0 +1,48 @@
+export type ErrorCode =
+  | "VALIDATION_ERROR"
+  | "TENANT_REQUIRED"
+  | "UNAUTHORIZED"
+  | "FORBIDDEN"
+  | "TENANT_MISMATCH"
+  | "ORIGIN_NOT_ALLOWED"
+  | "NOT_FOUND"
+  | "METHOD_NOT_ALLOWED"
+  | "CONFLICT"
+  | "PAYLOAD_TOO_LARGE"
+  | "RATE_LIMITED"
+  | "INTERNAL_ERROR"
+  | "BAD_GATEWAY"
+  | "UNAVAILABLE"
+  | "GATEWAY_TIMEOUT";
+
+interface Extras {
+  /** The paths of the fields that failed validation. */
+  details?: string[];
+  headers?: Record<string, string>;
+  /** What really happened. It goes to the log and never to the caller. */
+  cause?: unknown;
+}
+
+/** A refusal whose message is safe to show and says what to change. */
+export class ApiError extends Error {
+  readonly code: ErrorCode;
+  readonly details?: string[];
+  readonly headers?: Record<string, string>;
+
+  constructor(code: ErrorCode, message: string, { details, headers, cause }: Extras = {}) {
+    super(message, { cause });
+    this.code = code;
+    this.details = details;
+    this.headers = headers;
+  }
+
+  static from(thrown: unknown): ApiError {
+    if (thrown instanceof ApiError) return thrown;
+    return new ApiError("INTERNAL_ERROR", "The gateway failed. Report the request id.", { cause: thrown });
+  }
+}
+
+export const invalid = (path: string, problem: string) =>
+  new ApiError("VALIDATION_ERROR", `${path} ${problem}.`, { details: [path] });
+
+export const forbidden = (message: string) => new ApiError("FORBIDDEN", message);

@@ -1,0 +1,74 @@
+import { distinct, isObject, leavesOf } from "./values.ts";
+
+/** `fields` lists the top-level fields shown beside `id`. `excludeFields` lists names hidden at any depth. */
+export interface FieldRule {
+  fields?: string[];
+  excludeFields?: string[];
+}
+
+/**
+ * The rules that a caller holds for one action on one entity: a value is visible if any one of them shows it. They
+ * are not merged, because a rule that hides `supplier` and one that hides `cost` must not add up to `supplier.cost`.
+ */
+export type FieldPolicy = readonly FieldRule[];
+
+export const EVERY_FIELD: FieldPolicy = [{}];
+export const ONLY_ID: FieldPolicy = [{ fields: [] }];
+
+export const hidesNothing = (policy: FieldPolicy): boolean =>
+  policy.some((rule) => !rule.fields && !rule.excludeFields?.length);
+
+const lists = (rule: FieldRule, name: string) => !rule.fields || name === "id" || rule.fields.includes(name);
+
+export const shows = (rule: FieldRule, name: string, isTopLevel: boolean): boolean =>
+  !rule.excludeFields?.includes(name) && (!isTopLevel || lists(rule, name));
+
+/** The rules under which a request may go on to this dotted name. Exclusions ignore case here, as a store's columns may. */
+function rulesNaming(policy: FieldPolicy, dotted: string, isTopLevel: boolean): FieldPolicy {
+  const [first = ""] = dotted.split(".", 1);
+  const names = dotted.toLowerCase().split(".");
+  return policy.filter(
+    (rule) =>
+      (!isTopLevel || lists(rule, first)) && !rule.excludeFields?.some((name) => names.includes(name.toLowerCase())),
+  );
+}
+
+export const mayName = (policy: FieldPolicy, path: string): boolean => rulesNaming(policy, path, true).length > 0;
+
+/** The name of the first hidden field in a value that is about to be written. */
+export function firstHiddenField(policy: FieldPolicy, value: unknown, isTopLevel = true): string | undefined {
+  for (const [name, child] of leavesOf([value]).filter(isObject).flatMap(Object.entries)) {
+    const rules = rulesNaming(policy, name, isTopLevel);
+    const hidden = rules.length === 0 ? name : firstHiddenField(rules, child, false);
+    if (hidden !== undefined) return hidden;
+  }
+  return undefined;
+}
+
+function contains(outer: FieldRule, inner: FieldRule): boolean {
+  const listsAll = inner.fields ? inner.fields.every((name) => lists(outer, name)) : !outer.fields;
+  return listsAll && (outer.excludeFields ?? []).every((name) => inner.excludeFields?.includes(name));
+}
+
+/** Whether the policy shows everything that the rule does. */
+export function coversRule(policy: FieldPolicy, rule: FieldRule): boolean {
+  const parts = rule.fields?.length ? rule.fields.map((name) => ({ ...rule, fields: [name] })) : [rule];
+  return parts.every((part) => policy.some((held) => contains(held, part)));
+}
+
+export function withRule(policy: FieldPolicy, rule: FieldRule): FieldPolicy {
+  if (policy.some((held) => contains(held, rule))) return policy;
+  return [...policy.filter((held) => !contains(rule, held)), rule];
+}
+
+/** One rule that tells a person which top-level fields the policy shows. Never used to enforce it. */
+export function summarise(policy: FieldPolicy): FieldRule {
+  if (policy.length === 1) return policy[0] ?? {};
+  const excluded = distinct(policy.flatMap((rule) => rule.excludeFields ?? [])).filter(
+    (name) => !policy.some((rule) => shows(rule, name, true)),
+  );
+  return {
+    fields: policy.every((rule) => rule.fields) ? distinct(policy.flatMap((rule) => rule.fields ?? [])) : undefined,
+    excludeFields: excluded.length > 0 ? excluded : undefined,
+  };
+}

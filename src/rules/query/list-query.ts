@@ -1,0 +1,77 @@
+import { invalid } from "../errors.ts";
+import { type Condition, checkFieldName, formatFilters, parseFilters } from "./filters.ts";
+import { singleValued } from "./parameters.ts";
+
+const MAX_LIMIT = 100;
+/** Keeps the embedded store's SQL within the runtime's 100 bound parameters. */
+const MAX_CONDITIONS = 20;
+const MATCH_PREFIX = "filter.";
+
+export interface ListQuery {
+  page?: number;
+  offset?: number;
+  limit?: number;
+  sort?: string;
+  order?: "asc" | "desc";
+  search?: string;
+  /** From `filter.<field>=value`. */
+  matches: Condition[];
+  /** From `filters=`. */
+  filters: Condition[];
+}
+
+function wholeNumber(name: string, text: string | undefined, min: number): number | undefined {
+  if (!text) return undefined;
+  if (/^\d{1,12}$/.test(text) && Number(text) >= min) return Number(text);
+  throw invalid(name, `must be a whole number from ${min}, of up to 12 digits`);
+}
+
+function direction(text: string | undefined): ListQuery["order"] {
+  const order = text?.toLowerCase() || undefined;
+  if (order === undefined || order === "asc" || order === "desc") return order;
+  throw invalid("order", "must be asc or desc");
+}
+
+/** An empty parameter counts as not given, as a form sends it. Unknown parameters are left out. */
+export function parseListQuery(parameters: URLSearchParams): ListQuery {
+  const values = singleValued(parameters);
+  const matches: Condition[] = [];
+  for (const [name, value] of values) {
+    if (!name.startsWith(MATCH_PREFIX)) continue;
+    matches.push({
+      field: checkFieldName(name, name.slice(MATCH_PREFIX.length)),
+      operator: "=",
+      value,
+      isQuoted: false,
+    });
+  }
+  const filters = parseFilters(values.get("filters") ?? "");
+  if (matches.length + filters.length > MAX_CONDITIONS) {
+    throw invalid("filters", `are over the limit of ${MAX_CONDITIONS} conditions`);
+  }
+  const limit = wholeNumber("limit", values.get("limit"), 1);
+  const sort = values.get("sort");
+  return {
+    page: wholeNumber("page", values.get("page"), 1),
+    offset: wholeNumber("offset", values.get("offset"), 0),
+    limit: limit && Math.min(limit, MAX_LIMIT),
+    sort: sort ? checkFieldName("sort", sort) : undefined,
+    order: direction(values.get("order")),
+    search: values.get("search") || undefined,
+    matches,
+    filters,
+  };
+}
+
+export function fieldsNamedBy({ sort, matches, filters }: ListQuery): string[] {
+  return [...matches, ...filters].map(({ field }) => field).concat(sort ?? []);
+}
+
+/** A query string, with its `?`, that holds what was parsed and nothing else. */
+export function formatListQuery({ matches, filters, ...plain }: ListQuery): string {
+  const parameters = new URLSearchParams();
+  for (const [name, value] of Object.entries(plain)) if (value !== undefined) parameters.set(name, String(value));
+  for (const { field, value } of matches) parameters.set(MATCH_PREFIX + field, value);
+  if (filters.length > 0) parameters.set("filters", formatFilters(filters));
+  return parameters.size > 0 ? `?${parameters}` : "";
+}

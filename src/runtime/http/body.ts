@@ -1,0 +1,61 @@
+import { ApiError, invalid } from "../../rules/errors.ts";
+import { SECOND, within } from "../time.ts";
+
+export interface SizeLimit {
+  bytes: number;
+  name: string;
+}
+
+export const MANAGEMENT_BODY: SizeLimit = { bytes: 64 * 1024, name: "64 KiB" };
+export const RECORD_BODY: SizeLimit = { bytes: 1024 * 1024, name: "1 MiB" };
+
+/** Bounds how long a request that was authorised before a revocation can be held open and then completed. */
+const UPLOAD_SECONDS = 60;
+
+/** The whole stream, or nothing as soon as it passes `maxBytes`. */
+export async function readUpTo(stream: ReadableStream<Uint8Array> | null, maxBytes: number) {
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  const reader = stream?.getReader();
+  for (let next = await reader?.read(); next && !next.done; next = await reader?.read()) {
+    size += next.value.byteLength;
+    if (size > maxBytes) {
+      reader?.releaseLock();
+      return undefined;
+    }
+    chunks.push(next.value);
+  }
+  return chunks.length === 1 ? chunks[0] : Buffer.concat(chunks);
+}
+
+export async function readBody(request: Request, limit: SizeLimit): Promise<Uint8Array> {
+  const tooLarge = () => new ApiError("PAYLOAD_TOO_LARGE", `The body is over the limit of ${limit.name}.`);
+  if (Number(request.headers.get("Content-Length")) > limit.bytes) throw tooLarge();
+
+  const reading = readUpTo(request.body, limit.bytes).catch(() => {
+    throw invalid("body", "was cut off");
+  });
+  const bytes = await within(UPLOAD_SECONDS * SECOND, reading, () => {
+    throw invalid("body", `must arrive within ${UPLOAD_SECONDS} seconds`);
+  });
+  if (!bytes) throw tooLarge();
+  return bytes;
+}
+
+/** What the bytes say wins over what the header says. JSON starts with ASCII, so UTF-16 shows even without a mark. */
+function encodingOf([first, second, third]: Uint8Array, contentType: string | null): string {
+  if (first === 0xef && second === 0xbb && third === 0xbf) return "utf-8";
+  if ((first === 0xfe && second === 0xff) || first === 0) return "utf-16be";
+  if ((first === 0xff && second === 0xfe) || second === 0) return "utf-16le";
+  return /;\s*charset\s*=\s*"?([\w.:-]{1,40})/i.exec(contentType ?? "")?.[1] ?? "utf-8";
+}
+
+export async function readText(request: Request, limit: SizeLimit): Promise<string> {
+  const bytes = await readBody(request, limit);
+  const encoding = encodingOf(bytes, request.headers.get("Content-Type"));
+  try {
+    return new TextDecoder(encoding, { fatal: true, ignoreBOM: false }).decode(bytes);
+  } catch {
+    throw invalid("body", `is not valid ${encoding}: send UTF-8, or name its charset in Content-Type`);
+  }
+}

@@ -1,0 +1,52 @@
+import { invalid } from "../../rules/errors.ts";
+import type { JsonObject } from "../../rules/values.ts";
+import { isObject } from "../../rules/values.ts";
+
+const MAX_NESTING = 32;
+
+/** Strings, with the colon that makes one a name, and brackets. Only meaningful on valid JSON. */
+const STRUCTURE = /("[^"\\]*(?:\\.[^"\\]*)*")(\s*:)?|[[\]{}]/g;
+
+/** A name given twice is refused because parsers disagree on which value counts. */
+function checkStructure(text: string): void {
+  const open: Set<string>[] = [];
+  for (const [token, quoted, colon] of text.matchAll(STRUCTURE)) {
+    if (quoted) {
+      const string: string = JSON.parse(quoted);
+      if (!string.isWellFormed()) throw invalid("body", "has half of a surrogate pair, which is not Unicode text");
+      if (!colon) continue;
+      if (open.at(-1)?.has(string)) throw invalid(string.slice(0, 100), "is given twice: keep one");
+      open.at(-1)?.add(string);
+    } else if (token === "}" || token === "]") {
+      open.pop();
+    } else if (open.push(new Set()) > MAX_NESTING) {
+      throw invalid("body", `is nested deeper than the limit of ${MAX_NESTING} levels`);
+    }
+  }
+}
+
+/** Parses a request's body, which must be one JSON object. */
+export function parseObject(text: string): JsonObject {
+  let value: unknown;
+  try {
+    value = JSON.parse(text);
+  } catch (error) {
+    const place = /line \d+ column \d+/.exec(String(error))?.[0];
+    throw invalid("body", text.trim() ? `is not valid JSON${place ? ` at ${place}` : ""}` : "is empty: send JSON");
+  }
+  if (!isObject(value)) throw invalid("body", "must be a JSON object");
+  checkStructure(text);
+  return value;
+}
+
+/** Like `JSON.parse`, but a number that a double would alter is kept as written, for `JSON.stringify` to write back. */
+export const parseExact = (text: string): JsonObject =>
+  JSON.parse(text, (_name, value, context?: { source?: string }) =>
+    typeof value === "number" && context?.source && context.source !== String(value)
+      ? JSON.rawJSON(context.source)
+      : value,
+  );
+
+/** A record's body is its fields, or `{ "data": fields }` when that is its only key. */
+export const recordFields = (body: JsonObject): JsonObject =>
+  isObject(body.data) && Object.keys(body).length === 1 ? body.data : body;
