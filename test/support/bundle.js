@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { join } from "node:path";
+import { join, relative } from "node:path";
 import { fileURLToPath } from "node:url";
 
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
@@ -11,8 +11,15 @@ const OFFLINE = {
   WRANGLER_HIDE_BANNER: "true",
 };
 
-/** Builds the bundle that a deployment would upload. Vitest runs this once, before the tests. */
+/** Builds the bundle that a deployment of the checkout at `root` would upload, and gives its path. */
+export function buildBundle(root) {
+  const bundle = join(root, relative(ROOT, BUNDLE));
+  const args = ["node_modules/wrangler/bin/wrangler.js", "deploy", "--dry-run", "--outdir", join(bundle, "..")];
+  execFileSync(process.execPath, args, { cwd: root, env: { ...process.env, ...OFFLINE }, stdio: "pipe" });
+  return bundle;
+}
+
+/** Vitest runs this once, before the tests. */
 export function setup() {
-  const args = ["node_modules/wrangler/bin/wrangler.js", "deploy", "--dry-run", "--outdir", join(BUNDLE, "..")];
-  execFileSync(process.execPath, args, { cwd: ROOT, env: { ...process.env, ...OFFLINE }, stdio: "pipe" });
+  buildBundle(ROOT);
 }

@@ -1,12 +1,11 @@
 // Runs in workerd, around the production bundle. It counts calls to the real bindings, injects faults into them, and
 // moves the clock forward. A test steers it through POST /__probe.
-import gateway, { Limiter as RealLimiter } from "./gateway.js";
-
-export { EmbeddedStore } from "./gateway.js";
+import gateway, { Limiter as RealLimiter, EmbeddedStore as RealStore } from "./gateway.js";
 
 const realNow = Date.now;
 const state = { faults: {}, clockOffset: 0, calls: { d1: 0, kv: 0, limiter: 0 }, mails: [] };
 const statements = new Map();
+const limiterNames = new Set();
 Date.now = () => realNow() + state.clockOffset;
 
 /**
@@ -24,6 +23,15 @@ export class Limiter extends RealLimiter {
 
   rowCount() {
     return [...this.ctx.storage.kv.list()].length;
+  }
+}
+
+/** A store's alarm rings after the delay that it meant, wherever the clock has been moved to. */
+export class EmbeddedStore extends RealStore {
+  constructor(ctx, env) {
+    const setAlarm = ctx.storage.setAlarm.bind(ctx.storage);
+    ctx.storage.setAlarm = (time, options) => setAlarm(time - state.clockOffset, options);
+    super(ctx, env);
   }
 }
 
@@ -65,7 +73,12 @@ const watch = (env) => ({
   ...env,
   DB: env.DB && watchDatabase(env.DB),
   ALLOWLISTS: env.ALLOWLISTS && watchMethods("kv", env.ALLOWLISTS),
-  LIMITER: { getByName: (name) => watchMethods("limiter", env.LIMITER.getByName(name)) },
+  LIMITER: {
+    getByName(name) {
+      limiterNames.add(name);
+      return watchMethods("limiter", env.LIMITER.getByName(name));
+    },
+  },
   EMAIL: env.EMAIL && {
     async send(mail) {
       await through("mail", () => env.EMAIL.send(mail));
@@ -82,6 +95,10 @@ export default {
     if (!request.url.endsWith("/__probe")) return gateway.fetch(request, watched, context);
     const { runScheduled, ...changes } = await request.json();
     if (runScheduled) await gateway.scheduled({}, watched, context);
-    return Response.json({ ...Object.assign(state, changes), statements: [...statements] });
+    return Response.json({
+      ...Object.assign(state, changes),
+      statements: [...statements],
+      limiterNames: [...limiterNames],
+    });
   },
 };

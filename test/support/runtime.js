@@ -17,21 +17,23 @@ export const migrations = () =>
     .sort()
     .map((name) => read(`migrations/${name}`));
 
-export async function migrate(database) {
-  const statements = migrations()
-    .join("\n")
+export const statementsIn = (migration) =>
+  migration
     .replace(/^--.*$/gm, "")
     .split(";")
-    .filter((text) => text.trim());
-  await database.batch(statements.map((text) => database.prepare(text)));
+    .map((text) => text.trim())
+    .filter(Boolean);
+
+export async function migrate(database, statements = migrations().flatMap(statementsIn)) {
+  if (statements.length > 0) await database.batch(statements.map((text) => database.prepare(text)));
 }
 
 export const esModule = (name, contents) => ({ type: "ESModule", path: join(ROOT, name), contents });
 
 /** The production bundle with real local bindings. Every such Worker shares D1, KV and the objects of "gateway-0". */
-export function gatewayWorker(index, { vars, isProbed }) {
+export function gatewayWorker(index, { vars, isProbed, bundlePath = BUNDLE }) {
   const object = (className) => ({ className, useSQLite: true, scriptName: index > 0 ? "gateway-0" : undefined });
-  const bundle = esModule("gateway.js", readFileSync(BUNDLE, "utf8"));
+  const bundle = esModule("gateway.js", readFileSync(bundlePath, "utf8"));
   return {
     name: `gateway-${index}`,
     compatibilityDate,
@@ -60,13 +62,14 @@ export async function startGateway({
   isolates = 1,
   vars,
   schema = true,
+  bundlePath,
   adjust = (worker) => worker,
   others = [],
   ...shared
 } = {}) {
   const logs = [];
   const workers = Array.from({ length: isolates }, (_, index) =>
-    adjust(gatewayWorker(index, { vars: { ...TEST_VARS, ...vars }, isProbed: true }), index),
+    adjust(gatewayWorker(index, { vars: { ...TEST_VARS, ...vars }, isProbed: true, bundlePath }), index),
   );
   const miniflare = newMiniflare({
     workers: [...workers, ...others],
@@ -94,7 +97,7 @@ export async function startGateway({
     visitor,
     now,
     advance,
-    operator: visitor.as(SECRETS.OPERATOR_TOKEN),
+    operator: visitor.as(vars?.OPERATOR_TOKEN ?? SECRETS.OPERATOR_TOKEN),
     isolates: urls.map((url) => ({ url })),
     stop: () => miniflare.dispose(),
     mails: async () => (await probe()).flatMap(({ mails }) => mails),
