@@ -2,7 +2,7 @@ import * as z from "zod";
 import { AUDIENCES } from "../identity/audiences.ts";
 import type { Scope } from "../identity/principal.ts";
 import { type Principal, VISITOR } from "../identity/principal.ts";
-import type { Route } from "../identity/route.ts";
+import type { Match, Route } from "../identity/route.ts";
 import { singleValued } from "../rules/query/parameters.ts";
 import { MANAGEMENT_BODY, readText } from "../runtime/http/body.ts";
 import type { Call } from "../runtime/http/call.ts";
@@ -13,7 +13,7 @@ import { validate } from "../runtime/http/validate.ts";
 import { authenticate, requireCredential } from "./authenticate.ts";
 import { checkOrigin } from "./origin.ts";
 import { checkAudience } from "./permission.ts";
-import { type Match, matchRoute } from "./router.ts";
+import { matchRoute } from "./router.ts";
 import { requireTenant, resolveTenant, tenantInPath } from "./tenant.ts";
 import type { Trace } from "./trace.ts";
 

@@ -1,14 +1,15 @@
 import { AUDIENCES } from "../identity/audiences.ts";
 import { type Principal, type Tenant, VISITOR } from "../identity/principal.ts";
+import type { Match } from "../identity/route.ts";
 import { ApiError, forbidden } from "../rules/errors.ts";
-import { EVERY_FIELD, type FieldPolicy, ONLY_ID } from "../rules/field-policy.ts";
-import { policyFor } from "../rules/grants.ts";
+import { EVERY_FIELD } from "../rules/field-policy.ts";
+import type { Access } from "../rules/grants.ts";
+import { accessFor } from "../rules/grants.ts";
 import type { Action } from "../rules/permissions.ts";
 import { isAdminRole } from "../rules/roles.ts";
 import { methodNotAllowed, unauthorized } from "../runtime/http/errors.ts";
 import { isRead, METHODS } from "../runtime/http/methods.ts";
 import type { Target } from "../stores/target.ts";
-import type { Match } from "./router.ts";
 
 function assertMayUse(method: string, principal: Principal): void {
   if (principal.isPublic && !isRead(method)) {
@@ -23,13 +24,22 @@ export function checkAudience({ route, params }: Match, principal: Principal, te
   throw principal === VISITOR ? unauthorized("no credential") : forbidden(`This route is for ${who}.`);
 }
 
-/** The fields that a caller may write in this request, and those that it may be shown or may filter on. */
+/** What a caller holds for this request's own action, and for reading the same entity. */
 export interface Permit {
-  writes: FieldPolicy;
-  sees: FieldPolicy;
+  does: Access;
+  reads?: Access;
 }
 
-const UNRESTRICTED: Permit = { writes: EVERY_FIELD, sees: EVERY_FIELD };
+const EVERYTHING: Access = { everyRow: EVERY_FIELD, someRows: [], dormant: [] };
+const UNRESTRICTED: Permit = { does: EVERYTHING, reads: EVERYTHING };
+
+function notGranted({ role, grants }: Principal, entity: string, action: Action): ApiError {
+  const refusal = `This credential may not ${action} records of this entity`;
+  if (role === "viewer" && action !== "read")
+    return forbidden(`${refusal}: viewers only read. An admin can make this user a member.`);
+  const isDormant = grants.entities.get(entity)?.[action] !== undefined;
+  return forbidden(isDormant ? `${refusal}: its row rule uses a variable that has no value for it.` : `${refusal}.`);
+}
 
 function actionOf(method: string, { area, shape }: Target): Action | undefined {
   if (area === "channels" || shape === "index") return undefined;
@@ -52,8 +62,7 @@ export function permitFor(method: string, target: Target, principal: Principal):
     if (isRead(method)) return UNRESTRICTED;
     throw forbidden("This write is for admins.");
   }
-  const writes = policyFor(principal.grants, target.name, action);
-  if (!writes) throw forbidden(`This credential may not ${action} records of this entity.`);
-  // A store answers an update with the whole record, which must not become a way to read without `read`.
-  return { writes, sees: policyFor(principal.grants, target.name, "read") ?? (action === "create" ? writes : ONLY_ID) };
+  const does = accessFor(principal.grants, target.name, action);
+  if (!does) throw notGranted(principal, target.name, action);
+  return { does, reads: accessFor(principal.grants, target.name, "read") };
 }

@@ -4,12 +4,13 @@ import { badGateway } from "../runtime/http/errors.ts";
 import { isRead } from "../runtime/http/methods.ts";
 import { within } from "../runtime/time.ts";
 import { formatPolicy, POLICY_HEADER } from "../stores/policy-header.ts";
+import { ROW_FILTER_HEADER } from "../stores/row-filter.ts";
 import { screenAnswer } from "./store-answer.ts";
 import type { StoreRequest } from "./store-request.ts";
 
 const PASSED_ON = ["Accept-Language", "Idempotency-Key", "Traceparent", "Tracestate", "User-Agent"];
 
-/** Not for a caller with hidden fields: a validator tells when a record changed, and another format cannot be filtered. */
+/** Not for a caller with hidden fields or rows: a validator tells when a record changed, and another format cannot be filtered. */
 const PASSED_ON_UNFILTERED = [
   ...PASSED_ON,
   "Accept",
@@ -20,7 +21,10 @@ const PASSED_ON_UNFILTERED = [
 ];
 
 /** Built up from nothing, so no credential, cookie or forged identity can come along. */
-function headersFor({ call, principal, tenant }: Scope, { body, hiding }: StoreRequest): Record<string, string> {
+function headersFor(
+  { call, principal, tenant }: Scope,
+  { body, hiding, rowFilter, rowCheck }: StoreRequest,
+): Record<string, string> {
   const headers: Record<string, string> = {
     "X-Tenant-ID": tenant.id,
     "X-Tenant-Slug": tenant.slug,
@@ -28,13 +32,14 @@ function headersFor({ call, principal, tenant }: Scope, { body, hiding }: StoreR
     "X-Request-Id": call.requestId,
   };
   const sent = call.request.headers;
-  for (const name of hiding ? PASSED_ON : PASSED_ON_UNFILTERED) {
+  for (const name of hiding || rowCheck ? PASSED_ON : PASSED_ON_UNFILTERED) {
     const value = sent.get(name);
     if (value !== null) headers[name] = value;
   }
   const type = body && (typeof body === "string" ? "application/json" : sent.get("Content-Type"));
   if (type) headers["Content-Type"] = type;
   if (hiding) headers[POLICY_HEADER] = formatPolicy(hiding);
+  if (rowFilter) headers[ROW_FILTER_HEADER] = rowFilter;
   if (call.config.RECORD_STORE_TOKEN) headers.Authorization = `Bearer ${call.config.RECORD_STORE_TOKEN}`;
   return headers;
 }

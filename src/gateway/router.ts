@@ -1,13 +1,8 @@
 import { type IRequest, IttyRouter } from "itty-router";
-import type { Route } from "../identity/route.ts";
-import { ROUTES } from "../identity/routes.ts";
+import type { Match } from "../identity/route.ts";
 import { ApiError, invalid } from "../rules/errors.ts";
 import { methodNotAllowed } from "../runtime/http/errors.ts";
-
-export interface Match {
-  route: Route;
-  params: Record<string, string>;
-}
+import { ROUTES } from "./routes.ts";
 
 /** Every parameter is an id, a slug or a host name, and none of those depends on case. */
 function decodeParams(params: Record<string, string>): Record<string, string> {

@@ -1,12 +1,14 @@
 import type { Principal } from "../identity/principal.ts";
 import { forbidden } from "../rules/errors.ts";
-import { policyFor } from "../rules/grants.ts";
+import { accessFor } from "../rules/grants.ts";
 import { hideFields } from "../rules/hide-fields.ts";
+import { checkRows, RowOutsideRules } from "../rules/rows/check-rows.ts";
 import { readUpTo } from "../runtime/http/body.ts";
 import { JSON_TYPE } from "../runtime/http/envelope.ts";
 import { badGateway } from "../runtime/http/errors.ts";
 import { isRead } from "../runtime/http/methods.ts";
 import { POLICY_APPLIED_HEADER } from "../stores/policy-header.ts";
+import { ROW_FILTER_APPLIED_HEADER } from "../stores/row-filter.ts";
 import type { StoreRequest } from "./store-request.ts";
 
 const MAX_FILTERED_BYTES = 8 * 1024 * 1024;
@@ -42,6 +44,7 @@ async function rewritten(answer: Response, method: string, rewrite: (text: strin
   try {
     return new Response(rewrite(utf8.decode(bytes)), { status, headers });
   } catch (error) {
+    if (error instanceof RowOutsideRules) throw badGateway("sent a record outside the row rule");
     // A parser's message quotes the text, hidden values and all, so only its name is logged.
     throw badGateway("sent an answer that is not the JSON expected", `unreadable answer: ${(error as Error).name}`);
   }
@@ -52,8 +55,14 @@ function readableEntities(text: string, { grants }: Principal): string {
   const names: unknown[] = (data.items ?? data).map((entity: string | { name: unknown }) =>
     typeof entity === "string" ? entity : entity.name,
   );
-  const readable = names.filter((name) => typeof name === "string" && policyFor(grants, name, "read"));
+  const readable = names.filter((name) => typeof name === "string" && accessFor(grants, name, "read"));
   return JSON.stringify({ success: true, data: readable.map((name) => ({ name })) });
+}
+
+function shapeOf({ ok }: Response, { method, target }: StoreRequest) {
+  if (!ok) return "refusal";
+  if (!isRead(method)) return "written";
+  return target.shape === "list" ? "list" : "item";
 }
 
 /** What the caller gets of the store's answer. It streams through unless something in it may have to be removed. */
@@ -63,7 +72,7 @@ export function screenAnswer(
   principal: Principal,
 ): Response | Promise<Response> {
   const { status } = answer;
-  const { method, target, hiding } = request;
+  const { method, target, hiding, rowCheck } = request;
   if (status === 401) throw badGateway("refused the gateway: check RECORD_STORE_TOKEN");
   if (status >= 300 && status < 400 && status !== 304)
     throw badGateway("answered with a redirect, which is never followed");
@@ -71,6 +80,11 @@ export function screenAnswer(
     throw forbidden("This record store cannot keep hidden fields out of a search: use filters on visible fields.");
   }
 
+  if (request.rowFilter && answer.ok && answer.headers.get(ROW_FILTER_APPLIED_HEADER) !== "1") {
+    throw badGateway("did not confirm that it applied the row rule");
+  }
+
+  if (rowCheck) return rewritten(answer, method, (text) => checkRows(text, shapeOf(answer, request), rowCheck));
   if (hiding)
     return rewritten(answer, method, (text) => hideFields(text, hiding, target.shape === "list" && isRead(method)));
   if (target.area === "entities" && target.shape === "index" && isRead(method) && answer.ok) {

@@ -1,14 +1,20 @@
 import type { Principal } from "../identity/principal.ts";
-import { ApiError, forbidden } from "../rules/errors.ts";
-import { type FieldPolicy, firstHiddenField, hidesNothing, mayName } from "../rules/field-policy.ts";
-import { readsEverything } from "../rules/grants.ts";
-import { fieldsNamedBy, formatListQuery, parseListQuery } from "../rules/query/list-query.ts";
-import { RECORD_BODY, readBody, readText } from "../runtime/http/body.ts";
+import { forbidden } from "../rules/errors.ts";
+import type { FieldPolicy } from "../rules/field-policy.ts";
+import { hidesNothing, ONLY_ID } from "../rules/field-policy.ts";
+import type { Access } from "../rules/grants.ts";
+import type { RowCheck } from "../rules/rows/check-rows.ts";
+import type { Condition } from "../rules/rows/condition.ts";
+import { sightOf } from "../rules/rows/sight.ts";
 import type { Call } from "../runtime/http/call.ts";
-import { parseObject, recordFields } from "../runtime/http/json.ts";
+import { usesEmbeddedStore } from "../runtime/http/call.ts";
 import { isRead } from "../runtime/http/methods.ts";
+import { formatRowFilter } from "../stores/row-filter.ts";
 import type { Target } from "../stores/target.ts";
+import type { Permit } from "./permission.ts";
 import { permitFor } from "./permission.ts";
+import { checkedWrite } from "./store-body.ts";
+import { checkedQuery } from "./store-query.ts";
 
 /** A request that has passed every check but the rate limit, in the form in which the store gets it. */
 export interface StoreRequest {
@@ -17,61 +23,80 @@ export interface StoreRequest {
   pathAndQuery: string;
   /** A string is checked JSON; bytes are an admin's write to a path that only the store knows. */
   body?: string | Uint8Array;
-  /** Set if fields are hidden from the caller. */
+  /** The fields that are visible on every row. Set if any are hidden. */
   hiding?: FieldPolicy;
   /** The caller searches although fields are hidden, so the store must confirm that it left them out. */
   needsConfirmation?: boolean;
+  /** The header with the row rules that the store must apply. */
+  rowFilter?: string;
+  /** Set if what the caller may see of the answer depends on its rows. */
+  rowCheck?: RowCheck;
 }
 
-/** Also in the spellings that lenient query parsers take for the same parameter. */
-const RESOLVE = /^\s*resolve(\W|_?depth|$)/i;
-
-const hiddenField = (verb: string, path: string) =>
-  new ApiError("FORBIDDEN", `This credential may not ${verb} the field ${path.slice(0, 200)}: leave it out.`, {
-    cause: `tried to ${verb} a hidden field`,
-  });
-
-function checkedQuery({ url, request }: Call, principal: Principal, target: Target, hiding?: FieldPolicy) {
-  if (!url.search) return { query: "" };
-  if (!readsEverything(principal.grants) && [...url.searchParams.keys()].some((name) => RESOLVE.test(name))) {
-    throw forbidden("resolve reaches into other entities, so it needs a credential that may read everything.");
-  }
-  if (!hiding) {
-    if (target.shape === "list" && isRead(request.method)) parseListQuery(url.searchParams);
-    // Some servers split a query on semicolons as well, and would find parameters that were never checked.
-    return { query: url.search.replaceAll(";", "%3B") };
-  }
-  const query = parseListQuery(url.searchParams);
-  const hidden = fieldsNamedBy(query).find((field) => !mayName(hiding, field));
-  if (hidden) throw hiddenField("filter or sort by", hidden);
-  if (!isRead(request.method)) return { query: "" };
-  return { query: formatListQuery(query), needsConfirmation: query.search !== undefined };
+/** A store from before row rules would ignore the header, and delete the row. So its operator must vouch for it. */
+function rowFilterFor(call: Call, rules: Condition[] | undefined): string | undefined {
+  if (!rules) return undefined;
+  if (usesEmbeddedStore(call) || call.config.RECORD_STORE_ROW_FILTERS) return formatRowFilter(rules);
+  throw forbidden(
+    "This credential has a row rule, and the record store is not known to apply those. Once it does, its operator sets RECORD_STORE_ROW_FILTERS to true.",
+  );
 }
 
-/** A body is read in full first, so that a refused one costs no quota and no part of it reaches the store. */
-async function checkedBody({ request }: Call, { shape }: Target, writes: FieldPolicy) {
-  const { method } = request;
-  if (shape === "item" && method === "DELETE") return undefined;
-  const isRecord = method === "POST" ? shape === "list" : shape === "item";
-  if (!isRecord) return readBody(request, RECORD_BODY);
+const ifHiding = (policy: FieldPolicy) => (hidesNothing(policy) ? undefined : policy);
 
-  const text = await readText(request, RECORD_BODY);
-  const fields = recordFields(parseObject(text));
-  const hidden = hidesNothing(writes) ? undefined : firstHiddenField(writes, fields);
-  if (hidden !== undefined) throw hiddenField("write", hidden);
-  return text;
-}
-
-export async function authorise(call: Call, principal: Principal, target: Target): Promise<StoreRequest> {
-  const { method } = call.request;
-  const { writes, sees } = permitFor(method, target, principal);
-  const hiding = hidesNothing(sees) ? undefined : sees;
-  if (hiding && target.shape === "other") {
+export function authoriseRead(call: Call, principal: Principal, target: Target, access: Access): StoreRequest {
+  const sight = access.someRows.length > 0 ? sightOf(access) : undefined;
+  const hiding = ifHiding(sight?.everywhere ?? access.everyRow);
+  const nameable = sight?.everywhere ?? hiding;
+  if (nameable && target.shape === "other") {
     throw forbidden(
-      "Fields of this entity are hidden from this credential, so it reaches only /records and /records/:id.",
+      "Fields or rows of this entity are hidden from this credential, so it reaches only /records and /records/:id.",
     );
   }
-  const { query, needsConfirmation } = checkedQuery(call, principal, target, hiding);
-  const body = isRead(method) ? undefined : await checkedBody(call, target, writes);
-  return { method, target, pathAndQuery: call.url.pathname + query, body, hiding, needsConfirmation };
+  const { query, needsConfirmation } = checkedQuery(call, principal, target, nameable);
+  return {
+    // The answer to a HEAD would bring no rows to check.
+    method: sight ? "GET" : call.request.method,
+    target,
+    pathAndQuery: call.url.pathname + query,
+    hiding,
+    needsConfirmation,
+    rowFilter: rowFilterFor(call, sight?.rules),
+    rowCheck: sight,
+  };
+}
+
+async function authoriseWrite(
+  call: Call,
+  principal: Principal,
+  target: Target,
+  { does, reads }: Permit,
+): Promise<StoreRequest> {
+  const { method } = call.request;
+  const { body, rules, policy } = await checkedWrite(call, target, does);
+  // A store answers an update with the whole record, which must not become a way to read without `read`.
+  const unread = method === "POST" ? policy : ONLY_ID;
+  const sight = reads?.someRows.length ? sightOf(reads) : undefined;
+  const sees = sight?.everywhere ?? reads?.everyRow ?? unread;
+  const isRuled = sight !== undefined || rules !== undefined;
+  const { query } = checkedQuery(call, principal, target, isRuled ? sees : ifHiding(sees));
+  return {
+    method,
+    target,
+    pathAndQuery: call.url.pathname + query,
+    body,
+    hiding: ifHiding(sees),
+    rowFilter: rowFilterFor(call, rules),
+    rowCheck: isRuled
+      ? { comparesNumbers: true, fieldsOf: (row) => (sight ? (sight.fieldsOf(row) ?? unread) : sees) }
+      : undefined,
+  };
+}
+
+export function authorise(call: Call, principal: Principal, target: Target): StoreRequest | Promise<StoreRequest> {
+  const { method } = call.request;
+  const permit = permitFor(method, target, principal);
+  return isRead(method)
+    ? authoriseRead(call, principal, target, permit.does)
+    : authoriseWrite(call, principal, target, permit);
 }

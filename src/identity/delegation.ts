@@ -1,5 +1,6 @@
+import { firstUncovered } from "../rules/coverage.ts";
 import { forbidden } from "../rules/errors.ts";
-import { firstUncovered, type Grants, unite } from "../rules/grants.ts";
+import { type Grants, unite } from "../rules/grants.ts";
 import type { Permissions } from "../rules/permissions.ts";
 import { isAdminRole, type SystemRole } from "../rules/roles.ts";
 import type { Principal } from "./principal.ts";

@@ -3,7 +3,17 @@ import { first } from "../runtime/db/query.ts";
 import { type Sql, sql } from "../runtime/db/sql.ts";
 import type { Call } from "../runtime/http/call.ts";
 import { LeaseCache } from "../runtime/isolate/lease-cache.ts";
-import type { Tenant } from "./principal.ts";
+import type { Tenant, TenantSettings } from "./principal.ts";
+
+/** A tenant's stored settings lack those that were added after it was made, and these stand in. */
+export const INITIAL_SETTINGS: TenantSettings = {
+  selfRegistrationEnabled: false,
+  selfRegistrationRoleId: null,
+  passwordResetEnabled: false,
+  botSelfIdentifyEnabled: false,
+  passwordResetUrl: null,
+  defaultPermissions: {},
+};
 
 /** A whole `Tenant` as one column of a query that has `tenants`, so that a credential's look-up brings it along. */
 export const TENANT_COLUMN = sql`json_object(
@@ -12,7 +22,10 @@ export const TENANT_COLUMN = sql`json_object(
   'originsHash', tenants.origins_hash, 'settings', json(tenants.settings)
 ) AS tenant`;
 
-export const tenantOf = (row: { tenant: string }): Tenant => JSON.parse(row.tenant);
+export function tenantOf(row: { tenant: string }): Tenant {
+  const tenant: Tenant = JSON.parse(row.tenant);
+  return { ...tenant, settings: { ...INITIAL_SETTINGS, ...tenant.settings } };
+}
 
 async function findTenant(call: Call, condition: Sql): Promise<Tenant | undefined> {
   const row = await first<{ tenant: string }>(call, sql`SELECT ${TENANT_COLUMN} FROM tenants WHERE ${condition}`);

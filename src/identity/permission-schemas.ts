@@ -1,9 +1,10 @@
 import * as z from "zod";
-import { ACTIONS, ENTITY_NAME, ENTITY_NAME_RULE, EVERY_ENTITY, wildcardUndoesFieldRule } from "../rules/permissions.ts";
+import { ACTIONS, ENTITY_NAME, ENTITY_NAME_RULE, EVERY_ENTITY, wildcardUndoesRule } from "../rules/permissions.ts";
+import { MAX_RULE_LENGTH, mistakeIn } from "../rules/rows/parse.ts";
 import { distinct } from "../rules/values.ts";
 import { dictionary } from "../runtime/http/fields.ts";
 
-const entityName = z.string().regex(ENTITY_NAME, `must name one entity: ${ENTITY_NAME_RULE}`);
+export const entityName = z.string().regex(ENTITY_NAME, `must name one entity: ${ENTITY_NAME_RULE}`);
 
 export const entityOrEvery = z
   .string()
@@ -20,18 +21,40 @@ const fieldName = z
 const fieldNames = z.array(fieldName).max(200).overwrite(distinct);
 const actions = z.array(z.enum(ACTIONS)).overwrite(distinct);
 
-const ruledGrant = z.strictObject({ actions, fields: fieldNames.optional(), excludeFields: fieldNames.optional() });
+export const rowFilter = z
+  .string()
+  .superRefine((text, context) => {
+    const mistake = mistakeIn(text);
+    if (mistake) context.addIssue(mistake.message);
+  })
+  .meta({
+    maxLength: MAX_RULE_LENGTH,
+    description: "Which rows, such as: customerId == $currentUser and status != 'draft'",
+  });
 
-export const entityGrant = z
-  .union([actions, ruledGrant], "must be a list of actions, or { actions, fields?, excludeFields? }")
-  .meta({ id: "EntityGrant" });
+const grant = z
+  .strictObject({
+    actions,
+    fields: fieldNames.optional(),
+    excludeFields: fieldNames.optional(),
+    rowFilter: rowFilter.optional(),
+  })
+  .meta({ id: "Grant" });
+
+const grantsOfEntity = (list: z.ZodArray<typeof grant>) =>
+  z.union(
+    [list, actions, grant],
+    "must be a list of actions, { actions, fields?, excludeFields?, rowFilter? }, or a list of those",
+  );
+
+export const entityGrant = grantsOfEntity(z.array(grant).max(20)).meta({ id: "EntityGrant" });
 
 export const entities = dictionary(entityName, entityGrant);
 
-export const WILDCARD_RULE = 'cannot have both "*" and field rules: list the entities by name';
+export const WILDCARD_RULE = 'cannot have both "*" and field or row rules: list the entities by name';
 
 export const entitiesOrEvery = dictionary(entityOrEvery, entityGrant).refine(
-  (granted) => !wildcardUndoesFieldRule(granted),
+  (granted) => !wildcardUndoesRule(granted),
   WILDCARD_RULE,
 );
 
@@ -44,7 +67,7 @@ export const permissions = z
   })
   .meta({ id: "Permissions" });
 
-/** What an answer holds. Unlike what can be granted, it may have `"*"`. */
+/** What an answer holds. Unlike what can be granted, it may have `"*"`, and any number of grants. */
 export const heldPermissions = permissions
-  .extend({ entities: z.record(z.string(), entityGrant) })
+  .extend({ entities: z.record(z.string(), grantsOfEntity(z.array(grant))) })
   .meta({ id: "HeldPermissions" });

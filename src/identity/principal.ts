@@ -3,12 +3,14 @@ import { type Grants, unite } from "../rules/grants.ts";
 import { ALL_PERMISSIONS, NO_PERMISSIONS, type Permissions } from "../rules/permissions.ts";
 import type { KeyScope, SystemRole } from "../rules/roles.ts";
 import { isAdminRole, SCOPES } from "../rules/roles.ts";
+import type { Variables } from "../rules/rows/variables.ts";
 import type { Call } from "../runtime/http/call.ts";
 
 export const PRINCIPAL_KINDS = ["operator", "api_key", "platform_key", "public_key", "user", "bot", "visitor"] as const;
 
 export interface TenantSettings {
   selfRegistrationEnabled: boolean;
+  selfRegistrationRoleId: string | null;
   passwordResetEnabled: boolean;
   botSelfIdentifyEnabled: boolean;
   passwordResetUrl: string | null;
@@ -70,5 +72,14 @@ export function systemPermissions(role: SystemRole, { settings }: Tenant): Permi
 }
 
 /** What somebody of this system role holds, with `extras` joined in. A viewer only ever reads. */
-export const grantsOfRole = (role: SystemRole, tenant: Tenant, extras: Permissions[] = []): Grants =>
-  unite([systemPermissions(role, tenant), ...(isAdminRole(role) ? [] : extras)], { readOnly: role === "viewer" });
+export const grantsOfRole = (
+  role: SystemRole,
+  tenant: Tenant,
+  extras: Permissions[] = [],
+  user?: Variables["user"],
+): Grants =>
+  unite([systemPermissions(role, tenant), ...(isAdminRole(role) ? [] : extras)], {
+    readOnly: role === "viewer",
+    tenantId: tenant.id,
+    user,
+  });

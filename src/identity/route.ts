@@ -36,6 +36,11 @@ interface Declaration<Path extends string, Source extends TenantSource, Body, Qu
 
 export type Route = Declaration<string, TenantSource, unknown, unknown, unknown, boolean>;
 
+export interface Match {
+  route: Route;
+  params: Record<string, string>;
+}
+
 /** Declares a management route. The router, the OpenAPI document and the access test all read these. */
 export function route<
   Path extends string,

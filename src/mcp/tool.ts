@@ -53,5 +53,7 @@ export const permissions = z
   .record(z.string(), z.unknown())
   .describe(
     'Such as {"entities":{"tickets":["read","create"],"products":{"actions":["read"],"excludeFields":["cost_price"]}}}. ' +
+      'An entity may have a list of grants, and a grant a row rule: {"orders":[{"actions":["read"],"rowFilter":"customerId == $currentUser"},{"actions":["create"],"fields":["items"],"rowFilter":"customerId == $currentUser"}]}. ' +
+      "A rule compares fields with ==, !=, <, <=, >, >= and in, joined by not, and, or; text goes in quotes. " +
       "Actions are read, create, update and delete. Users and roles may add canManageUsers, canManageRoles and canManageSettings.",
   ) as unknown as z.ZodType<Pick<Permissions, "entities">>;

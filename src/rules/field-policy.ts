@@ -61,6 +61,24 @@ export function withRule(policy: FieldPolicy, rule: FieldRule): FieldPolicy {
   return [...policy.filter((held) => !contains(rule, held)), rule];
 }
 
+/** Pairs multiply, so only this many are kept. Leaving some out shows less, never more. */
+const MAX_SHARED_RULES = 20;
+
+function overlap(a: FieldRule, b: FieldRule): FieldRule {
+  const excluded = distinct([...(a.excludeFields ?? []), ...(b.excludeFields ?? [])]);
+  return {
+    fields: a.fields?.filter((name) => lists(b, name)) ?? b.fields,
+    excludeFields: excluded.length > 0 ? excluded : undefined,
+  };
+}
+
+/** What both policies show. */
+export const shownByBoth = (a: FieldPolicy, b: FieldPolicy): FieldPolicy =>
+  a
+    .flatMap((rule) => b.map((other) => overlap(rule, other)))
+    .reduce(withRule, [])
+    .slice(0, MAX_SHARED_RULES);
+
 /** One rule that tells a person which top-level fields the policy shows. Never used to enforce it. */
 export function summarise(policy: FieldPolicy): FieldRule {
   if (policy.length === 1) return policy[0] ?? {};

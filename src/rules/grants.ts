@@ -1,66 +1,71 @@
-import { coversRule, type FieldPolicy, hidesNothing, summarise, withRule } from "./field-policy.ts";
-import {
-  ACTIONS,
-  type Action,
-  type EntityGrant,
-  EVERY_ENTITY,
-  FLAGS,
-  type Flag,
-  type Permissions,
-  ruleOf,
-} from "./permissions.ts";
+import { coversRule, type FieldPolicy, type FieldRule, withRule } from "./field-policy.ts";
+import type { Grant } from "./permissions.ts";
+import { ACTIONS, type Action, EVERY_ENTITY, FLAGS, type Flag, grantsIn, type Permissions } from "./permissions.ts";
+import type { Condition } from "./rows/condition.ts";
+import { parseRule } from "./rows/parse.ts";
+import { bind, type Rule, type Variables } from "./rows/variables.ts";
 
-type PolicyByAction = Partial<Record<Action, FieldPolicy>>;
+/** A row rule and its field rule stay together, or one grant's fields could be used on another's rows. */
+export interface RuledGrant {
+  rowFilter: string;
+  rule: Rule;
+  fields: FieldRule;
+}
 
-/** Permissions joined and ready to ask. Field rules are kept per action: a grant to create reveals nothing to read. */
+/** What somebody holds for one action on one entity. */
+export interface Access {
+  /** The field rules of the grants that have no row rule. Empty if there is none. */
+  everyRow: FieldPolicy;
+  someRows: (RuledGrant & { rows: Condition })[];
+  /** Switched off by a variable that has no value. They allow nothing, but count where access is handed on. */
+  dormant: RuledGrant[];
+}
+
+/** Permissions joined and ready to ask. Rules are kept per action: a grant to create reveals nothing to read. */
 export interface Grants {
-  entities: Map<string, PolicyByAction>;
+  entities: Map<string, Partial<Record<Action, Access>>>;
   flags: Flag[];
 }
 
-export function unite(sources: Permissions[], { readOnly = false } = {}): Grants {
-  const entities = new Map<string, PolicyByAction>();
+function accessFrom(grants: Grant[], variables: Variables): Access {
+  const access: Access = { everyRow: [], someRows: [], dormant: [] };
+  for (const { actions, rowFilter, ...fields } of grants) {
+    if (rowFilter === undefined) access.everyRow = withRule(access.everyRow, fields);
+  }
+  for (const { actions, rowFilter, ...fields } of grants) {
+    // A grant that adds nothing would only make requests take the longer way.
+    if (rowFilter === undefined || coversRule(access.everyRow, fields)) continue;
+    const rule = parseRule(rowFilter);
+    const rows = bind(rule, variables);
+    if (rows) access.someRows.push({ rowFilter, rule, fields, rows });
+    else access.dormant.push({ rowFilter, rule, fields });
+  }
+  return access;
+}
+
+export function unite(
+  sources: Permissions[],
+  { readOnly = false, ...variables }: Variables & { readOnly?: boolean } = {},
+): Grants {
+  const written = new Map<string, Grant[]>();
   for (const [entity, grant] of sources.flatMap((source) => Object.entries(source.entities))) {
-    const { actions, ...rule } = ruleOf(grant);
-    for (const action of readOnly ? actions.filter((action) => action === "read") : actions) {
-      const held = entities.get(entity);
-      entities.set(entity, { ...held, [action]: withRule(held?.[action] ?? [], rule) });
+    written.set(entity, [...(written.get(entity) ?? []), ...grantsIn(grant)]);
+  }
+  const entities: Grants["entities"] = new Map();
+  for (const [entity, grants] of written) {
+    for (const action of readOnly ? (["read"] as const) : ACTIONS) {
+      const granting = grants.filter(({ actions }) => actions.includes(action));
+      if (granting.length > 0)
+        entities.set(entity, { ...entities.get(entity), [action]: accessFrom(granting, variables) });
     }
   }
   return { entities, flags: readOnly ? [] : FLAGS.filter((flag) => sources.some((source) => source[flag])) };
 }
 
-/** The fields that the action reaches, or nothing if it is not granted. `"*"` never has field rules, so it wins. */
-export const policyFor = ({ entities }: Grants, entity: string, action: Action): FieldPolicy | undefined =>
-  entities.get(EVERY_ENTITY)?.[action] ?? entities.get(entity)?.[action];
-
-export const readsEverything = (grants: Grants): boolean => policyFor(grants, EVERY_ENTITY, "read") !== undefined;
-
-/** Names the first thing in `wanted` that is not in `held`. */
-export function firstUncovered(held: Grants, wanted: Grants): string | undefined {
-  for (const [entity, policies] of wanted.entities) {
-    for (const action of ACTIONS) {
-      const own = policyFor(held, entity, action);
-      if (!policies[action]) continue;
-      if (!own) return `${action} on ${entity}`;
-      if (!policies[action].every((rule) => coversRule(own, rule))) return `${action} on hidden fields of ${entity}`;
-    }
-  }
-  return wanted.flags.find((flag) => !held.flags.includes(flag));
+/** What the action reaches, or nothing if it is not granted. `"*"` never has rules, so it wins. */
+export function accessFor({ entities }: Grants, entity: string, action: Action): Access | undefined {
+  const access = entities.get(EVERY_ENTITY)?.[action] ?? entities.get(entity)?.[action];
+  return access && access.everyRow.length + access.someRows.length > 0 ? access : undefined;
 }
 
-function describeEntity(grants: Grants, entity: string): EntityGrant {
-  const actions = ACTIONS.filter((action) => policyFor(grants, entity, action));
-  const policy =
-    policyFor(grants, entity, "read") ?? actions.flatMap((action) => policyFor(grants, entity, action) ?? []);
-  const rule = hidesNothing(policy) ? {} : summarise(policy);
-  return rule.fields || rule.excludeFields ? { actions, ...rule } : actions;
-}
-
-/** The grants in the form that they are written in. Where actions differ, the field rule shown is that of `read`. */
-export function describe(grants: Grants): Permissions {
-  return {
-    entities: Object.fromEntries([...grants.entities.keys()].map((entity) => [entity, describeEntity(grants, entity)])),
-    ...Object.fromEntries(FLAGS.map((flag) => [flag, grants.flags.includes(flag)])),
-  };
-}
+export const readsEverything = (grants: Grants): boolean => accessFor(grants, EVERY_ENTITY, "read") !== undefined;

@@ -1,11 +1,11 @@
 import { type FieldPolicy, shows } from "./field-policy.ts";
 import { pruneJson, type View } from "./prune-json.ts";
 
-const PAGING = ["total", "page", "limit", "totalPages", "offset"];
-const ERROR = ["code", "message", "requestId"];
+export const PAGING = ["total", "page", "limit", "totalPages", "offset"];
+export const ERROR = ["code", "message", "requestId"];
 
 /** The fields of a record, or of something inside one. Going down, the rules that hide the way there drop out. */
-class Fields implements View {
+export class Fields implements View {
   readonly #policy: FieldPolicy;
   readonly #isTopLevel: boolean;
   readonly #nested: Fields;
@@ -34,11 +34,11 @@ function answerView(policy: FieldPolicy, isList: boolean): View {
     member: (name) => (Object.hasOwn(inner, name) ? inner[name] : plain.includes(name) ? fields : fields.member(name)),
     refusesText: true,
   });
-  const data = isList ? { ...around(PAGING, { items: record }), elements: record } : record;
+  const data = isList ? { ...around(PAGING, { items: record }), element: () => record } : record;
   const error = { ...around(ERROR), refusesText: false };
-  return { ...around(["success"], { data, error }), elements: record };
+  return { ...around(["success"], { data, error }), element: () => record };
 }
 
 /** A store's answer without the fields that the policy hides. Throws if the text is not JSON. */
 export const hideFields = (text: string, policy: FieldPolicy, isList: boolean): string =>
-  pruneJson(text, answerView(policy, isList));
+  pruneJson(text, () => answerView(policy, isList));

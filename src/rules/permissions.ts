@@ -12,20 +12,34 @@ export const ENTITY_NAME_RULE = "letters, digits, _ and -, starting with a lette
 
 export interface Grant extends FieldRule {
   actions: Action[];
+  /** Which rows, in the language of `rows/parse.ts`. Without it, all. */
+  rowFilter?: string;
 }
 
 /** As it is written: a list of actions is short for a grant with no rule. */
-export type EntityGrant = Action[] | Grant;
+export type EntityGrant = Action[] | Grant | Grant[];
 export type Entities = Record<string, EntityGrant>;
 export type Permissions = { entities: Entities } & Partial<Record<Flag, boolean>>;
 
-export const ruleOf = (grant: EntityGrant): Grant => (Array.isArray(grant) ? { actions: grant } : grant);
+const isActionList = (list: Action[] | Grant[]): list is Action[] => list.every((item) => typeof item === "string");
 
-const hasFieldRule = (grant: EntityGrant) => !Array.isArray(grant) && !!(grant.fields || grant.excludeFields?.length);
+export function grantsIn(grant: EntityGrant): Grant[] {
+  if (!Array.isArray(grant)) return [grant];
+  return isActionList(grant) ? [{ actions: grant }] : grant;
+}
 
-/** Grants join as a union, so `"*"` would show what a field rule beside it seems to hide. */
-export const wildcardUndoesFieldRule = (granted: Entities): boolean =>
-  Object.hasOwn(granted, EVERY_ENTITY) && Object.values(granted).some(hasFieldRule);
+const hasRule = ({ fields, excludeFields, rowFilter }: Grant) => !!(fields || excludeFields?.length || rowFilter);
+
+/** The shortest way to write these grants. */
+export function shortestForm(grants: Grant[]): EntityGrant {
+  const [only, ...others] = grants;
+  if (!only || others.length > 0) return grants;
+  return hasRule(only) ? only : only.actions;
+}
+
+/** Grants join as a union, so `"*"` would show what a field or row rule beside it seems to hide. */
+export const wildcardUndoesRule = (granted: Entities): boolean =>
+  Object.hasOwn(granted, EVERY_ENTITY) && Object.values(granted).flatMap(grantsIn).some(hasRule);
 
 export const NO_PERMISSIONS: Permissions = { entities: {} };
 

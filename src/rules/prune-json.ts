@@ -2,8 +2,8 @@
 export interface View {
   /** The view of a member's value, or nothing to remove the member. */
   member(name: string): View | undefined;
-  /** The view of the elements, should this be an array. By default, this view. */
-  elements?: View;
+  /** The view of an element, should this be an array. By default, this view. */
+  element?(index: number): View;
   /** A record belongs here. A string in its place could hold anything, so it is refused. */
   refusesText?: boolean;
 }
@@ -43,7 +43,7 @@ class Pruner {
     if (depth > MAX_DEPTH) throw new RangeError(`JSON nested deeper than ${MAX_DEPTH} levels`);
     const code = this.#peek();
     if (code === OPEN_OBJECT) this.#object(view, depth);
-    else if (code === OPEN_ARRAY) this.#array(view.elements ?? view, depth);
+    else if (code === OPEN_ARRAY) this.#array(view, depth);
     else if (code !== QUOTE) this.#literal();
     else if (view.refusesText) throw new TypeError("a string where a record belongs");
     else this.#string();
@@ -66,9 +66,9 @@ class Pruner {
 
   #array(view: View, depth: number): void {
     this.#at++;
-    for (let code = this.#peek(); code !== CLOSE_ARRAY; code = this.#peek()) {
+    for (let code = this.#peek(), index = 0; code !== CLOSE_ARRAY; code = this.#peek()) {
       if (code === COMMA) this.#at++;
-      this.#value(view, depth + 1);
+      this.#value(view.element?.(index++) ?? view, depth + 1);
     }
     this.#at++;
   }
@@ -121,9 +121,8 @@ class Pruner {
   }
 }
 
-/** Removes the members that the view leaves out. Throws on text that is not JSON. */
-export function pruneJson(text: string, view: View): string {
-  // The walk relies on valid JSON. The parsed value is of no use, as it has lost the digits of long numbers.
-  JSON.parse(text);
-  return new Pruner(text).prune(view);
+/** Removes the members that the view leaves out. The view is made from the parsed text, so what is not JSON throws. */
+export function pruneJson(text: string, viewOf: (parsed: unknown) => View): string {
+  // The walk relies on valid JSON. The parsed value cannot be the result, as it has lost the digits of long numbers.
+  return new Pruner(text).prune(viewOf(JSON.parse(text)));
 }

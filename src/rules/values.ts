@@ -1,7 +1,27 @@
 export type JsonObject = Record<string, unknown>;
 
-/** Not every browser has `JSON.rawJSON` yet, and where it is missing no such value can turn up. */
-const { isRawJSON = () => false } = JSON as { isRawJSON?(value: unknown): boolean };
+/** A number that a double would alter, kept as it was written. `JSON.stringify` writes it back. */
+export interface ExactNumber {
+  readonly rawJSON: string;
+}
+
+export type Scalar = string | number | ExactNumber | boolean | null;
+
+/** Not every browser has these yet. Where they are missing, a long number is rounded as usual. */
+const { isRawJSON = () => false, rawJSON = Number } = JSON as {
+  isRawJSON?(value: unknown): boolean;
+  rawJSON?(text: string): ExactNumber;
+};
+
+export const isNumber = (value: unknown): value is number | ExactNumber =>
+  typeof value === "number" || isRawJSON(value);
+
+/** `text` is a number in JSON's spelling. */
+export const numberFrom = (text: string): number | ExactNumber =>
+  String(Number(text)) === text ? Number(text) : rawJSON(text);
+
+export const isScalar = (value: unknown): value is Scalar =>
+  value !== undefined && (typeof value !== "object" || value === null || isRawJSON(value));
 
 export const isObject = (value: unknown): value is JsonObject =>
   typeof value === "object" && value !== null && !Array.isArray(value) && !isRawJSON(value);
@@ -10,3 +30,16 @@ export const isObject = (value: unknown): value is JsonObject =>
 export const leavesOf = (values: unknown[]): unknown[] => values.flat(Infinity);
 
 export const distinct = <T>(items: T[]): T[] => [...new Set(items)];
+
+/** Like `JSON.parse`, but with exact numbers. */
+export const parseExact = (text: string): JsonObject =>
+  JSON.parse(text, (_name, value, context?: { source?: string }) =>
+    typeof value === "number" && context?.source ? numberFrom(context.source) : value,
+  );
+
+/** What lies at a dotted path. Only objects lead on, and only by their own members. */
+export function valueAt(record: unknown, path: string): unknown {
+  const step = (value: unknown, name: string) =>
+    isObject(value) && Object.hasOwn(value, name) ? value[name] : undefined;
+  return path.includes(".") ? path.split(".").reduce(step, record) : step(record, path);
+}

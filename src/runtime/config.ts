@@ -36,6 +36,10 @@ const variables = z.object({
   MAIL_FROM: z.string().includes("@", "must be an email address").optional(),
   RECORD_STORE_URL: baseUrl.optional(),
   RECORD_STORE_TOKEN: z.string().trim().optional(),
+  RECORD_STORE_ROW_FILTERS: z
+    .preprocess((value) => String(value), z.enum(["true", "false"], "must be true or false"))
+    .transform((value) => value === "true")
+    .default(false),
   RECORD_STORE_TIMEOUT_MS: wholeNumber(1, 600_000).default(15_000),
   ACCESS_LEASE_MS: wholeNumber(0, 20_000).default(1000),
   AUDIT_RETENTION_DAYS: wholeNumber(1, 36_500).default(365),

@@ -2,7 +2,7 @@ import * as z from "zod";
 import { invalid } from "../../rules/errors.ts";
 import type { Matrix } from "../../rules/matrix.ts";
 import { columnOf } from "../../rules/matrix.ts";
-import { wildcardUndoesFieldRule } from "../../rules/permissions.ts";
+import { wildcardUndoesRule } from "../../rules/permissions.ts";
 import { dictionary } from "../../runtime/http/fields.ts";
 import { entityGrant, entityOrEvery, WILDCARD_RULE } from "../permission-schemas.ts";
 
@@ -18,6 +18,6 @@ export function checkMatrix(cells: Matrix, roles: string[]): void {
     const stranger = Object.keys(byRole).find((role) => !roles.includes(role));
     if (stranger !== undefined) throw invalid(`permissions.${entity}.${stranger}`, "names a role that is not in roles");
   }
-  const muddled = roles.find((role) => wildcardUndoesFieldRule(columnOf(cells, role)));
+  const muddled = roles.find((role) => wildcardUndoesRule(columnOf(cells, role)));
   if (muddled) throw invalid(`permissions.*.${muddled}`, WILDCARD_RULE);
 }

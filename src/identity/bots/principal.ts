@@ -15,12 +15,13 @@ export async function botVerdict(call: Call, { subject, tokenId, expiresAt }: Cl
   if (!row || row.revoked_at) return { refusal: "revoked bot" };
   if (row.secret_id !== tokenId) return { refusal: "token of an earlier bot secret" };
 
-  const grants = unite([JSON.parse(row.permissions)]);
+  const tenant = tenantOf(row);
+  const grants = unite([JSON.parse(row.permissions)], { tenantId: tenant.id });
   return {
     kind: "bot",
     id: row.id,
     name: row.name,
-    tenant: tenantOf(row),
+    tenant,
     grants,
     scopes: ["records:read"],
     expiresAt,

@@ -24,7 +24,7 @@ function powersOf(row: Row, tenant: Tenant): Pick<Principal, "role" | "grants" |
       return OWNER_POWERS;
     case "platform_key": {
       const entities = columnOf(JSON.parse(row.matrix ?? "{}"), row.api_role ?? "");
-      return { grants: unite([{ entities }]), scopes: ["records:read"] };
+      return { grants: unite([{ entities }], { tenantId: tenant.id }), scopes: ["records:read"] };
     }
     case "public_key": {
       const scopes = JSON.parse(row.scopes ?? "[]");
@@ -33,7 +33,7 @@ function powersOf(row: Row, tenant: Tenant): Pick<Principal, "role" | "grants" |
           ? { name: row.role_name, permissions: row.role_permissions }
           : undefined;
       return {
-        grants: unite(role ? [permissionsOfRole(role, tenant)] : [], { readOnly: true }),
+        grants: unite(role ? [permissionsOfRole(role, tenant)] : [], { readOnly: true, tenantId: tenant.id }),
         scopes,
         isPublic: true,
       };

@@ -1,5 +1,6 @@
 import * as z from "zod";
 import { forbidden } from "../../rules/errors.ts";
+import { FLAGS } from "../../rules/permissions.ts";
 import { pageQuery, readPage } from "../../runtime/db/paging.ts";
 import { insert, sql, update } from "../../runtime/db/sql.ts";
 import { conflict, inUse, notFound } from "../../runtime/http/errors.ts";
@@ -11,12 +12,18 @@ import { assertMayGrant } from "../delegation.ts";
 import { permissions } from "../permission-schemas.ts";
 import type { Scope } from "../principal.ts";
 import { route } from "../route.ts";
-import { findRole, presentRole, type RoleRow, roleById, rolesOf, roleView } from "./rows.ts";
+import { findRole, presentRole, type RoleRow, registersWith, roleById, rolesOf, roleView } from "./rows.ts";
 
 const roleFields = z.strictObject({ name: line, permissions });
 
 const nameIsFree = (scope: Scope, id: string, name?: string) =>
   absent(sql`${rolesOf(scope)} AND name = ${name} AND id != ${id}`, inUse("name"));
+
+const notForNewcomers = (scope: Scope, id: string) =>
+  absent(
+    registersWith(scope, id),
+    conflict("Anybody who registers gets this role: change selfRegistrationRoleId first."),
+  );
 
 async function findEditableRole(scope: Scope, id: string) {
   const role = await findRole(scope, id);
@@ -85,11 +92,16 @@ export const roleRoutes = [
     async handle(scope, { params, body }) {
       const { id } = await findEditableRole(scope, params.id);
       if (body.permissions) assertMayGrant(scope.principal, body.permissions);
+      const hasFlag = FLAGS.some((flag) => body.permissions?.[flag]);
       const row = await commit<RoleRow>(scope, {
         action: "role.update",
         targetId: id,
         details: body,
-        requires: [exists(roleById(scope, id), notFound("role")), nameIsFree(scope, id, body.name)],
+        requires: [
+          exists(roleById(scope, id), notFound("role")),
+          nameIsFree(scope, id, body.name),
+          hasFlag ? notForNewcomers(scope, id) : undefined,
+        ],
         writes: [update("roles", id, body)],
         returning: roleById(scope, id),
       });
@@ -111,7 +123,10 @@ export const roleRoutes = [
         action: "role.delete",
         targetId: id,
         details: { name },
-        requires: [absent(sql`SELECT 1 FROM keys WHERE role_id = ${id} AND ${keyIsActive()}`, boundToKey)],
+        requires: [
+          absent(sql`SELECT 1 FROM keys WHERE role_id = ${id} AND ${keyIsActive()}`, boundToKey),
+          notForNewcomers(scope, id),
+        ],
         writes: [sql`DELETE FROM roles WHERE id = ${id}`],
       });
       return { id, deleted: true };

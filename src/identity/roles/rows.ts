@@ -45,3 +45,7 @@ export const insertSystemRoles = (tenant: Tenant) =>
   SYSTEM_ROLES.map((name) =>
     insert("roles", { id: crypto.randomUUID(), tenant_id: tenant.id, name, created_at: timestamp() }),
   );
+
+/** The tenant, if newcomers get this role; with `null`, if they get none. */
+export const registersWith = ({ tenant }: Scope, roleId: string | null) =>
+  sql`SELECT 1 FROM tenants WHERE id = ${tenant.id} AND settings ->> 'selfRegistrationRoleId' IS ${roleId}`;

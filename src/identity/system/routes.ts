@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { describe } from "../../rules/grants.ts";
+import { describe } from "../../rules/describe.ts";
 import { SCOPES, SYSTEM_ROLES } from "../../rules/roles.ts";
 import { all } from "../../runtime/db/query.ts";
 import { sql } from "../../runtime/db/sql.ts";

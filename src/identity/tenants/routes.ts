@@ -6,13 +6,13 @@ import { conflict, found, inUse } from "../../runtime/http/errors.ts";
 import { line, slug, time, uuid } from "../../runtime/http/fields.ts";
 import { timestamp } from "../../runtime/time.ts";
 import { absent, commit } from "../commit.ts";
+import { INITIAL_SETTINGS } from "../directory.ts";
 import { draftKey } from "../keys/issue.ts";
 import type { Tenant } from "../principal.ts";
 import { insertSystemRoles } from "../roles/rows.ts";
 import { route } from "../route.ts";
 import { draftUser } from "../users/rows.ts";
 import { account } from "../users/schemas.ts";
-import { INITIAL_SETTINGS } from "./settings.ts";
 
 interface TenantRow {
   seq: number;

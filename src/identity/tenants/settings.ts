@@ -5,26 +5,21 @@ import { invalid } from "../../rules/errors.ts";
 import { first } from "../../runtime/db/query.ts";
 import { sql, update } from "../../runtime/db/sql.ts";
 import { found } from "../../runtime/http/errors.ts";
+import { uuid } from "../../runtime/http/fields.ts";
 import { commit } from "../commit.ts";
-import { assertHolds, assertMayGrant } from "../delegation.ts";
+import { assertMayGrant } from "../delegation.ts";
+import { INITIAL_SETTINGS } from "../directory.ts";
 import { entitiesOrEvery } from "../permission-schemas.ts";
 import type { Scope } from "../principal.ts";
-import { grantsOfRole, type TenantSettings } from "../principal.ts";
 import { route } from "../route.ts";
 import { missingForResetMail } from "../users/reset-mail.ts";
-
-export const INITIAL_SETTINGS: TenantSettings = {
-  selfRegistrationEnabled: false,
-  passwordResetEnabled: false,
-  botSelfIdentifyEnabled: false,
-  passwordResetUrl: null,
-  defaultPermissions: {},
-};
+import { checkRegistration } from "./registration.ts";
 
 const roleDefaults = z.strictObject({ entities: entitiesOrEvery.default({}) }).optional();
 
 const settings = z.strictObject({
   selfRegistrationEnabled: z.boolean(),
+  selfRegistrationRoleId: uuid.nullable().describe("A newcomer is a member with this role; without one, a viewer"),
   passwordResetEnabled: z.boolean(),
   botSelfIdentifyEnabled: z.boolean(),
   passwordResetUrl: z
@@ -42,7 +37,11 @@ type SettingsRow = { settings: string; origins: string };
 
 const settingsOf = (id: string) => sql`SELECT settings, ${ORIGINS_COLUMN} FROM tenants WHERE id = ${id}`;
 
-const present = (row: SettingsRow) => ({ ...JSON.parse(row.settings), allowedOrigins: JSON.parse(row.origins) });
+const present = (row: SettingsRow) => ({
+  ...INITIAL_SETTINGS,
+  ...JSON.parse(row.settings),
+  allowedOrigins: JSON.parse(row.origins),
+});
 
 function checkChanges({ call, principal, tenant }: Scope, changes: z.output<typeof settingsChanges>): void {
   const before = tenant.settings;
@@ -52,10 +51,6 @@ function checkChanges({ call, principal, tenant }: Scope, changes: z.output<type
     const affected = [before.defaultPermissions[role], after.defaultPermissions[role]];
     if (JSON.stringify(affected[0]) === JSON.stringify(affected[1])) continue;
     for (const permissions of affected) if (permissions) assertMayGrant(principal, permissions);
-  }
-  // Opening registration hands a viewer's permissions to anybody, the caller included.
-  if (after.selfRegistrationEnabled && !before.selfRegistrationEnabled) {
-    assertHolds(principal, grantsOfRole("viewer", { ...tenant, settings: after }));
   }
   if (after.passwordResetEnabled && (changes.passwordResetEnabled || changes.passwordResetUrl === null)) {
     const missing = missingForResetMail(call, after);
@@ -86,6 +81,7 @@ export const settingsRoutes = [
     output: settingsView,
     async handle(scope, { body }) {
       checkChanges(scope, body);
+      const requires = await checkRegistration(scope, body);
       const { id } = scope.tenant;
       const { allowedOrigins, ...named } = body;
       const origins = await stageAllowlist(scope.call, allowedOrigins);
@@ -97,6 +93,7 @@ export const settingsRoutes = [
         action: "settings.update",
         targetId: id,
         details: body,
+        requires,
         writes: [origins.write, update("tenants", id, { settings, origins_hash: origins.hash })],
         returning: settingsOf(id),
       });

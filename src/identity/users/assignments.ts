@@ -1,6 +1,6 @@
 import * as z from "zod";
+import { describe } from "../../rules/describe.ts";
 import { invalid } from "../../rules/errors.ts";
-import { describe } from "../../rules/grants.ts";
 import type { SystemRole } from "../../rules/roles.ts";
 import { sql } from "../../runtime/db/sql.ts";
 import { notFound } from "../../runtime/http/errors.ts";

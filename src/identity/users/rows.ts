@@ -2,6 +2,7 @@ import * as z from "zod";
 import type { Grants } from "../../rules/grants.ts";
 import { NO_PERMISSIONS, type Permissions } from "../../rules/permissions.ts";
 import { SYSTEM_ROLES, type SystemRole } from "../../rules/roles.ts";
+import type { Variables } from "../../rules/rows/variables.ts";
 import { hashPassword } from "../../runtime/crypto/passwords.ts";
 import { first } from "../../runtime/db/query.ts";
 import { insert, sql } from "../../runtime/db/sql.ts";
@@ -37,8 +38,15 @@ export const USER_COLUMNS = sql`users.*, (
 
 const assignedRoles = (row: UserRow): AssignedRole[] => JSON.parse(row.assigned);
 
+export const asVariable = ({ id, metadata }: UserRow): Variables["user"] => ({ id, metadata: JSON.parse(metadata) });
+
 export const grantsOfUser = (row: UserRow, tenant: Tenant): Grants =>
-  grantsOfRole(row.role, tenant, [JSON.parse(row.permissions), ...assignedRoles(row).map((role) => role.permissions)]);
+  grantsOfRole(
+    row.role,
+    tenant,
+    [JSON.parse(row.permissions), ...assignedRoles(row).map((role) => role.permissions)],
+    asVariable(row),
+  );
 
 export const userSummary = z.object({ id: uuid, email: z.string(), name: z.string(), role: z.enum(SYSTEM_ROLES) });
 

@@ -5,10 +5,12 @@ import { sha256 } from "../../runtime/crypto/secrets.ts";
 import { first } from "../../runtime/db/query.ts";
 import { sql } from "../../runtime/db/sql.ts";
 import { addressOf } from "../../runtime/http/address.ts";
+import { conflict } from "../../runtime/http/errors.ts";
 import { logFailure } from "../../runtime/http/log.ts";
 import { HOUR, MINUTE, timestamp } from "../../runtime/time.ts";
 import { commit, exists } from "../commit.ts";
 import type { Scope } from "../principal.ts";
+import { registersWith } from "../roles/rows.ts";
 import { route } from "../route.ts";
 import { createUser } from "./create.ts";
 import { passwordChangedView, setPassword } from "./password.ts";
@@ -23,7 +25,7 @@ function assertEnabled({ tenant }: Scope, setting: "selfRegistrationEnabled" | "
 export const selfServiceRoutes = [
   route({
     name: "register",
-    summary: "Register as a viewer, where the tenant allows it",
+    summary: "Register, where the tenant allows it: as a member with its selfRegistrationRoleId, or else as a viewer",
     method: "POST",
     path: "/api/auth/tenant/register",
     audience: "visitors",
@@ -36,7 +38,11 @@ export const selfServiceRoutes = [
       await countAttempt(call, [
         { subject: ["register", tenant.id, addressOf(call.request)], limit: 5, windowMs: HOUR },
       ]);
-      return createUser(scope, "user.register", { ...body, role: "viewer" });
+      const roleId = tenant.settings.selfRegistrationRoleId;
+      const requires = [
+        exists(registersWith(scope, roleId), conflict("The tenant's settings have just changed. Try again.")),
+      ];
+      return createUser(scope, "user.register", { ...body, role: roleId ? "member" : "viewer" }, { roleId, requires });
     },
   }),
 

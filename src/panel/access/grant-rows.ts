@@ -1,5 +1,5 @@
-import type { Action, Entities, EntityGrant } from "../../rules/permissions.ts";
-import { ruleOf } from "../../rules/permissions.ts";
+import type { Action, Entities, EntityGrant, Grant } from "../../rules/permissions.ts";
+import { grantsIn } from "../../rules/permissions.ts";
 import { splitList } from "../format.ts";
 
 /** One line of the permission matrix, as it is being typed. */
@@ -17,7 +17,7 @@ export const blankRow = (): GrantRow => ({ key: nextKey++, entity: "", actions: 
 
 export const toRows = (entities: Entities = {}): GrantRow[] =>
   Object.entries(entities).map(([entity, grant]) => {
-    const { actions, fields, excludeFields = [] } = ruleOf(grant);
+    const { actions, fields, excludeFields = [] } = grantsIn(grant)[0] as Grant;
     // An empty list shows only the id. Left blank, it would be saved as "every field".
     return {
       ...blankRow(),

@@ -1,5 +1,5 @@
-import type { Flag, Permissions } from "../../rules/permissions.ts";
-import { ruleOf } from "../../rules/permissions.ts";
+import type { Flag, Grant, Permissions } from "../../rules/permissions.ts";
+import { grantsIn } from "../../rules/permissions.ts";
 import { Checkbox, Group } from "../ui/fields.tsx";
 import type { Entries } from "../ui/form.tsx";
 import { Badge } from "../ui/states.tsx";
@@ -33,7 +33,7 @@ export function PermissionSummary({ of }: { of: Permissions }) {
   return (
     <ul class="summary">
       {grants.map(([entity, grant]) => {
-        const { actions, fields, excludeFields } = ruleOf(grant);
+        const { actions, fields, excludeFields } = grantsIn(grant)[0] as Grant;
         return (
           <li key={entity}>
             {entity === "*" ? "Every entity" : entity} <span class="muted">{actions.join(", ")}</span>{" "}

@@ -2,7 +2,7 @@ import { invalid } from "../errors.ts";
 
 export type Operator = "=" | "!=" | ">" | "<" | ">=" | "<=" | "contains";
 
-export interface Condition {
+export interface Filter {
   field: string;
   operator: Operator;
   value: string;
@@ -12,10 +12,13 @@ export interface Condition {
 
 const NAME_PART = /^[\p{L}\p{M}\p{N}_]+$/u;
 
-/** Letters, digits and `_`, with inner `-`, and `.` for nesting. */
+export const FIELD_NAME_RULE = "letters, digits and _, with inner - and with . for nesting";
+
+export const isFieldName = (name: string): boolean => name.length <= 256 && name.split(".").every(isName);
+
 export function checkFieldName(parameter: string, name: string): string {
-  if (name.length <= 256 && name.split(".").every(isName)) return name;
-  throw invalid(parameter, "must name a field: letters, digits and _, with inner - and with . for nesting");
+  if (isFieldName(name)) return name;
+  throw invalid(parameter, `must name a field: ${FIELD_NAME_RULE}`);
 }
 
 const isName = (name: string) => NAME_PART.test(name.replaceAll("-", "_")) && !/^-|-$/.test(name);
@@ -41,8 +44,8 @@ function readValue(text: string): { value: string; isQuoted: boolean; rest: stri
   return { value, isQuoted: false, rest: text.slice(end) };
 }
 
-export function parseFilters(text: string): Condition[] {
-  const conditions: Condition[] = [];
+export function parseFilters(text: string): Filter[] {
+  const conditions: Filter[] = [];
   for (let remaining = text.trim(); remaining; ) {
     const [head, field = "", symbol] = FIELD_AND_OPERATOR.exec(remaining) ?? [];
     if (!head) throw malformed("needs a field, an operator and a value in each condition");
@@ -60,7 +63,7 @@ export function parseFilters(text: string): Condition[] {
 /** Words and numbers that no store's parser could take for syntax. */
 const isPlain = (value: string) => /^[\p{L}\p{M}\p{N} _.:@+-]+$/u.test(value) && !/\b(or|not)\b/i.test(value);
 
-export const formatFilters = (conditions: Condition[]): string =>
+export const formatFilters = (conditions: Filter[]): string =>
   conditions
     .map(({ field, operator, value, isQuoted }) => {
       const written = isQuoted || !isPlain(value) ? `"${value.replace(/["\\]/g, "\\$&")}"` : value;

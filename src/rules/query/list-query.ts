@@ -1,5 +1,5 @@
 import { invalid } from "../errors.ts";
-import { type Condition, checkFieldName, formatFilters, parseFilters } from "./filters.ts";
+import { checkFieldName, type Filter, formatFilters, parseFilters } from "./filters.ts";
 import { singleValued } from "./parameters.ts";
 
 const MAX_LIMIT = 100;
@@ -15,9 +15,9 @@ export interface ListQuery {
   order?: "asc" | "desc";
   search?: string;
   /** From `filter.<field>=value`. */
-  matches: Condition[];
+  matches: Filter[];
   /** From `filters=`. */
-  filters: Condition[];
+  filters: Filter[];
 }
 
 function wholeNumber(name: string, text: string | undefined, min: number): number | undefined {
@@ -35,7 +35,7 @@ function direction(text: string | undefined): ListQuery["order"] {
 /** An empty parameter counts as not given, as a form sends it. Unknown parameters are left out. */
 export function parseListQuery(parameters: URLSearchParams): ListQuery {
   const values = singleValued(parameters);
-  const matches: Condition[] = [];
+  const matches: Filter[] = [];
   for (const [name, value] of values) {
     if (!name.startsWith(MATCH_PREFIX)) continue;
     matches.push({

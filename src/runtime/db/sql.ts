@@ -50,3 +50,25 @@ export function update(table: string, id: string, columns: Columns): Sql | undef
   if (assignments.length === 0) return undefined;
   return sql`UPDATE ${new Sql(table)} SET ${join(assignments)} WHERE id = ${id}`;
 }
+
+const MAX_PARAMETERS = 100;
+
+/** The runtime binds 100 values at most. More than that travel as one JSON array. */
+export function withinParameterLimit(statement: Sql): Sql {
+  if (statement.params.length <= MAX_PARAMETERS) return statement;
+  let index = 0;
+  return new Sql(
+    statement.text.replaceAll("?", () => `(?1 ->> ${index++})`),
+    [JSON.stringify(statement.params)],
+  );
+}
+
+/** Joins by halves, since SQLite counts every AND or OR of a plain chain towards its limit of 100 levels. */
+export function joinBalanced(parts: Sql[], operator: "AND" | "OR"): Sql {
+  if (parts.length <= 1) return parts[0] ?? new Sql(operator === "AND" ? "TRUE" : "FALSE");
+  const halves = [parts.slice(0, parts.length >> 1), parts.slice(parts.length >> 1)];
+  return sql`(${join(
+    halves.map((half) => joinBalanced(half, operator)),
+    ` ${operator} `,
+  )})`;
+}

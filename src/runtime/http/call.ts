@@ -11,3 +11,5 @@ export interface Call {
   /** Leases and expiry times are judged against this moment. */
   readonly startedAt: number;
 }
+
+export const usesEmbeddedStore = ({ env, config }: Call): boolean => !env.RECORD_STORE && !config.RECORD_STORE_URL;

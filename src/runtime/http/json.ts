@@ -39,14 +39,10 @@ export function parseObject(text: string): JsonObject {
   return value;
 }
 
-/** Like `JSON.parse`, but a number that a double would alter is kept as written, for `JSON.stringify` to write back. */
-export const parseExact = (text: string): JsonObject =>
-  JSON.parse(text, (_name, value, context?: { source?: string }) =>
-    typeof value === "number" && context?.source && context.source !== String(value)
-      ? JSON.rawJSON(context.source)
-      : value,
-  );
-
 /** A record's body is its fields, or `{ "data": fields }` when that is its only key. */
 export const recordFields = (body: JsonObject): JsonObject =>
   isObject(body.data) && Object.keys(body).length === 1 ? body.data : body;
+
+/** JSON that a header can carry. */
+export const asciiJson = (value: unknown): string =>
+  JSON.stringify(value).replace(/[^ -~]/g, (mark) => `\\u${mark.charCodeAt(0).toString(16).padStart(4, "0")}`);

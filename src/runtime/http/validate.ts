@@ -8,8 +8,9 @@ interface Problem {
   message: string;
 }
 
+/** A list has the shape of its first item. */
 const fitsShape = (issues: z.core.$ZodIssue[]) =>
-  !issues.some((issue) => issue.code === "invalid_type" && issue.path.length === 0);
+  !issues.some((issue) => issue.code === "invalid_type" && ["", "0"].includes(issue.path.join(".")));
 
 function problemsOf(issue: z.core.$ZodIssue): Problem[] {
   const inside = (issues: z.core.$ZodIssue[]) =>

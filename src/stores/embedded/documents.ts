@@ -2,12 +2,14 @@ import { ApiError } from "../../rules/errors.ts";
 import type { FieldPolicy } from "../../rules/field-policy.ts";
 import type { ListQuery } from "../../rules/query/list-query.ts";
 import type { JsonObject } from "../../rules/values.ts";
-import { join, type Sql, sql } from "../../runtime/db/sql.ts";
+import { parseExact } from "../../rules/values.ts";
+import { join, type Sql, sql, withinParameterLimit } from "../../runtime/db/sql.ts";
 import { found } from "../../runtime/http/errors.ts";
-import { parseExact } from "../../runtime/http/json.ts";
 import { timestamp } from "../../runtime/time.ts";
+import type { RowFilter } from "../row-filter.ts";
 import type { Area, Target } from "../target.ts";
 import { conditionsSql, orderSql } from "./list-sql.ts";
+import { ruleSql } from "./rule-sql.ts";
 import { termsOf } from "./terms.ts";
 
 const DEFAULT_LIMIT = 20;
@@ -51,11 +53,11 @@ export class Documents {
     return this.#run(sql`SELECT name FROM collections WHERE area = ${area} ORDER BY name`);
   }
 
-  list(target: Target, query: ListQuery, policy: FieldPolicy): string {
+  list(target: Target, query: ListQuery, policy: FieldPolicy, { rules }: RowFilter): string {
     const { seq = 0, size = 0 } = this.#collection(target) ?? {};
     const limit = query.limit ?? DEFAULT_LIMIT;
     const offset = query.offset ?? ((query.page ?? 1) - 1) * limit;
-    const conditions = conditionsSql(query, policy);
+    const conditions = conditionsSql(query, policy).concat(rules ? ruleSql({ op: "or", of: rules }) : []);
     const matching = sql`FROM documents WHERE ${join([sql`collection = ${seq}`, ...conditions], " AND ")}`;
 
     const rows = this.#run<{ body: string }>(
@@ -71,14 +73,15 @@ export class Documents {
     return `{"items":[${rows.map((row) => row.body).join(",")}],${JSON.stringify(paging).slice(1)}`;
   }
 
-  read(target: Target): string {
-    return this.#document(target).body;
+  read(target: Target, rows: RowFilter): string {
+    return this.#document(target, rows).body;
   }
 
-  create({ area, name }: Target, fields: JsonObject): string {
+  create({ area, name }: Target, fields: JsonObject, rows: RowFilter): string {
     const id = crypto.randomUUID();
     const now = timestamp();
     const { body, terms } = serialise(id, ownFields(fields), now, now);
+    rows.assertAllows(body);
     this.#write(
       sql`INSERT INTO collections (area, name, size) VALUES (${area}, ${name}, 1)
           ON CONFLICT DO UPDATE SET size = size + 1`,
@@ -89,10 +92,11 @@ export class Documents {
     return body;
   }
 
-  update(target: Target, changes: JsonObject): string {
-    const { seq, body: stored } = this.#document(target);
+  update(target: Target, changes: JsonObject, rows: RowFilter): string {
+    const { seq, body: stored } = this.#document(target, rows);
     const record = parseExact(stored);
     const { body, terms } = serialise(record.id, ownFields({ ...record, ...changes }), record.createdAt, timestamp());
+    rows.assertAllows(body, stored);
     this.#write(
       sql`UPDATE documents SET body = ${body} WHERE seq = ${seq}`,
       sql`UPDATE terms SET json = ${terms} WHERE seq = ${seq}`,
@@ -100,8 +104,8 @@ export class Documents {
     return body;
   }
 
-  delete(target: Target): void {
-    const { seq, collection } = this.#document(target);
+  delete(target: Target, rows: RowFilter): void {
+    const { seq, collection } = this.#document(target, rows);
     this.#write(
       sql`DELETE FROM documents WHERE seq = ${seq}`,
       sql`DELETE FROM terms WHERE seq = ${seq}`,
@@ -113,15 +117,18 @@ export class Documents {
     return this.#run<Collection>(sql`SELECT seq, size FROM collections WHERE area = ${area} AND name = ${name}`)[0];
   }
 
-  #document(target: Target) {
+  #document(target: Target, rows: RowFilter) {
     const [row] = this.#run<{ seq: number; collection: number; body: string }>(
       sql`SELECT seq, collection, body FROM documents
           WHERE id = ${target.id} AND collection = ${this.#collection(target)?.seq}`,
     );
-    return found(row, "record");
+    const document = found(row, "record");
+    rows.assertReaches(document.body);
+    return document;
   }
 
-  #run<Result extends Row>({ text, params }: Sql): Result[] {
+  #run<Result extends Row>(statement: Sql): Result[] {
+    const { text, params } = withinParameterLimit(statement);
     return this.#storage.sql.exec<Result>(text, ...params).toArray();
   }
 

@@ -1,5 +1,5 @@
 import type { FieldPolicy } from "../../rules/field-policy.ts";
-import type { Condition } from "../../rules/query/filters.ts";
+import type { Filter } from "../../rules/query/filters.ts";
 import type { ListQuery } from "../../rules/query/list-query.ts";
 import { Sql, sql } from "../../runtime/db/sql.ts";
 import { fold, termPath } from "./terms.ts";
@@ -21,14 +21,14 @@ function fieldOf(field: string) {
 
 const TERMS = sql`(SELECT json FROM terms WHERE terms.seq = documents.seq)`;
 
-function containsSql({ field, value }: Condition): Sql {
+function containsSql({ field, value }: Filter): Sql {
   const stored = fieldOf(field);
   const folded = sql`json_extract(${TERMS}, ${jsonPath([termPath(field.split("."))])})`;
   const plain = sql`CASE WHEN ${stored.type} IN ('text', 'integer', 'real') THEN lower(${stored.value}) END`;
   return sql`instr(coalesce(${folded}, ${plain}), ${fold(value)}) > 0`;
 }
 
-function conditionSql(condition: Condition): Sql {
+function conditionSql(condition: Filter): Sql {
   const { field, operator, value, isQuoted } = condition;
   if (operator === "contains") return containsSql(condition);
   if (operator === "!=") return sql`(${conditionSql({ ...condition, operator: "=" })}) IS NOT TRUE`;

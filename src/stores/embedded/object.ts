@@ -2,10 +2,12 @@ import { DurableObject } from "cloudflare:workers";
 import { ApiError } from "../../rules/errors.ts";
 import { EVERY_FIELD } from "../../rules/field-policy.ts";
 import { parseListQuery } from "../../rules/query/list-query.ts";
+import { parseExact } from "../../rules/values.ts";
 import { failure, rawSuccess, success } from "../../runtime/http/envelope.ts";
 import { found, methodNotAllowed, notFound } from "../../runtime/http/errors.ts";
-import { parseExact, recordFields } from "../../runtime/http/json.ts";
+import { recordFields } from "../../runtime/http/json.ts";
 import { POLICY_APPLIED_HEADER, POLICY_HEADER, parsePolicy } from "../policy-header.ts";
+import { ROW_FILTER_APPLIED_HEADER, ROW_FILTER_HEADER, RowFilter } from "../row-filter.ts";
 import { areaOf, parseTarget, type Target } from "../target.ts";
 import { Documents } from "./documents.ts";
 
@@ -21,7 +23,9 @@ export class EmbeddedStore extends DurableObject {
       const handlers = this.#handlers(target, url, request.headers, body);
       const handle = handlers[request.method];
       if (!handle) throw methodNotAllowed(Object.keys(handlers));
-      return handle();
+      const response = handle();
+      if (request.headers.has(ROW_FILTER_HEADER)) response.headers.set(ROW_FILTER_APPLIED_HEADER, "1");
+      return response;
     } catch (error) {
       if (!(error instanceof ApiError)) throw error;
       return failure(error, request.headers.get("X-Request-Id") ?? "");
@@ -30,25 +34,26 @@ export class EmbeddedStore extends DurableObject {
 
   #handlers(target: Target, url: URL, headers: Headers, body: string): Record<string, () => Response> {
     const documents = this.#documents;
+    const rows = new RowFilter(headers.get(ROW_FILTER_HEADER));
     const reading = (read: () => Response) => ({ GET: read, HEAD: read });
     const fields = () => recordFields(parseExact(body));
-    const update = () => rawSuccess(documents.update(target, fields()));
+    const update = () => rawSuccess(documents.update(target, fields(), rows));
 
     switch (target.shape) {
       case "index":
         return reading(() => success(documents.names(target.area)));
       case "list":
         return {
-          ...reading(() => this.#list(target, url, headers.get(POLICY_HEADER))),
-          POST: () => rawSuccess(documents.create(target, fields()), 201),
+          ...reading(() => this.#list(target, url, headers.get(POLICY_HEADER), rows)),
+          POST: () => rawSuccess(documents.create(target, fields(), rows), 201),
         };
       case "item":
         return {
-          ...reading(() => rawSuccess(documents.read(target))),
+          ...reading(() => rawSuccess(documents.read(target, rows))),
           PUT: update,
           PATCH: update,
           DELETE: () => {
-            documents.delete(target);
+            documents.delete(target, rows);
             return success({ id: target.id, deleted: true });
           },
         };
@@ -57,9 +62,9 @@ export class EmbeddedStore extends DurableObject {
     }
   }
 
-  #list(target: Target, url: URL, policyHeader: string | null): Response {
+  #list(target: Target, url: URL, policyHeader: string | null, rows: RowFilter): Response {
     const policy = policyHeader ? parsePolicy(policyHeader) : EVERY_FIELD;
-    const response = rawSuccess(this.#documents.list(target, parseListQuery(url.searchParams), policy));
+    const response = rawSuccess(this.#documents.list(target, parseListQuery(url.searchParams), policy, rows));
     if (policyHeader) response.headers.set(POLICY_APPLIED_HEADER, "1");
     return response;
   }

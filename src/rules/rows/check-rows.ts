@@ -1,0 +1,69 @@
+import type { FieldPolicy } from "../field-policy.ts";
+import { ERROR, Fields, PAGING } from "../hide-fields.ts";
+import { pruneJson, type View } from "../prune-json.ts";
+import { isObject, parseExact, valueAt } from "../values.ts";
+
+/** Decides by the row itself which of its fields are shown. Nothing means that the row must not be there at all. */
+export interface RowCheck {
+  fieldsOf(row: unknown): FieldPolicy | undefined;
+  /** Rounding a row's long numbers could then change the outcome. */
+  comparesNumbers: boolean;
+}
+
+export class RowOutsideRules extends Error {
+  override readonly name = "RowOutsideRules";
+}
+
+/** Anything that a double may not hold. Finding one inside a text costs only a slower parse. */
+const LONG_NUMBER = /[:,[]\s*-?(?:[\d.]{16}|[\d.]+e[+-]?\d{3})/i;
+
+const SCALAR: View = { member: () => undefined };
+
+/** Nothing but these members, as any other could hold rows. A second one of a name was not the one that was checked. */
+function only(members: Record<string, View | undefined>): View {
+  const seen = new Set<string>();
+  return {
+    member(name) {
+      if (seen.has(name)) throw new TypeError("a member given twice");
+      seen.add(name);
+      return Object.hasOwn(members, name) ? members[name] : undefined;
+    },
+    refusesText: true,
+  };
+}
+
+const scalars = (names: string[]) => Object.fromEntries(names.map((name) => [name, SCALAR]));
+const [PAGING_MEMBERS, ERROR_MEMBERS] = [scalars(PAGING), scalars(ERROR)];
+
+function dataView(data: unknown, shape: "list" | "item", check: RowCheck): View {
+  const views = new Map<FieldPolicy, View>();
+  function viewOf(row: unknown): View {
+    if (!isObject(row)) throw new TypeError("no record where one belongs");
+    const policy = check.fieldsOf(row);
+    if (!policy) throw new RowOutsideRules();
+    const view = views.get(policy) ?? new Fields(policy, true);
+    views.set(policy, view);
+    return view;
+  }
+  if (shape === "item") return viewOf(data);
+  const items = valueAt(data, "items");
+  if (!Array.isArray(items)) throw new TypeError("no list where one belongs");
+  return only({ ...PAGING_MEMBERS, items: { ...SCALAR, element: (index) => viewOf(items[index]) } });
+}
+
+/**
+ * A store's answer with each row checked, and cut down to its own fields. `shape` is what `data` must hold; the answer
+ * to a write may leave it out, and a refusal keeps none. Throws on anything else.
+ */
+export function checkRows(text: string, shape: "list" | "item" | "written" | "refusal", check: RowCheck): string {
+  return pruneJson(text, (parsed) => {
+    if (!isObject(parsed)) throw new TypeError("no envelope");
+    const { data } = check.comparesNumbers && LONG_NUMBER.test(text) ? parseExact(text) : parsed;
+    const hasData = shape === "written" ? isObject(data) : shape !== "refusal";
+    return only({
+      success: SCALAR,
+      error: only(ERROR_MEMBERS),
+      data: hasData ? dataView(data, shape === "list" ? "list" : "item", check) : undefined,
+    });
+  });
+}

@@ -1,0 +1,46 @@
+import { type FieldPolicy, shownByBoth, withRule } from "../field-policy.ts";
+import type { Access } from "../grants.ts";
+import { isNumber } from "../values.ts";
+import type { RowCheck } from "./check-rows.ts";
+import { type Comparison, type Condition, leavesIn, matches, valuesOf } from "./condition.ts";
+
+/** What a caller sees of an entity where that depends on the row. */
+export interface Sight extends RowCheck {
+  /** A row must match one of these. Not set if some grant reads every row. */
+  rules?: Condition[];
+  /** What is visible on every row that can be read, and so may be filtered, sorted and searched. */
+  everywhere: FieldPolicy;
+}
+
+function build({ everyRow, someRows }: Access): Sight {
+  const byRule = new Map<string, { rows: Condition; policy: FieldPolicy }>();
+  for (const { rows, fields } of someRows) {
+    const key = JSON.stringify(rows);
+    byRule.set(key, { rows, policy: withRule(byRule.get(key)?.policy ?? [], fields) });
+  }
+  const groups = [...byRule.values()];
+  const rules = groups.map(({ rows }) => rows);
+  const readsEveryRow = everyRow.length > 0;
+  return {
+    rules: readsEveryRow ? undefined : rules,
+    everywhere: readsEveryRow ? everyRow : groups.map(({ policy }) => policy).reduce(shownByBoth),
+    comparesNumbers: rules
+      .flatMap(leavesIn<Comparison>)
+      .flatMap(valuesOf)
+      .some(isNumber),
+    fieldsOf(row) {
+      let shown = readsEveryRow ? everyRow : undefined;
+      for (const { rows, policy } of groups) if (matches(rows, row)) shown = shown ? [...shown, ...policy] : policy;
+      return shown;
+    },
+  };
+}
+
+const sights = new WeakMap<Access, Sight>();
+
+/** For a read access that has row rules. It is worked out once, and lasts as long as the principal is cached. */
+export function sightOf(access: Access): Sight {
+  const sight = sights.get(access) ?? build(access);
+  sights.set(access, sight);
+  return sight;
+}
