@@ -14,7 +14,7 @@ const project = (name, options) => ({
 export default defineConfig({
   test: {
     projects: [
-      project("api", { globalSetup: "test/support/bundle.js" }),
+      project("api", { include: ["test/{api,store}/*.test.js"], globalSetup: "test/support/bundle.js" }),
       project("cli"),
       project("browser"),
       // An install without a lockfile takes as long as the npm registry does.

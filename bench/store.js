@@ -9,12 +9,13 @@ const items = Array.from({ length: 20 }, (_, index) => ({
   category: "Kitchen",
   price: 12.5 + index,
   cost_price: 4.25,
+  published: true,
   createdAt: "2026-01-01T00:00:00.000Z",
   updatedAt: "2026-01-01T00:00:00.000Z",
 }));
 const body = JSON.stringify({ success: true, data: { items, total: 20, page: 1, limit: 20, totalPages: 1 } });
 const answer = Buffer.from(
-  `HTTP/1.1 200 OK\r\nContent-Type: application/json\r\nContent-Length: ${body.length}\r\n\r\n${body}`,
+  `HTTP/1.1 200 OK\r\nContent-Type: application/json\r\nX-Fyso-Row-Filter-Applied: 1\r\nContent-Length: ${body.length}\r\n\r\n${body}`,
 );
 
 const server = createServer({ noDelay: true }, (socket) => {

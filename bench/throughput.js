@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { ROOT } from "../test/support/bundle.js";
 import { inLanes, ok, send } from "../test/support/http.js";
-import { createWorkspace, HIDE_COST, PRODUCTS, READ_PRODUCTS } from "../test/support/workspace.js";
+import { createWorkspace, HIDE_COST, PRODUCTS, PUBLISHED, READ_PRODUCTS } from "../test/support/workspace.js";
 import { measure, median } from "./load.js";
 import { startGateway, startRival, startStore } from "./runtimes.js";
 
@@ -15,6 +15,7 @@ const DEFAULT_KEYS = 400;
 const QUICK_CASES = {
   publicKey: (shop) => shop.publicKey(READ_PRODUCTS, RESTRICTIONS),
   hiddenFields: (shop) => shop.publicKey(HIDE_COST, RESTRICTIONS),
+  rowRule: (shop) => shop.publicKey(PUBLISHED, RESTRICTIONS),
   userToken: (shop) => shop.user({ permissions: { entities: READ_PRODUCTS } }),
 };
 
@@ -29,7 +30,7 @@ const DEFAULT_LIMITS_CASE = {
 
 /** These cases share one gateway. */
 async function gatewayCases(storeUrl, credentials) {
-  const runtime = await startGateway({ RECORD_STORE_URL: storeUrl });
+  const runtime = await startGateway({ RECORD_STORE_URL: storeUrl, RECORD_STORE_ROW_FILTERS: "true" });
   const shop = await createWorkspace(runtime);
   await shop.settings({ allowedOrigins: [Origin] });
   const cases = [];
@@ -80,7 +81,7 @@ export async function measureThroughput({ isQuick, isDirect }) {
 
   for (const each of cases) {
     const { items } = await ok(send(each.url.origin, "GET", PRODUCTS, { headers: each.headerSets[0] }));
-    assert.deepEqual([items.length, "cost_price" in items[0]], [20, each.name !== "hiddenFields"]);
+    assert.deepEqual([items.length, "cost_price" in items[0]], [20, !["hiddenFields", "rowRule"].includes(each.name)]);
     await measure(each, warmUp);
   }
   for (let round = 0; round < rounds; round++) {

@@ -114,6 +114,7 @@ const TABLE = {
   "POST /api/auth/tenants/{id}/domains": [OPERATOR, withBody({ hostname: "new.example.com" }, tenant)],
   "DELETE /api/auth/tenants/{id}/domains/{hostname}": [OPERATOR, domain],
 
+  "POST /api/rules/preview": [ADMINS, withBody({ entity: "products", rowFilter: "name == 'Mug'" })],
   "GET /api/roles": [MANAGERS],
   "GET /api/roles/{id}": [MANAGERS, role],
   "POST /api/roles": [ROLE_MANAGERS, () => ({ body: { name: unique("role"), permissions: {} } })],

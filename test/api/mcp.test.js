@@ -4,7 +4,7 @@ import { ok, statusOf } from "../support/http.js";
 import { connectMcp } from "../support/mcp.js";
 import { SECRETS } from "../support/runtime.js";
 import { useGateway } from "../support/suite.js";
-import { createWorkspace, HIDE_COST, PASSWORD, PRODUCTS } from "../support/workspace.js";
+import { createWorkspace, HIDE_COST, PASSWORD, PRODUCTS, SHOPPER } from "../support/workspace.js";
 
 const { gateway, shop } = await useGateway();
 
@@ -113,4 +113,11 @@ test("an unreachable gateway is a tool error that names its address", async () =
   const url = `http://127.0.0.1:${await freePortPair()}`;
   const { call } = await connectMcp({ FYSO_API_KEY: "fyso_ak_any", FYSO_API_URL: `${url}/api` });
   await expect(call("list_bots")).rejects.toThrow(`${url} cannot be reached`);
+});
+
+test("tools take lists of grants with row rules, and pass on where a rule is wrong", async () => {
+  const { call } = await connectMcp({ FYSO_API_KEY: (await shop.apiKey()).key, FYSO_API_URL: gateway.visitor.url });
+  const role = (entities) => call("create_role", { name: "shopper", permissions: { entities } });
+  await expect(role({ orders: [{ actions: ["read"], rowFilter: "status == new" }] })).rejects.toThrow("position 11");
+  expect((await role(SHOPPER)).permissions.entities).toEqual(SHOPPER);
 });

@@ -21,8 +21,10 @@ test.each([
   ['{"*":["read"]}', "permissions.entities.*"],
   ['{"__proto__":["read"]}', "permissions.entities.__proto__"],
   ['{"a":["write"]}', "permissions.entities.a.0"],
+  ['{"a":[{"actions":["read"]},{"actions":["write"]}]}', "permissions.entities.a.1.actions.0"],
+  ['{"a":[{"actions":["read"],"rowFilter":""}]}', "permissions.entities.a.0.rowFilter"],
   ['{"a":"read"}', "permissions.entities.a"],
-  ['{"a":{"actions":["read"],"rowFilter":"x = 1"}}', "permissions.entities.a.rowFilter"],
+  ['{"a":{"actions":["read"],"rowFilter":"x = y"}}', "permissions.entities.a.rowFilter"],
   ['{"a":{"actions":["read"],"excludeFields":["b.c"]}}', "permissions.entities.a.excludeFields.0"],
   ['{"a":{"actions":["read"],"excludeFields":["b, c"]}}', "permissions.entities.a.excludeFields.0"],
 ])("the entities %s are refused at %s", async (entities, path) => {

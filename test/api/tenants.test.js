@@ -97,6 +97,7 @@ test("settings start closed, and parallel changes of different ones all stay", a
     passwordResetEnabled: false,
     botSelfIdentifyEnabled: false,
     passwordResetUrl: null,
+    selfRegistrationRoleId: null,
     allowedOrigins: [],
     defaultPermissions: {},
   };

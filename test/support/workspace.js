@@ -6,8 +6,19 @@ export const PUBLIC_KEYS = "/api/auth/public-keys";
 export const USERS = "/api/auth/tenant/users";
 export const LOGIN = "/api/auth/tenant/login";
 
+export const ORDERS = "/api/entities/orders/records";
+
 export const READ_PRODUCTS = { products: ["read"] };
 export const HIDE_COST = { products: { actions: ["read"], excludeFields: ["cost_price"] } };
+
+export const PUBLISHED = { products: { ...HIDE_COST.products, rowFilter: "published == true" } };
+export const SHOPPER = {
+  ...PUBLISHED,
+  orders: [
+    { actions: ["read"], rowFilter: "customerId == $currentUser" },
+    { actions: ["create"], fields: ["items", "address"], rowFilter: "customerId == $currentUser and status == 'new'" },
+  ],
+};
 
 let serial = 0;
 export const unique = (word) => `${word}-${++serial}`;
