@@ -20,5 +20,5 @@ export const splitList = (text: string): string[] =>
 export const inPlainWords = (message: string) =>
   message
     .replace(/\ballowedOrigins\.(\d+)/g, (_, index) => `Allowed origin ${Number(index) + 1}`)
-    .replace(/\b(?:permissions|defaultPermissions\.\w+)\.entities\.([^\s.]+)\S*/g, "The line for $1")
+    .replace(/\b(?:permissions|defaultPermissions\.\w+)\.entities\.([^\s.]+)\S*/g, "The grant for $1")
     .replace(/^(?:new_|owner\.)?(password|email|name|slug|label|hostname|scopes|token) /, "The $1 ");

@@ -24,6 +24,18 @@ export function useResource<Data>(load: () => Promise<Data>, key = ""): Resource
   return { ...(result?.key === key && result), reload: () => setRound((round) => round + 1) };
 }
 
+const TYPING_PAUSE_MS = 300;
+
+/** The text as it was when typing last paused. */
+export function useSettled(text: string): string {
+  const [settled, setSettled] = useState(text);
+  useEffect(() => {
+    const timer = setTimeout(() => setSettled(text), TYPING_PAUSE_MS);
+    return () => clearTimeout(timer);
+  }, [text]);
+  return settled;
+}
+
 /** The segments after `#/`. */
 export function useRoute(): string[] {
   const [hash, setHash] = useState(location.hash);

@@ -5,6 +5,7 @@ import "./styles/base.css";
 import "./styles/layout.css";
 import "./styles/forms.css";
 import "./styles/data.css";
+import "./styles/grants.css";
 
 const root = document.getElementById("app");
 if (root) render(location.pathname.endsWith("/reset-password") ? <ResetPassword /> : <App />, root);

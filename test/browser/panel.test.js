@@ -6,9 +6,10 @@ import { PASSWORD, PRODUCTS, USERS } from "../support/workspace.js";
 const { demo, openPanel, admin } = await useBrowser();
 
 const reads = (credential) => statusOf(admin.as(credential).get(PRODUCTS));
+const createRole = (name) => ok(admin.post("/api/roles", { name, permissions: { entities: { products: ["read"] } } }));
 
 test("a key shows its use and its near expiry, and can be edited and rotated", async () => {
-  const roleId = (await ok(admin.get("/api/roles"))).at(-1).id;
+  const { id: roleId } = await createRole("campaign");
   const { key } = await ok(
     admin.post("/api/auth/public-keys", { label: "Spring campaign", roleId, ttlDays: 5, rateLimitPerMin: 600 }),
   );
@@ -89,6 +90,7 @@ test("a platform API is drawn in the matrix, and its key gets exactly those fiel
 });
 
 test("users, bots and settings are managed, and the audit log shows it", async () => {
+  await createRole("support");
   const page = await openPanel(demo.apiKey);
   await follow(page, "Roles");
   await look(page, "roles");
@@ -99,7 +101,7 @@ test("users, bots and settings are managed, and the audit log shows it", async (
     Name: "Support desk",
     Email: "support@example.com",
     Password: PASSWORD,
-    storefront: true,
+    support: true,
     "Manage users": true,
   });
   await look(page, "user-editor");
@@ -107,10 +109,10 @@ test("users, bots and settings are managed, and the audit log shows it", async (
   await press(page, "Edit support@example.com");
   await page.getByRole("checkbox", { name: "Active" }).uncheck();
   await submit(page, "Save user");
-  expect((await ok(admin.get(USERS))).at(-1)).toMatchObject({
+  expect((await ok(admin.get(USERS))).find(({ email }) => email === "support@example.com")).toMatchObject({
     role: "member",
     isActive: false,
-    roles: [{ name: "storefront" }],
+    roles: [{ name: "support" }],
     permissions: { canManageUsers: true },
   });
   await look(page, "users");
@@ -134,7 +136,7 @@ test("users, bots and settings are managed, and the audit log shows it", async (
   await follow(page, "Settings");
   await page.getByRole("checkbox", { name: "Self-registration" }).check();
   await look(page, "settings");
-  await page.getByRole("button", { name: "Add entity" }).last().click();
+  await page.getByRole("button", { name: "Add grant" }).last().click();
   await fill(page, { Entity: "products" });
   await press(page, "Save settings");
   await see(page, "Settings saved");

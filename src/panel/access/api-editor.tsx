@@ -75,7 +75,12 @@ export function ApiEditor({ of, dialogs }: { of?: PlatformApi; dialogs: Dialogs 
               Remove role
             </button>
           </header>
-          <Matrix allowsEveryEntity rows={role.rows} onChange={(rows) => change({ ...role, rows })} />
+          <Matrix
+            allowsEveryEntity
+            holder={{ isMachine: true }}
+            rows={role.rows}
+            onChange={(rows) => change({ ...role, rows })}
+          />
         </section>
       ))}
       <div>

@@ -38,7 +38,7 @@ function RegisterBot({ dialogs }: { dialogs: Dialogs }) {
         required
       />
       <Group legend="Permissions">
-        <Matrix rows={rows} onChange={setRows} />
+        <Matrix holder={{ isMachine: true }} rows={rows} onChange={setRows} />
       </Group>
     </FormDialog>
   );

@@ -1,69 +1,28 @@
-import { useId } from "preact/hooks";
-import type { Action } from "../../rules/permissions.ts";
-import { ACTIONS } from "../../rules/permissions.ts";
-import { capitalise } from "../format.ts";
+import { useId, useState } from "preact/hooks";
 import { Icon } from "../ui/icon.tsx";
 import { EntityNames } from "./entity-names.tsx";
+import { GrantEditor, type Holder } from "./grant-editor.tsx";
 import { blankRow, type GrantRow } from "./grant-rows.ts";
-
-interface RowProps {
-  row: GrantRow;
-  namesId: string;
-  onChange(changes: Partial<GrantRow>): void;
-  onRemove(): void;
-}
-
-function Row({ row, namesId, onChange, onRemove }: RowProps) {
-  const text = (field: "entity" | "hidden" | "only", label: string, placeholder: string) => (
-    <label class={field}>
-      <span>{label}</span>
-      <input
-        value={row[field]}
-        placeholder={placeholder}
-        list={field === "entity" ? namesId : undefined}
-        autocomplete="off"
-        autocapitalize="none"
-        spellcheck={false}
-        onInput={(event) => onChange({ [field]: event.currentTarget.value })}
-      />
-    </label>
-  );
-  const toggle = (toggled: Action) =>
-    onChange({ actions: ACTIONS.filter((action) => row.actions.includes(action) !== (action === toggled)) });
-
-  return (
-    <fieldset class="matrix-row" aria-label={row.entity || "New line"}>
-      {text("entity", "Entity", "Entity name")}
-      {ACTIONS.map((action) => (
-        <label key={action} class="action">
-          <span>{capitalise(action)}</span>
-          <input type="checkbox" checked={row.actions.includes(action)} onChange={() => toggle(action)} />
-        </label>
-      ))}
-      {text("hidden", "Hidden fields", "None")}
-      {text("only", "Only these fields", "All")}
-      <button type="button" class="quiet remove" aria-label={`Remove ${row.entity || "line"}`} onClick={onRemove}>
-        <Icon name="close" />
-      </button>
-    </fieldset>
-  );
-}
+import { RuleHelp } from "./rule-help.tsx";
 
 interface Props {
   rows: GrantRow[];
   onChange(rows: GrantRow[]): void;
+  holder?: Holder;
   allowsEveryEntity?: boolean;
 }
 
-/** Entities down, actions across, with each entity's field rules. */
-export function Matrix({ rows, onChange, allowsEveryEntity }: Props) {
+/** The grants of one role, user or bot, a block for each. */
+export function Matrix({ rows, onChange, holder = {}, allowsEveryEntity }: Props) {
   const namesId = useId();
+  const [showsHelp, setShowsHelp] = useState(false);
   return (
     <div class="matrix">
       {rows.map((row) => (
-        <Row
+        <GrantEditor
           key={row.key}
           row={row}
+          holder={holder}
           namesId={namesId}
           onChange={(changes) => onChange(rows.map((other) => (other === row ? { ...row, ...changes } : other)))}
           onRemove={() => onChange(rows.filter((other) => other !== row))}
@@ -72,13 +31,21 @@ export function Matrix({ rows, onChange, allowsEveryEntity }: Props) {
       <div class="matrix-foot">
         <button type="button" onClick={() => onChange([...rows, blankRow()])}>
           <Icon name="plus" />
-          Add entity
+          Add grant
         </button>
         <small>
-          {rows.length === 0 ? "Nothing is granted." : "Separate fields with commas."}
-          {allowsEveryEntity && " The name * means every entity."}
+          {rows.length === 0
+            ? "Nothing is granted."
+            : "Grants add up, and an entity may have several. Separate fields with commas."}
+          {allowsEveryEntity && " The name * means every entity, and cannot stand beside a row or field rule."}
         </small>
+        {rows.length > 0 && (
+          <button type="button" class="link" aria-expanded={showsHelp} onClick={() => setShowsHelp(!showsHelp)}>
+            How to write a rule
+          </button>
+        )}
       </div>
+      {showsHelp && rows.length > 0 && <RuleHelp />}
       <EntityNames id={namesId} />
     </div>
   );

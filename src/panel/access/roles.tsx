@@ -56,7 +56,7 @@ export function Roles() {
   return (
     <Page
       title="Roles"
-      lead="What a public key or a user may do, and which fields stay hidden."
+      lead="What a public key or a user may do, with which rows and which fields."
       actions={<CreateButton onClick={() => edit()}>Create role</CreateButton>}
     >
       <Loaded resource={roles}>

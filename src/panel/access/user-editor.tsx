@@ -13,6 +13,7 @@ import { Flags, readPermissions } from "./permissions.tsx";
 export function UserEditor({ user, roles, dialogs }: { user?: User; roles: Role[]; dialogs: Dialogs }) {
   const { api, me } = useSession();
   const [rows, setRows] = useState(() => toRows(user?.permissions.entities));
+  const [isViewer, setIsViewer] = useState(user?.role === "viewer");
   /** So that saving again after a failed assignment does not create the user twice. */
   const savedId = useRef(user?.id);
   const assignable = roles.filter((role) => !role.isSystem);
@@ -61,9 +62,10 @@ export function UserEditor({ user, roles, dialogs }: { user?: User; roles: Role[
         <Select
           label="Role"
           name="role"
-          hint="Owners and admins may do everything. A viewer only ever reads."
+          hint="Owners and admins may do everything. A viewer only ever reads, whatever roles they are assigned."
           initial={user?.role ?? "member"}
           options={systemRoles.map((role) => [role, capitalise(role)])}
+          onChange={(role) => setIsViewer(role === "viewer")}
         />
         <Input
           label={user ? "New password" : "Password"}
@@ -90,9 +92,9 @@ export function UserEditor({ user, roles, dialogs }: { user?: User; roles: Role[
         </Group>
       )}
       <Group legend="Own permissions">
-        <Matrix rows={rows} onChange={setRows} />
+        <Matrix holder={{ isViewer, userId: user?.id }} rows={rows} onChange={setRows} />
       </Group>
-      <Flags initial={user?.permissions} />
+      <Flags initial={user?.permissions} isViewer={isViewer} />
       {user && (
         <Checkbox label="Active" name="isActive" hint="An inactive user cannot log in." initial={user.isActive} />
       )}

@@ -1,6 +1,5 @@
 import type { Client, Key, PlatformApi, Role } from "../../client/index.ts";
 import { columnOf } from "../../rules/matrix.ts";
-import type { Grant } from "../../rules/permissions.ts";
 import { grantsIn } from "../../rules/permissions.ts";
 import { formatDate, formatNumber, plural } from "../format.ts";
 
@@ -63,7 +62,7 @@ export function sampleEntity(key: Key, { roles, apis }: Catalogue): string | und
     ? columnOf(api.permissions, key.role ?? "")
     : roles.find(({ id }) => id === key.roleId)?.permissions.entities;
   return Object.entries(granted ?? {}).find(
-    ([entity, grant]) => entity !== "*" && (grantsIn(grant)[0] as Grant).actions.includes("read"),
+    ([entity, grant]) => entity !== "*" && grantsIn(grant).some(({ actions }) => actions.includes("read")),
   )?.[0];
 }
 

@@ -1,5 +1,6 @@
 import { useState } from "preact/hooks";
-import type { Settings } from "../../client/index.ts";
+import type { Role, Settings } from "../../client/index.ts";
+import { distinct } from "../../rules/values.ts";
 import { toEntities, toRows } from "../access/grant-rows.ts";
 import { Matrix } from "../access/matrix.tsx";
 import { splitList } from "../format.ts";
@@ -11,21 +12,26 @@ import { Page } from "../ui/page.tsx";
 import { Loaded } from "../ui/states.tsx";
 import { toast } from "../ui/toast.tsx";
 import { useDomains } from "./domains.tsx";
+import { NewcomerRole } from "./newcomer-role.tsx";
 
 const SWITCHES = [
-  ["selfRegistrationEnabled", "Self-registration", "Anybody can register, and becomes a viewer."],
   ["passwordResetEnabled", "Password reset by mail", "Users can ask for a link to choose a new password."],
   ["botSelfIdentifyEnabled", "Bots identify themselves", "A bot needs only its name and secret, not an admin's key."],
 ] as const;
 
-function SettingsForm({ slug, settings }: { slug: string; settings: Settings }) {
+function SettingsForm({ slug, settings, roles }: { slug: string; settings: Settings; roles: Role[] }) {
   const { api } = useSession();
   const [member, setMember] = useState(() => toRows(settings.defaultPermissions.member?.entities));
   const [viewer, setViewer] = useState(() => toRows(settings.defaultPermissions.viewer?.entities));
+  const memberEntities = distinct(
+    member.filter(({ actions }) => actions.length > 0).map(({ entity }) => entity.trim()),
+  );
 
   async function save(entries: Entries) {
     const body = {
       ...Object.fromEntries(SWITCHES.map(([name]) => [name, entries.isChecked(name)])),
+      selfRegistrationEnabled: entries.isChecked("selfRegistrationEnabled"),
+      selfRegistrationRoleId: entries.text("selfRegistrationRoleId") || null,
       passwordResetUrl: entries.text("passwordResetUrl") || null,
       allowedOrigins: splitList(entries.text("allowedOrigins")),
       defaultPermissions: { member: { entities: toEntities(member) }, viewer: { entities: toEntities(viewer) } },
@@ -36,6 +42,20 @@ function SettingsForm({ slug, settings }: { slug: string; settings: Settings }) 
 
   return (
     <Form submit="Save settings" onSubmit={save}>
+      <section class="card">
+        <h2>Registration</h2>
+        <Checkbox
+          name="selfRegistrationEnabled"
+          label="Self-registration"
+          hint="Anybody can create an account."
+          initial={settings.selfRegistrationEnabled}
+        />
+        <NewcomerRole
+          roles={roles}
+          initial={settings.selfRegistrationRoleId}
+          memberEntities={memberEntities.filter(Boolean)}
+        />
+      </section>
       <section class="card">
         <h2>Self-service</h2>
         {SWITCHES.map(([name, label, hint]) => (
@@ -62,8 +82,8 @@ function SettingsForm({ slug, settings }: { slug: string; settings: Settings }) 
         <Group legend="Every member">
           <Matrix allowsEveryEntity rows={member} onChange={setMember} />
         </Group>
-        <Group legend="Every viewer (only read applies)">
-          <Matrix allowsEveryEntity rows={viewer} onChange={setViewer} />
+        <Group legend="Every viewer">
+          <Matrix allowsEveryEntity holder={{ isViewer: true }} rows={viewer} onChange={setViewer} />
         </Group>
       </section>
     </Form>
@@ -73,14 +93,21 @@ function SettingsForm({ slug, settings }: { slug: string; settings: Settings }) 
 export function SettingsScreen() {
   const { api, me } = useSession();
   const slug = me.tenant?.slug ?? "";
-  const settings = useResource(() => api.call("GET /api/auth/tenants/{id}/settings", { params: { id: slug } }));
+  const settings = useResource(() =>
+    Promise.all([
+      api.call("GET /api/auth/tenants/{id}/settings", { params: { id: slug } }),
+      api.list("GET /api/roles"),
+    ]),
+  );
   const domains = useDomains(slug).data?.map(({ hostname }) => hostname);
   return (
     <Page
       title="Settings"
       lead={`For ${me.tenant?.name}${domains?.length ? `, also served at ${domains.join(", ")}` : ""}.`}
     >
-      <Loaded resource={settings}>{(settings) => <SettingsForm slug={slug} settings={settings} />}</Loaded>
+      <Loaded resource={settings}>
+        {([settings, roles]) => <SettingsForm slug={slug} settings={settings} roles={roles} />}
+      </Loaded>
     </Page>
   );
 }

@@ -82,9 +82,21 @@ export const Select = ({ options, initial, onChange, ...labelled }: SelectProps)
   </Field>
 );
 
-export const Checkbox = ({ label, name, hint, value, initial }: Labelled & { value?: string; initial?: boolean }) => (
+interface CheckboxProps extends Labelled {
+  value?: string;
+  initial?: boolean;
+  onChange?(isChecked: boolean): void;
+}
+
+export const Checkbox = ({ label, name, hint, value, initial, onChange }: CheckboxProps) => (
   <label class="check">
-    <input type="checkbox" name={name} value={value ?? "on"} defaultChecked={initial} />
+    <input
+      type="checkbox"
+      name={name}
+      value={value ?? "on"}
+      defaultChecked={initial}
+      onChange={(event) => onChange?.(event.currentTarget.checked)}
+    />
     <span>
       {label}
       {hint && <small>{hint}</small>}

@@ -1,0 +1,81 @@
+import { useState } from "preact/hooks";
+import { ACTIONS, type Action } from "../../rules/permissions.ts";
+import { capitalise } from "../format.ts";
+import { Icon } from "../ui/icon.tsx";
+import type { GrantRow } from "./grant-rows.ts";
+import { RuleInput } from "./rule-input.tsx";
+import { RulePreview } from "./rule-preview.tsx";
+import { Unused } from "./unused.tsx";
+
+/** What is known of those who will hold a grant. */
+export interface Holder {
+  isViewer?: boolean;
+  /** A bot or a platform key, for which `$currentUser` never has a value. */
+  isMachine?: boolean;
+  userId?: string;
+}
+
+interface Props {
+  row: GrantRow;
+  holder: Holder;
+  namesId: string;
+  onChange(changes: Partial<GrantRow>): void;
+  onRemove(): void;
+}
+
+export function GrantEditor({ row, holder, namesId, onChange, onRemove }: Props) {
+  const [showsPreview, setShowsPreview] = useState(false);
+  const offered = ACTIONS.filter((action) => action === "read" || !holder.isViewer);
+  const toggle = (toggled: Action) =>
+    onChange({ actions: ACTIONS.filter((action) => row.actions.includes(action) !== (action === toggled)) });
+  const text = (field: "entity" | "hidden" | "only", label: string, placeholder: string) => (
+    <label class={field}>
+      <span class="caption">{label}</span>
+      <input
+        value={row[field]}
+        placeholder={placeholder}
+        list={field === "entity" ? namesId : undefined}
+        autocomplete="off"
+        autocapitalize="none"
+        spellcheck={false}
+        onInput={(event) => onChange({ [field]: event.currentTarget.value })}
+      />
+    </label>
+  );
+
+  return (
+    <fieldset class="grant" aria-label={row.entity || "New grant"}>
+      {text("entity", "Entity", "Entity name")}
+      <div class="actions">
+        {offered.map((action) => (
+          <label key={action} class="check">
+            <input type="checkbox" checked={row.actions.includes(action)} onChange={() => toggle(action)} />
+            {capitalise(action)}
+          </label>
+        ))}
+      </div>
+      <Unused
+        names={row.actions.filter((action) => !offered.includes(action))}
+        onRemove={() => onChange({ actions: row.actions.filter((action) => offered.includes(action)) })}
+      />
+      <RuleInput rule={row.rule} isForMachine={holder.isMachine} onChange={(rule) => onChange({ rule })}>
+        {row.rule && (
+          <button
+            type="button"
+            class="link"
+            aria-expanded={showsPreview}
+            onClick={() => setShowsPreview(!showsPreview)}
+          >
+            {showsPreview ? "Hide preview" : "Preview rows"}
+          </button>
+        )}
+      </RuleInput>
+      {showsPreview && row.rule && <RulePreview entity={row.entity.trim()} rule={row.rule} {...holder} />}
+      {text("hidden", "Hidden fields", "None")}
+      {text("only", "Only these fields", "All")}
+      <button type="button" class="quiet remove" aria-label={`Remove ${row.entity || "grant"}`} onClick={onRemove}>
+        <Icon name="close" />
+      </button>
+    </fieldset>
+  );
+}
