@@ -15,7 +15,7 @@ const ENTITIES = {
   ruled: { actions: ["read"], excludeFields: ["cost"], rowFilter: " published == true\nand note != 'a,  b' " },
   several: [
     { actions: ["create"], fields: ["items", "address"], rowFilter: `${OWN} and status == 'new'` },
-    { actions: ["read", "delete"], rowFilter: OWN },
+    { actions: ["read", "delete"], rowFilter: "branch == $currentUser.metadata.nearestBranchOffice" },
     { actions: ["update"] },
   ],
 };
@@ -110,6 +110,7 @@ test("saving a role, a user, a platform API or the defaults keeps every form of 
   ]) {
     await follow(page, section);
     await page.getByRole("heading", { name: section, exact: true }).waitFor();
+    await look(page, `summary-${section}`);
     await press(page, edit);
     await look(page, `grants-${section}`);
     await submit(page, save);

@@ -25,7 +25,7 @@ export function NewcomerRole({ roles, initial, memberEntities }: Props) {
       <Select
         label="Role for newcomers"
         name="selfRegistrationRoleId"
-        hint={`${outcome} You can choose among your own roles that manage nothing. Existing users stay as they are.`}
+        hint={`${outcome} Only your own roles that manage nothing are offered.`}
         initial={id}
         options={[["", "None"], ...roles.filter(suitsNewcomers).map(({ id, name }): [string, string] => [id, name])]}
         onChange={setId}
