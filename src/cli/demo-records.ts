@@ -1,4 +1,9 @@
-const products: [name: string, category: string, price: number, costPrice: number, description: string][] = [
+import type { Client } from "../client/index.ts";
+import { hidesDrafts, storefrontIn } from "./demo-roles.ts";
+
+type Product = [name: string, category: string, price: number, costPrice: number, description: string];
+
+const products: Product[] = [
   ["Red mug", "Kitchen", 12, 4.1, "Stoneware, 350 ml, glazed by hand."],
   ["Blue mug", "Kitchen", 12, 4.3, "Stoneware, 350 ml, in a deep cobalt."],
   ["Espresso cups", "Kitchen", 22, 8.15, "A set of four, with thick walls."],
@@ -19,18 +24,33 @@ const products: [name: string, category: string, price: number, costPrice: numbe
   ["Enamel plate", "Outdoors", 8, 2.6, "White with a blue rim."],
 ];
 
-/** What the demo tenant starts with, by entity. */
-export const DEMO_RECORDS = {
-  products: products.map(([name, category, price, cost_price, description]) => ({
+const drafts: Product[] = [
+  ["Copper kettle", "Kitchen", 89, 37.5, "Tinned inside, with a wooden handle."],
+  ["Walnut pen tray", "Desk", 19, 6.4, "Oiled, with room for three pens."],
+];
+
+const contacts = [
+  { name: "Wholesale desk", email: "wholesale@example.com", kind: "customer" },
+  { name: "Pottery workshop", email: "pottery@example.com", kind: "supplier" },
+  { name: "Parcel service", email: "parcels@example.com", kind: "supplier" },
+];
+
+const recordsOf = (rows: Product[], published: boolean) =>
+  rows.map(([name, category, price, cost_price, description]) => ({
     name,
     category,
     price,
     cost_price,
     description,
-  })),
-  contacts: [
-    { name: "Wholesale desk", email: "wholesale@example.com", kind: "customer" },
-    { name: "Pottery workshop", email: "pottery@example.com", kind: "supplier" },
-    { name: "Parcel service", email: "parcels@example.com", kind: "supplier" },
-  ],
-};
+    published,
+  }));
+
+/** Fills each entity that does not exist yet. Drafts are added only where the storefront's role hides them. */
+export async function ensureRecords(operator: Client): Promise<void> {
+  const [entities, roles] = await Promise.all([operator.call("GET /api/entities"), operator.list("GET /api/roles")]);
+  const hidden = hidesDrafts(storefrontIn(roles)) ? recordsOf(drafts, false) : [];
+  for (const [entity, records] of Object.entries({ products: [...recordsOf(products, true), ...hidden], contacts })) {
+    if (entities.some(({ name }) => name === entity)) continue;
+    for (const record of records) await operator.records(entity).create(record);
+  }
+}

@@ -1,8 +1,9 @@
 import { GatewayError } from "../client/errors.ts";
 import type { Client } from "../client/index.ts";
-import type { Input } from "../client/routes.ts";
 import type { Permissions } from "../rules/permissions.ts";
-import { DEMO_RECORDS } from "./demo-records.ts";
+import { liftRuleIfRefused, restoreLiftedRule } from "./demo-outside-store.ts";
+import { ensureRecords } from "./demo-records.ts";
+import { ensureStorefrontRole, openShop } from "./demo-roles.ts";
 import { newPassword } from "./secrets.ts";
 
 const DEMO_TENANT = "my-workspace";
@@ -25,11 +26,6 @@ export interface Demo {
   member: Login;
 }
 
-const STOREFRONT_ROLE: Input<"POST /api/roles">["body"] = {
-  name: "storefront",
-  permissions: { entities: { products: { actions: ["read"], excludeFields: ["cost_price"] } } },
-};
-
 async function idOfKey(operator: Client, key: string | undefined): Promise<string | undefined> {
   if (!key) return undefined;
   try {
@@ -45,7 +41,12 @@ async function ensureApiKey(operator: Client, last: string | undefined): Promise
   return (await operator.call("POST /api/auth/api-keys", { body: { label: "Demo API key" } })).key;
 }
 
-async function ensurePublicKey(operator: Client, last: string | undefined, storefrontUrl: string): Promise<string> {
+async function ensurePublicKey(
+  operator: Client,
+  last: string | undefined,
+  storefrontUrl: string,
+  usesEmbeddedStore: boolean,
+): Promise<string> {
   const origins = [storefrontUrl, storefrontUrl.replace("127.0.0.1", "localhost")];
   const id = await idOfKey(operator, last);
   if (last && id) {
@@ -58,9 +59,7 @@ async function ensurePublicKey(operator: Client, last: string | undefined, store
     }
     return last;
   }
-  const role =
-    (await operator.list("GET /api/roles")).find(({ name }) => name === STOREFRONT_ROLE.name) ??
-    (await operator.call("POST /api/roles", { body: STOREFRONT_ROLE }));
+  const role = await ensureStorefrontRole(operator, usesEmbeddedStore);
   const body = { label: "Demo storefront", roleId: role.id, allowedOrigins: origins };
   return (await operator.call("POST /api/auth/public-keys", { body })).key;
 }
@@ -75,14 +74,6 @@ async function createLogin(operator: Client, role: "owner" | "member"): Promise<
   if (user) await operator.call("PATCH /api/auth/tenant/users/{id}", { params: user, body: login });
   else await operator.call("POST /api/auth/tenant/users", { body });
   return login;
-}
-
-async function ensureRecords(operator: Client): Promise<void> {
-  const entities = await operator.call("GET /api/entities");
-  for (const [entity, records] of Object.entries(DEMO_RECORDS)) {
-    if (entities.some(({ name }) => name === entity)) continue;
-    for (const record of records) await operator.records(entity).create(record);
-  }
 }
 
 /**
@@ -104,9 +95,13 @@ export async function ensureDemo(
   const known: Partial<Demo> = tenant
     ? last
     : await anyTenant.call("POST /api/auth/tenants", { body: { slug: DEMO_TENANT, name: "My workspace" } });
+  // A demo that was finished once keeps its roles and settings, whichever release made them.
+  const isNew = !known.publicKey && (await operator.list("GET /api/auth/public-keys")).length === 0;
+  if (isNew) await openShop(operator, DEMO_TENANT);
+  await restoreLiftedRule(operator);
   const [apiKey, publicKey, owner, member] = await Promise.all([
     ensureApiKey(operator, known.apiKey),
-    ensurePublicKey(operator, known.publicKey, place.storefrontUrl),
+    ensurePublicKey(operator, known.publicKey, place.storefrontUrl, usesEmbeddedStore),
     known.owner ?? createLogin(operator, "owner"),
     known.member ?? createLogin(operator, "member"),
     tenant ??
@@ -117,5 +112,6 @@ export async function ensureDemo(
     // Demo records never go into somebody's own store.
     usesEmbeddedStore && ensureRecords(operator),
   ]);
+  if (!usesEmbeddedStore) await liftRuleIfRefused(operator, publicKey);
   return { ...place, tenant: DEMO_TENANT, apiKey, publicKey, owner, member };
 }

@@ -44,7 +44,7 @@ fyso-gateway is ready.
 The catalogue as a storefront sees it, without cost_price:
   curl -H "X-Public-Key: ${publicKey}" "${url}/api/entities/products/records?limit=3"
 
-The same with the API key, which sees every field:
+The same with the API key, which sees every row and field:
   curl -H "Authorization: Bearer ${apiKey}" "${url}/api/entities/products/records?limit=3"
 
 The tenant that a custom domain names:

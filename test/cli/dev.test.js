@@ -4,7 +4,11 @@ import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { CLI, freePortPair, livingProcesses, startDev, temporaryFolder } from "../support/dev.js";
 import { Caller, ok, refusalOf } from "../support/http.js";
-import { LOGIN, PRODUCTS } from "../support/workspace.js";
+import { startStore } from "../support/store.js";
+import { HIDE_COST, LOGIN, PASSWORD, PRODUCTS, PUBLIC_KEYS } from "../support/workspace.js";
+
+const SETTINGS = "/api/auth/tenants/my-workspace/settings";
+const NO_LEASE = ["--var", "ACCESS_LEASE_MS:0"];
 
 function newState() {
   const state = temporaryFolder();
@@ -40,6 +44,7 @@ test("a first start makes a demo that works as printed; a second keeps it; Ctrl-
   expect(catalogue).not.toContain("cost_price");
   expect(everything).toContain("cost_price");
   expect(byHost).toContain(demo.tenant);
+  expect([await totalFor(shopper), await totalFor(admin)]).toEqual([18, 20]);
   const refused = [
     shopper.post(PRODUCTS, {}),
     shopper.get("/api/entities/contacts/records"),
@@ -56,7 +61,7 @@ test("a first start makes a demo that works as printed; a second keeps it; Ctrl-
   expect(runToEnd("--port", first.port, "--state", newState()).stderr).toContain("is in use");
   expect(runToEnd("--port", await freePortPair(), "--state", state).stderr).toContain("seems to be using");
 
-  await ok(admin.post(PRODUCTS, { name: "Added" }));
+  await ok(admin.post(PRODUCTS, { name: "Added", published: true }));
   await first.pressCtrlC();
   await expect.poll(() => livingProcesses().filter(({ group }) => group === first.pid)).toEqual([]);
 
@@ -69,6 +74,79 @@ test("a first start makes a demo that works as printed; a second keeps it; Ctrl-
   expect((await ok(second.shopper.with({ Origin: second.demo.storefrontUrl }).get(PRODUCTS))).total).toBe(19);
 });
 
+const rolesOf = async ({ admin }) => (await ok(admin.get("/api/roles"))).filter(({ isSystem }) => !isSystem);
+const totalFor = async (caller) => (await ok(caller.get(PRODUCTS))).total;
+
+async function revokeDemoKey({ admin, shopper }) {
+  await ok(admin.delete(`${PUBLIC_KEYS}/${(await ok(shopper.get("/api/auth/me"))).id}`));
+}
+
+/** The first release made no shopper role, no row rule and no `published`. */
+async function turnIntoFirstReleaseDemo(dev) {
+  const { admin } = dev;
+  const [shopper, storefront] = await rolesOf(dev);
+  await ok(admin.put(SETTINGS, { selfRegistrationEnabled: false, selfRegistrationRoleId: null }));
+  await ok(admin.delete(`/api/roles/${shopper.id}`));
+  await ok(admin.put(`/api/roles/${storefront.id}`, { permissions: { entities: HIDE_COST } }));
+  for (const { published, ...product } of (await ok(admin.get(`${PRODUCTS}?limit=100`))).items) {
+    if (published) await ok(admin.post(PRODUCTS, product));
+    await ok(admin.delete(`${PRODUCTS}/${product.id}`));
+  }
+}
+
+test("a demo without drafts keeps its catalogue and its closed sign-up when its key, or its role too, is gone", async () => {
+  const options = { state: newState(), args: NO_LEASE };
+  let dev = await started(options);
+  await turnIntoFirstReleaseDemo(dev);
+  const { items } = await ok(dev.shopper.get(PRODUCTS));
+  expect(items).toHaveLength(18);
+
+  for (const losesRole of [false, true]) {
+    await revokeDemoKey(dev);
+    if (losesRole) await ok(dev.admin.delete(`/api/roles/${(await rolesOf(dev))[0].id}`));
+    await dev.pressCtrlC();
+    dev = await started(options);
+    expect((await ok(dev.shopper.get(PRODUCTS))).items).toEqual(items);
+    expect((await rolesOf(dev)).map(({ name }) => name)).toEqual(["storefront"]);
+    const account = { name: "Newcomer", email: "new@example.com", password: PASSWORD };
+    expect(await refusalOf(dev.shopper.post("/api/auth/tenant/register", account))).toBe("403 FORBIDDEN");
+  }
+}, 180_000);
+
+test("the demo key reads an outside store that takes no row rules, and hides drafts wherever rules apply", async () => {
+  const store = await startStore();
+  onTestFinished(store.stop);
+  const state = newState();
+  const outside = [...NO_LEASE, "--var", `RECORD_STORE_URL:${store.url}`];
+  const keys = new Set();
+  async function during(args, check) {
+    const dev = await started({ state, args });
+    keys.add(dev.demo.publicKey);
+    await check(dev);
+    await dev.pressCtrlC();
+  }
+  const readsWithoutRule = async ({ shopper }) => {
+    store.reset();
+    await ok(shopper.get(PRODUCTS));
+    expect(store.requests.map(({ headers }) => headers["x-fyso-row-filter"])).toEqual([undefined]);
+  };
+
+  await during(outside, async (dev) => {
+    expect(store.requests).toEqual([]);
+    await readsWithoutRule(dev);
+  });
+  await during(NO_LEASE, async ({ shopper, admin }) => {
+    expect([await totalFor(shopper), await totalFor(admin)]).toEqual([18, 20]);
+  });
+  await during(outside, readsWithoutRule);
+  await during([...outside, "--var", "RECORD_STORE_ROW_FILTERS:true"], async ({ shopper }) => {
+    store.reset();
+    await shopper.get(PRODUCTS);
+    expect(store.requests[0].headers["x-fyso-row-filter"]).toContain("published");
+  });
+  expect(keys.size).toBe(1);
+}, 180_000);
+
 test("two run side by side, each with its own secrets, and --var wins over the saved settings", async () => {
   const token = "t:".repeat(16);
   const [one, two] = await Promise.all([
@@ -77,8 +155,7 @@ test("two run side by side, each with its own secrets, and --var wins over the s
   ]);
   expect(two.demo.operatorToken).toBe(token);
   expect(await refusalOf(two.visitor.as(one.demo.apiKey).get(PRODUCTS))).toBe("401 UNAUTHORIZED");
-  const enableReset = ({ admin }) =>
-    admin.put("/api/auth/tenants/my-workspace/settings", { passwordResetEnabled: true });
+  const enableReset = ({ admin }) => admin.put(SETTINGS, { passwordResetEnabled: true });
   expect([(await enableReset(one)).status, (await enableReset(two)).status]).toEqual([200, 400]);
 });
 
