@@ -9,7 +9,7 @@ const namesOn = (shop) => shop.locator("#products strong").allTextContents();
 
 test("the shop searches, sorts and pages, and shows markup in a record as text", async () => {
   const name = "<img src=x onerror=alert(1)> teapot";
-  await ok(admin.post(PRODUCTS, { name, price: 500 }));
+  await ok(admin.post(PRODUCTS, { name, price: 500, published: true }));
   const shop = await open(demo.storefrontUrl);
   await see(shop, "Page 1 of 4");
   await press(shop, "Next");
@@ -61,6 +61,7 @@ test("a key made in the panel hides its field, holds to its origin and limit, an
     "name",
     "category",
     "price",
+    "published",
     "createdAt",
     "updatedAt",
   ]);

@@ -1,0 +1,44 @@
+import { MAX_LINES } from "./basket.js";
+import { asShopper, findProduct } from "./gateway.js";
+import { asText, element, fromTemplate } from "./page.js";
+import { pagedList } from "./paged-list.js";
+import { session } from "./session.js";
+
+const PAGE_SIZE = 5;
+
+const dates = new Intl.DateTimeFormat("en", { dateStyle: "medium", timeStyle: "short" });
+
+/** A shopper can send anything as `items`, so nothing about its shape is taken on trust. */
+const itemsOf = ({ items }) =>
+  (Array.isArray(items) ? items : []).filter((item) => typeof item?.productId === "string").slice(0, MAX_LINES);
+
+/** No filter for the owner is sent: the row rule sees to that. */
+async function fetchPage(page) {
+  const list = await asShopper(`entities/orders/records?sort=createdAt&order=desc&limit=${PAGE_SIZE}&page=${page}`);
+  const ids = new Set(list.items.flatMap(itemsOf).map(({ productId }) => productId));
+  const products = new Map(await Promise.all([...ids].map(async (id) => [id, await findProduct(id)])));
+  const describe = ({ productId, quantity }) =>
+    `${asText(quantity)} × ${asText(products.get(productId)?.name ?? "A product that is no longer available")}`;
+  return { ...list, items: list.items.map((order) => ({ ...order, items: itemsOf(order).map(describe).join("\n") })) };
+}
+
+const cardOf = ({ createdAt, status, items, address }) =>
+  fromTemplate("order", { date: createdAt && dates.format(new Date(createdAt)), status, items, address }).content;
+
+const list = pagedList(element("orders-list"), {
+  what: "Your orders",
+  whenEmpty: "You have no orders yet.",
+  fetchPage,
+  cardOf,
+});
+
+export function showOrders() {
+  element("shopper").textContent = `Signed in as ${session.user.name} (${session.user.email})`;
+  list.load(1);
+}
+
+/** Leaves nothing on the page for whoever signs in next. */
+export function forgetOrders() {
+  element("shopper").textContent = "";
+  list.clear();
+}
