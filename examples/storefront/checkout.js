@@ -59,6 +59,7 @@ async function placeOrder(address) {
 }
 
 onSubmit(element("checkout"), async ({ address }) => {
+  notify("");
   // Nothing may change the basket or the shopper between the check and the order.
   document.body.inert = true;
   try {
