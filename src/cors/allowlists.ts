@@ -14,6 +14,9 @@ import { SECOND, within } from "../runtime/time.ts";
 const lists = new BoundedMap<string[]>(4000, kilobytesOf);
 const reads = new SharedReads<string[]>();
 
+/** How long KV may answer from the nearest data centre. It keeps a miss as long, which costs a read of D1 and no more. */
+const KEPT_NEAR_SECONDS = 86_400;
+
 const kvKey = (hash: string) => `origins:${hash}`;
 
 /** D1 holds the durable copy, so a failure here costs only a slower read. */
@@ -25,7 +28,7 @@ const copyToKv = (call: Call, hash: string, json: string) =>
   );
 
 async function load(call: Call, hash: string): Promise<string[]> {
-  const reading = Promise.try(() => call.env.ALLOWLISTS.get(kvKey(hash)));
+  const reading = Promise.try(() => call.env.ALLOWLISTS.get(kvKey(hash), { cacheTtl: KEPT_NEAR_SECONDS }));
   const copy = await within(SECOND, reading, () => null).catch(logFailure("KV read failed", call.requestId));
   if (copy && sha256(copy) === hash) return JSON.parse(copy);
 
@@ -40,6 +43,10 @@ async function loadAndKeep(call: Call, hash: string): Promise<string[]> {
   lists.set(hash, value);
   return value;
 }
+
+export const knownAllowlist = (hash: string): string[] | undefined => lists.get(hash);
+
+export const isAllowlistOnItsWay = (call: Call, hash: string): boolean => reads.isUnderWay(call, hash);
 
 export const readAllowlist = (call: Call, hash: string): string[] | Promise<string[]> =>
   lists.get(hash) ?? loadAndKeep(call, hash);

@@ -1,22 +1,33 @@
 import { botVerdict } from "../identity/bots/principal.ts";
-import { accessVersions } from "../identity/directory.ts";
 import { isWellFormedKey } from "../identity/keys/format.ts";
 import { keyVerdict, UNKNOWN_KEY } from "../identity/keys/principal.ts";
+import type { Tenant } from "../identity/principal.ts";
 import { OPERATOR, type Principal, type Verdict, VISITOR } from "../identity/principal.ts";
+import type { Standing } from "../identity/standing.ts";
+import { mayHaveChanged, standings } from "../identity/standing.ts";
 import { userVerdict } from "../identity/users/principal.ts";
-import { sha256 } from "../runtime/crypto/secrets.ts";
 import { verifyToken } from "../runtime/crypto/tokens.ts";
+import { addressOf } from "../runtime/http/address.ts";
 import type { Call } from "../runtime/http/call.ts";
 import { unauthorized } from "../runtime/http/errors.ts";
 import { BoundedMap, kilobytesOf } from "../runtime/isolate/bounded-map.ts";
 import { SharedReads } from "../runtime/isolate/shared-reads.ts";
 import { MINUTE } from "../runtime/time.ts";
-import { credentialOf } from "./credential.ts";
-import { assertWorthLookingUp, countUnknownKey } from "./strangers.ts";
+import { credentialOf, digestOf } from "./credential.ts";
+import { assertWorthLookingUp, unknownKeys } from "./strangers.ts";
+
+/** A principal, and the last version of its tenant's users under which it was known to hold. */
+interface Known {
+  principal: Principal & { tenant: Tenant };
+  userVersion: number;
+}
+
+/** Told who the caller probably is whenever a step is about to wait for a round trip. */
+export type Meanwhile = (guess: Principal) => void;
 
 // All three are keyed by the credential's SHA-256. Refusals have their own map, so a flood evicts no good credential.
-const principals = new BoundedMap<Extract<Verdict, Principal>>(8000, ({ tenant, grants }) =>
-  kilobytesOf([tenant, ...grants.entities]),
+const principals = new BoundedMap<Known>(8000, ({ principal }) =>
+  kilobytesOf([principal.tenant, ...principal.grants.entities]),
 );
 const refusals = new BoundedMap<{ refusal: string; until: number }>(4000);
 const lookUps = new SharedReads<Verdict>();
@@ -28,7 +39,7 @@ const REFUSAL_MEMORY_MS = MINUTE;
 async function lookUp(call: Call, credential: string, digest: string): Promise<Verdict> {
   if (isWellFormedKey(credential)) {
     const verdict = await keyVerdict(call, digest);
-    if ("refusal" in verdict && verdict.refusal === UNKNOWN_KEY) countUnknownKey(call);
+    if ("refusal" in verdict && verdict.refusal === UNKNOWN_KEY) unknownKeys.count(call, addressOf(call.request));
     return verdict;
   }
   const claims = await verifyToken(call.config, credential);
@@ -47,30 +58,41 @@ async function load(call: Call, credential: string, digest: string): Promise<Pri
     refusals.set(digest, { refusal: verdict.refusal, until: readAt + REFUSAL_MEMORY_MS });
     throw unauthorized(verdict.refusal);
   }
-  principals.set(digest, verdict);
-  accessVersions.offer(verdict.tenant.id, { value: verdict.tenant.accessVersion, readAt });
-  return verdict;
-}
-
-/** Turns whatever credential was sent into a principal. A cached one holds while its tenant's access version does. */
-export async function authenticate(call: Call): Promise<Principal> {
-  const credential = credentialOf(call.request.headers);
-  if (credential === undefined) return VISITOR;
-  const digest = sha256(credential);
-  // Comparing digests can leak only how much of a hash matches, which is of no use to a guesser.
-  if (digest === call.config.operatorDigest) return OPERATOR;
-
-  const cached = principals.get(digest);
-  const isCurrent = cached && cached.tenant.accessVersion === (await accessVersions.get(call, cached.tenant.id));
-  const principal = isCurrent ? cached : await load(call, credential, digest);
-  if ((principal.expiresAt ?? Infinity) <= call.startedAt) {
-    throw unauthorized(`expired or rotated credential of ${principal.kind} ${principal.id}`);
-  }
+  const { standing, ...principal } = verdict;
+  principals.set(digest, { principal, userVersion: standing.userVersion });
+  standings.offer(principal.tenant.id, { value: standing, readAt });
   return principal;
 }
 
-export async function requireCredential(call: Call): Promise<Principal> {
-  const principal = await authenticate(call);
+function stillHolds(known: Known, standing: Standing | undefined): boolean {
+  const { tenant, sessionId, id } = known.principal;
+  if (standing?.accessVersion !== tenant.accessVersion) return false;
+  if (sessionId && mayHaveChanged(standing, id, known.userVersion)) return false;
+  known.userVersion = standing.userVersion;
+  return true;
+}
+
+export const hasExpired = (call: Call, { expiresAt = Infinity }: Principal): boolean => expiresAt <= call.startedAt;
+
+/** Turns whatever credential was sent into a principal. A cached one holds while its tenant's standing says so. */
+export async function authenticate(call: Call, meanwhile?: Meanwhile): Promise<Principal> {
+  const credential = credentialOf(call.request.headers);
+  if (credential === undefined) return VISITOR;
+  const digest = digestOf(credential);
+  // Comparing digests can leak only how much of a hash matches, which is of no use to a guesser.
+  if (digest === call.config.operatorDigest) return OPERATOR;
+
+  const known = principals.get(digest);
+  const standing = known && standings.get(call, known.principal.tenant.id);
+  if (known && standing instanceof Promise) meanwhile?.(known.principal);
+  const principal = known && stillHolds(known, await standing) ? known.principal : await load(call, credential, digest);
+  if (hasExpired(call, principal))
+    throw unauthorized(`expired or rotated credential of ${principal.kind} ${principal.id}`);
+  return principal;
+}
+
+export async function requireCredential(call: Call, meanwhile?: Meanwhile): Promise<Principal> {
+  const principal = await authenticate(call, meanwhile);
   if (principal === VISITOR) throw unauthorized("no credential");
   return principal;
 }

@@ -1,5 +1,7 @@
 import { PREFIX_OF } from "../identity/keys/format.ts";
+import { sha256 } from "../runtime/crypto/secrets.ts";
 import { unauthorized } from "../runtime/http/errors.ts";
+import { BoundedMap } from "../runtime/isolate/bounded-map.ts";
 
 const MAX_LENGTH = 2048;
 
@@ -24,4 +26,16 @@ export function credentialOf(headers: Headers): string | undefined {
     return key;
   }
   return undefined;
+}
+
+const publicDigests = new BoundedMap<string>(2000);
+
+/** Hashing is a good part of a cached page's cost. A public key is no secret, so it alone may stay in memory to spare that. */
+export function digestOf(credential: string): string {
+  if (!credential.startsWith(PREFIX_OF.public_key) || credential.length > 100) return sha256(credential);
+  const known = publicDigests.get(credential);
+  if (known) return known;
+  const digest = sha256(credential);
+  publicDigests.set(credential, digest);
+  return digest;
 }

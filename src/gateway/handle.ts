@@ -4,24 +4,31 @@ import type { Call } from "../runtime/http/call.ts";
 import { failure } from "../runtime/http/envelope.ts";
 import { areaOf, parseTarget, patternOf, type Target } from "../stores/target.ts";
 import { requireCredential } from "./authenticate.ts";
+import { HeadStart } from "./head-start.ts";
 import { manage } from "./management.ts";
 import { checkOrigin } from "./origin.ts";
 import { answerPreflight } from "./preflight.ts";
-import { askStore } from "./proxy.ts";
 import { charge } from "./rate-limit.ts";
 import { addResponseHeaders } from "./response-headers.ts";
+import { serve } from "./serve.ts";
 import { authorise } from "./store-request.ts";
 import { requireTenant } from "./tenant.ts";
 import { Trace } from "./trace.ts";
 
-/** The way through: credential → tenant → origin → permission → rate limit → record store and hidden fields. */
+/** The way through: credential → tenant → origin → permission → rate limit → cache or record store. */
 async function passThrough(call: Call, target: Target, trace: Trace): Promise<Response> {
-  const principal = trace.identified(await requireCredential(call));
-  const tenant = trace.located(await requireTenant(call, principal));
-  await checkOrigin(call, principal, tenant);
-  const request = await authorise(call, principal, target);
-  await charge(call, principal, trace);
-  return askStore({ call, principal, tenant }, request);
+  const early = new HeadStart(call, target);
+  try {
+    const principal = trace.identified(await requireCredential(call, early.guess));
+    const tenant = trace.located(await requireTenant(call, principal));
+    await checkOrigin(call, principal, tenant, early.guess);
+    const request = await authorise(call, principal, target);
+    const scope = { call, principal, tenant };
+    await charge(scope, request, trace, early);
+    return await (early.claimRead(scope, request) ?? serve(scope, request));
+  } finally {
+    await early.end();
+  }
 }
 
 function dispatch(call: Call, trace: Trace): Promise<Response> {

@@ -1,8 +1,9 @@
-import { readAllowlist } from "../cors/allowlists.ts";
+import { isAllowlistOnItsWay, knownAllowlist, readAllowlist } from "../cors/allowlists.ts";
 import { listAllows } from "../cors/origins.ts";
 import type { Principal, Tenant } from "../identity/principal.ts";
 import { ApiError } from "../rules/errors.ts";
 import type { Call } from "../runtime/http/call.ts";
+import type { Meanwhile } from "./authenticate.ts";
 
 /** The origin that a list must allow. There is none outside browsers, or on the gateway's own pages. */
 export function foreignOrigin({ request, url }: Call): string | undefined {
@@ -14,9 +15,25 @@ export const originNotAllowed = () =>
   new ApiError("ORIGIN_NOT_ALLOWED", "This origin is not listed: add it to the key's or the tenant's allowedOrigins.");
 
 /** A request is held to its key's list; without one, to the tenant's; without either, to none. */
-export async function checkOrigin(call: Call, principal: Principal, tenant: Tenant | undefined): Promise<void> {
-  const hash = principal.originsHash ?? tenant?.originsHash;
-  if (!hash) return;
+const listFor = (principal: Principal, tenant: Tenant | undefined) => principal.originsHash ?? tenant?.originsHash;
+
+export async function checkOrigin(
+  call: Call,
+  principal: Principal,
+  tenant: Tenant | undefined,
+  meanwhile?: Meanwhile,
+): Promise<void> {
+  const hash = listFor(principal, tenant);
+  const origin = hash ? foreignOrigin(call) : undefined;
+  if (!hash || origin === undefined) return;
+  // Only the request that fetches the list runs ahead of it, so a burst from a wrong origin cannot crowd out good ones.
+  if (!knownAllowlist(hash) && !isAllowlistOnItsWay(call, hash)) meanwhile?.(principal);
+  if (!listAllows(await readAllowlist(call, hash), origin)) throw originNotAllowed();
+}
+
+/** Whether the isolate can tell without a read that the origin would be refused. */
+export function isKnownUnlisted(call: Call, principal: Principal): boolean {
+  const list = knownAllowlist(listFor(principal, principal.tenant) ?? "");
   const origin = foreignOrigin(call);
-  if (origin !== undefined && !listAllows(await readAllowlist(call, hash), origin)) throw originNotAllowed();
+  return list !== undefined && origin !== undefined && !listAllows(list, origin);
 }

@@ -5,9 +5,11 @@ import { hostOf, servesHost } from "../identity/directory.ts";
 import { first } from "../runtime/db/query.ts";
 import { sql } from "../runtime/db/sql.ts";
 import type { Call } from "../runtime/http/call.ts";
+import { logFailure } from "../runtime/http/log.ts";
 import { METHODS } from "../runtime/http/methods.ts";
 import { LeaseCache } from "../runtime/isolate/lease-cache.ts";
 import { foreignOrigin, originNotAllowed } from "./origin.ts";
+import { FloodGuard } from "./strangers.ts";
 
 /** The longest that Chromium honours. Caching is safe, because the request that follows is checked again. */
 const MAX_AGE_SECONDS = "7200";
@@ -30,16 +32,26 @@ async function anyAllows(call: Call, hashes: string[] | null, origin: string): P
   return hashes === null;
 }
 
+const guard = new FloodGuard(listsByHost, "hosts");
+
+/** Passing grants nothing, so what the isolate last knew is enough for that, and is brought up to date afterwards. */
+async function passes(call: Call, origin: string): Promise<boolean> {
+  const host = hostOf(call);
+  const known = listsByHost.peek(host);
+  if (known !== undefined && (await anyAllows(call, known, origin))) {
+    const renewal = listsByHost.get(call, host);
+    if (renewal instanceof Promise)
+      call.context.waitUntil(renewal.catch(logFailure("lease renewal failed", call.requestId)));
+    return true;
+  }
+  const isMiss = async (hashes: string[] | null) => !hashes || !(await anyAllows(call, hashes, origin));
+  return anyAllows(call, await guard.lookUp(call, host, isMiss), origin);
+}
+
 /** A preflight carries no credential, so only the host can tell whose lists apply. */
 export async function answerPreflight(call: Call): Promise<Response> {
   const origin = foreignOrigin(call);
-  const host = hostOf(call);
-  const passes =
-    origin === undefined ||
-    (await anyAllows(call, await listsByHost.get(call, host), origin)) ||
-    // Creating a key does not wait for leases to end, so a refusal is checked against a fresh read.
-    (await anyAllows(call, await listsByHost.renew(call, host), origin));
-  if (!passes) throw originNotAllowed();
+  if (origin !== undefined && !(await passes(call, origin))) throw originNotAllowed();
 
   const headers = new Headers({
     "Access-Control-Allow-Methods": METHODS.join(", "),

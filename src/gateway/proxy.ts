@@ -10,15 +10,10 @@ import type { StoreRequest } from "./store-request.ts";
 
 const PASSED_ON = ["Accept-Language", "Idempotency-Key", "Traceparent", "Tracestate", "User-Agent"];
 
-/** Not for a caller with hidden fields or rows: a validator tells when a record changed, and another format cannot be filtered. */
-const PASSED_ON_UNFILTERED = [
-  ...PASSED_ON,
-  "Accept",
-  "If-Match",
-  "If-None-Match",
-  "If-Modified-Since",
-  "If-Unmodified-Since",
-];
+export const VALIDATORS = ["If-Match", "If-None-Match", "If-Modified-Since", "If-Unmodified-Since"];
+
+/** Not where fields or rows are hidden: a validator tells when a record changed, and another format cannot be filtered. */
+const PASSED_ON_UNFILTERED = [...PASSED_ON, "Accept", ...VALIDATORS];
 
 /** Built up from nothing, so no credential, cookie or forged identity can come along. */
 function headersFor(
@@ -36,6 +31,8 @@ function headersFor(
     const value = sent.get(name);
     if (value !== null) headers[name] = value;
   }
+  // A cached answer serves every browser, so it must not depend on which one asked first.
+  if (principal.cacheSeconds) delete headers["User-Agent"];
   const type = body && (typeof body === "string" ? "application/json" : sent.get("Content-Type"));
   if (type) headers["Content-Type"] = type;
   if (hiding) headers[POLICY_HEADER] = formatPolicy(hiding);

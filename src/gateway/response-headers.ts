@@ -1,6 +1,6 @@
 import type { Trace } from "./trace.ts";
 
-const EXPOSED = "X-Request-Id, X-RateLimit-Limit, X-RateLimit-Remaining, X-RateLimit-Reset, Retry-After";
+const EXPOSED = "X-Request-Id, X-RateLimit-Limit, X-RateLimit-Remaining, X-RateLimit-Reset, Retry-After, Cache-Status";
 
 /** Every answer gets these. A page can read all of them, errors included, unless its origin is what was refused. */
 export function addResponseHeaders({ headers }: Response, request: Request, { requestId, admission, error }: Trace) {
@@ -13,7 +13,7 @@ export function addResponseHeaders({ headers }: Response, request: Request, { re
     headers.set("Access-Control-Allow-Origin", origin);
     headers.set("Access-Control-Expose-Headers", EXPOSED);
   }
-  if (admission) {
+  if (admission?.receipt.limit) {
     headers.set("X-RateLimit-Limit", String(admission.receipt.limit));
     headers.set("X-RateLimit-Remaining", String(admission.remaining));
     headers.set("X-RateLimit-Reset", String(admission.receipt.resetsAt / 1000));

@@ -3,28 +3,68 @@ import { addressOf } from "../runtime/http/address.ts";
 import type { Call } from "../runtime/http/call.ts";
 import { rateLimited } from "../runtime/http/errors.ts";
 import { BoundedMap } from "../runtime/isolate/bounded-map.ts";
+import type { LeaseCache } from "../runtime/isolate/lease-cache.ts";
 import { MINUTE } from "../runtime/time.ts";
 
-// Anybody can make up keys with a good checksum, and each would cost a read of the D1 that all tenants share.
+// Anybody can make up keys, tenants, hosts and origins, and each would cost a read of the D1 that all tenants share.
 
-const UNKNOWN_KEYS_PER_MINUTE = 20;
+const MISSES_PER_MINUTE = 20;
 
-const misses = new BoundedMap<{ count: number; endsAt: number }>(4000);
+/** Look-ups that found nothing, in this isolate, by whatever they are counted against. */
+class Misses {
+  readonly #windows = new BoundedMap<{ count: number; endsAt: number }>(4000);
 
-function currentMisses(call: Call) {
-  const current = misses.get(addressOf(call.request));
-  return current && current.endsAt > call.startedAt ? current : { count: 0, endsAt: call.startedAt + MINUTE };
+  count(call: Call, subject: string): void {
+    const { count, endsAt } = this.#windowOf(call, subject);
+    this.#windows.set(subject, { count: count + 1, endsAt });
+  }
+
+  /** How long until this subject's look-ups are welcome again; 0 if they are. */
+  waitMs(call: Call, subject: string): number {
+    const { count, endsAt } = this.#windowOf(call, subject);
+    return count < MISSES_PER_MINUTE ? 0 : endsAt - call.startedAt;
+  }
+
+  #windowOf({ startedAt }: Call, subject: string) {
+    const window = this.#windows.get(subject);
+    return window && window.endsAt > startedAt ? window : { count: 0, endsAt: startedAt + MINUTE };
+  }
 }
 
-export function countUnknownKey(call: Call): void {
-  const { count, endsAt } = currentMisses(call);
-  misses.set(addressOf(call.request), { count: count + 1, endsAt });
-}
+export const unknownKeys = new Misses();
 
 /** A 429, not a 401: a key that was not looked up may be good. A key sealed by this gateway is always looked up. */
 export function assertWorthLookingUp(call: Call, key: string): void {
-  const { count, endsAt } = currentMisses(call);
-  if (count >= UNKNOWN_KEYS_PER_MINUTE && !isSealed(call.config, key)) {
-    throw rateLimited("Too many unknown keys came from this address.", endsAt - call.startedAt);
+  const waitMs = unknownKeys.waitMs(call, addressOf(call.request));
+  if (waitMs > 0 && !isSealed(call.config, key))
+    throw rateLimited("Too many unknown keys came from this address.", waitMs);
+}
+
+/**
+ * Looks up names that anybody may ask for. A miss is checked afresh, as making a tenant or a key does not wait for
+ * leases. But a name that keeps missing is read once a lease, and an address that keeps bringing new ones gets a 429.
+ */
+export class FloodGuard<Value> {
+  readonly #cache: LeaseCache<Value>;
+  readonly #what: string;
+  readonly #byName = new Misses();
+  readonly #byAddress = new Misses();
+
+  constructor(cache: LeaseCache<Value>, what: string) {
+    this.#cache = cache;
+    this.#what = what;
+  }
+
+  /** For a name that the isolate has not seen, or that was a miss when it last did. */
+  async lookUp(call: Call, name: string, isMiss: (value: Value) => boolean | Promise<boolean>): Promise<Value> {
+    const isNew = this.#cache.peek(name) === undefined;
+    const [misses, subject] = isNew ? [this.#byAddress, addressOf(call.request)] : [this.#byName, name];
+    const waitMs = misses.waitMs(call, subject);
+    if (waitMs > 0 && isNew) throw rateLimited(`Too many unknown ${this.#what} came from this address.`, waitMs);
+    if (waitMs > 0) return this.#cache.get(call, name);
+
+    const value = await this.#cache.renew(call, name);
+    if (await isMiss(value)) misses.count(call, subject);
+    return value;
   }
 }

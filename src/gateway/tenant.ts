@@ -3,6 +3,8 @@ import { OPERATOR, type Principal, type Tenant } from "../identity/principal.ts"
 import { ApiError } from "../rules/errors.ts";
 import type { Call } from "../runtime/http/call.ts";
 import { found, notFound, tenantMismatch, tenantRequired } from "../runtime/http/errors.ts";
+import type { LeaseCache } from "../runtime/isolate/lease-cache.ts";
+import { FloodGuard } from "./strangers.ts";
 
 const TENANT_HEADERS = ["X-Tenant-ID", "X-Tenant-Slug"];
 
@@ -10,11 +12,26 @@ const nameIn = ({ request }: Call, header: string) => request.headers.get(header
 
 const isNamed = ({ slug, id }: Tenant, name: string) => name === slug || name === id;
 
-const findNamed = async (call: Call, name: string) =>
-  found(name.length < 64 ? await tenantsByName.get(call, name) : undefined, "tenant");
+/** The operator is no stranger, and a tenant that was found before is trusted for a lease. */
+function finderIn(cache: LeaseCache<Tenant | null>, what: string) {
+  const guard = new FloodGuard(cache, what);
+  return async (call: Call, principal: Principal, name: string): Promise<Tenant | undefined> => {
+    if (cache.peek(name)) return (await cache.get(call, name)) ?? undefined;
+    return (
+      (await (principal === OPERATOR ? cache.renew(call, name) : guard.lookUp(call, name, (tenant) => !tenant))) ??
+      undefined
+    );
+  };
+}
+
+const findByName = finderIn(tenantsByName, "tenants");
+const findByHost = finderIn(tenantsByHost, "hosts");
+
+const findNamed = async (call: Call, principal: Principal, name: string) =>
+  found(name.length < 64 ? await findByName(call, principal, name) : undefined, "tenant");
 
 /** Any other name is refused alike, without a look-up, so the answer does not tell which tenants exist. */
-function ownTenant(call: Call, own: Tenant): Tenant {
+export function ownTenant(call: Call, own: Tenant): Tenant {
   for (const header of TENANT_HEADERS) {
     const name = nameIn(call, header);
     if (name && !isNamed(own, name)) throw tenantMismatch(header);
@@ -22,14 +39,14 @@ function ownTenant(call: Call, own: Tenant): Tenant {
   return own;
 }
 
-function tenantFromRequest(call: Call): Promise<Tenant | undefined> | Tenant | undefined {
+function tenantFromRequest(call: Call, principal: Principal): Promise<Tenant | undefined> {
   const name = TENANT_HEADERS.map((header) => nameIn(call, header)).find(Boolean);
-  return name ? findNamed(call, name) : tenantsByHost.get(call, hostOf(call));
+  return name ? findNamed(call, principal, name) : findByHost(call, principal, hostOf(call));
 }
 
 /** In order: `X-Tenant-ID`, `X-Tenant-Slug`, the credential's own tenant, the host. */
 export async function resolveTenant(call: Call, principal: Principal): Promise<Tenant | undefined> {
-  const tenant = principal.tenant ? ownTenant(call, principal.tenant) : await tenantFromRequest(call);
+  const tenant = principal.tenant ? ownTenant(call, principal.tenant) : await tenantFromRequest(call, principal);
   if (tenant && !tenant.isActive && principal !== OPERATOR) {
     throw new ApiError("UNAUTHORIZED", "This tenant is suspended. Its operator can resume it.");
   }
@@ -44,7 +61,7 @@ export async function requireTenant(call: Call, principal: Principal): Promise<T
 
 /** For routes with the tenant in their path. Only the operator reaches any but its own. */
 export async function tenantInPath(call: Call, principal: Principal, name: string): Promise<Tenant> {
-  if (principal === OPERATOR) return findNamed(call, name);
+  if (principal === OPERATOR) return findNamed(call, principal, name);
   const tenant = await requireTenant(call, principal);
   if (!isNamed(tenant, name)) throw notFound("tenant");
   return tenant;

@@ -1,5 +1,5 @@
 import type { Principal, Tenant } from "../identity/principal.ts";
-import type { Admission } from "../limiter/meter.ts";
+import type { Admission } from "../limiter/admission.ts";
 import type { ApiError } from "../rules/errors.ts";
 import { causeOf } from "../runtime/http/log.ts";
 

@@ -1,11 +1,12 @@
 import type { ApiError } from "../rules/errors.ts";
-import { batch, first } from "../runtime/db/query.ts";
+import { all, batch, first } from "../runtime/db/query.ts";
 import { insert, join, type Sql, sql } from "../runtime/db/sql.ts";
 import type { Call } from "../runtime/http/call.ts";
 import { conflict } from "../runtime/http/errors.ts";
 import { causeOf } from "../runtime/http/log.ts";
 import { sleep, timestamp } from "../runtime/time.ts";
-import type { Scope } from "./principal.ts";
+import type { Scope, Tenant } from "./principal.ts";
+import { raiseAccessVersion, raiseRecordsVersion, raiseUserVersion } from "./standing.ts";
 
 /** Covers clocks that tick at slightly different rates, and the coarse clock of a Worker. */
 const LEASE_MARGIN_MS = 50;
@@ -24,7 +25,11 @@ export interface Change {
   requires?: (Precondition | undefined)[];
   writes: (Sql | undefined)[];
   /** Set when nothing that an isolate may have cached can change, as with a new key. The answer then need not wait. */
-  onlyAdds?: true;
+  onlyAdds?: boolean;
+  /** Set to a user's id when no other credential is affected, so that those stay cached. */
+  onlyUser?: string;
+  /** A key may now cache records that it did not. Isolates that wrote those during the wait did not know to say so. */
+  widensCache?: boolean;
   /** Read in the same transaction, after the writes. */
   returning?: Sql;
 }
@@ -59,9 +64,10 @@ const auditEntry = ({ call, principal, tenant }: Scope, { action, targetId, deta
     created_at: timestamp(),
   });
 
-/** Following the clock keeps a version from being used twice after the database is restored to an earlier day. */
-const raiseAccessVersion = (tenantId: string) =>
-  sql`UPDATE tenants SET access_version = max(access_version + 1, ${Date.now()}) WHERE id = ${tenantId}`;
+function raisedVersion({ id }: Tenant, { onlyAdds, onlyUser }: Change): Sql | undefined {
+  if (onlyAdds) return undefined;
+  return onlyUser ? raiseUserVersion(id, onlyUser) : raiseAccessVersion(id);
+}
 
 /**
  * The one way to change anything. The change, its audit entry and the tenant's new access version commit together.
@@ -74,7 +80,7 @@ export async function commit<Row = undefined>(scope: Scope, change: Change): Pro
     ...preconditions.map(enforce),
     ...change.writes,
     auditEntry(scope, change),
-    change.onlyAdds ? undefined : raiseAccessVersion(tenant.id),
+    raisedVersion(tenant, change),
     change.returning,
   ].filter((statement) => statement !== undefined);
 
@@ -84,5 +90,6 @@ export async function commit<Row = undefined>(scope: Scope, change: Change): Pro
       : error;
   });
   if (!change.onlyAdds) await sleep(call.config.ACCESS_LEASE_MS + LEASE_MARGIN_MS);
+  if (change.widensCache) await all(call, raiseRecordsVersion(tenant.id));
   return row as Row;
 }

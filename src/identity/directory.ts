@@ -1,9 +1,14 @@
+import { accessFor, unite } from "../rules/grants.ts";
+import type { Permissions } from "../rules/permissions.ts";
+import type { KeyScope } from "../rules/roles.ts";
 import type { Config } from "../runtime/config.ts";
 import { first } from "../runtime/db/query.ts";
 import { type Sql, sql } from "../runtime/db/sql.ts";
 import type { Call } from "../runtime/http/call.ts";
 import { LeaseCache } from "../runtime/isolate/lease-cache.ts";
 import type { Tenant, TenantSettings } from "./principal.ts";
+import type { Standing } from "./standing.ts";
+import { STANDING_COLUMN } from "./standing.ts";
 
 /** A tenant's stored settings lack those that were added after it was made, and these stand in. */
 export const INITIAL_SETTINGS: TenantSettings = {
@@ -12,24 +17,54 @@ export const INITIAL_SETTINGS: TenantSettings = {
   passwordResetEnabled: false,
   botSelfIdentifyEnabled: false,
   passwordResetUrl: null,
+  userRateLimitPerMin: null,
   defaultPermissions: {},
 };
 
-/** A whole `Tenant` as one column of a query that has `tenants`, so that a credential's look-up brings it along. */
-export const TENANT_COLUMN = sql`json_object(
-  'id', tenants.id, 'slug', tenants.slug, 'name', tenants.name,
-  'isActive', json(iif(tenants.is_active, 'true', 'false')), 'accessVersion', tenants.access_version,
-  'originsHash', tenants.origins_hash, 'settings', json(tenants.settings)
-) AS tenant`;
+/** The scopes and permissions of the keys that cache. One that has just expired is counted, as clocks differ. */
+const CACHING_KEYS = sql`SELECT json_group_array(DISTINCT json_object(
+    'scopes', json(caching.scopes),
+    'permissions', json(coalesce(its_role.permissions, tenants.settings -> 'defaultPermissions' -> its_role.name))))
+  FROM keys AS caching INDEXED BY caching_keys JOIN roles AS its_role ON its_role.id = caching.role_id
+  WHERE caching.tenant_id = tenants.id AND caching.cache_seconds > 0 AND caching.revoked_at IS NULL
+    AND caching.expires_at > date('now', '-1 day')`;
 
-export function tenantOf(row: { tenant: string }): Tenant {
-  const tenant: Tenant = JSON.parse(row.tenant);
-  return { ...tenant, settings: { ...INITIAL_SETTINGS, ...tenant.settings } };
+type CachingKey = { scopes: KeyScope[]; permissions: Permissions | null };
+
+function cachedBy(keys: CachingKey[], tenantId: string): Tenant["cached"] {
+  const readers = keys.flatMap(({ scopes, permissions }) => (scopes.includes("records:read") && permissions) || []);
+  const grants = unite(readers, { readOnly: true, tenantId });
+  return {
+    entities: [...grants.entities.keys()].filter((entity) => accessFor(grants, entity, "read")),
+    channels: keys.some(({ scopes }) => scopes.includes("channels:read")),
+  };
 }
 
-async function findTenant(call: Call, condition: Sql): Promise<Tenant | undefined> {
+/** A whole `Tenant` as one column of a query that has `tenants`, so that a credential's look-up brings it along. */
+const TENANT_COLUMN = sql`json_object(
+  'id', tenants.id, 'slug', tenants.slug, 'name', tenants.name,
+  'isActive', json(iif(tenants.is_active, 'true', 'false')), 'accessVersion', tenants.access_version,
+  'originsHash', tenants.origins_hash, 'settings', json(tenants.settings), 'cachingKeys', json((${CACHING_KEYS}))
+) AS tenant`;
+
+function tenantOf(row: { tenant: string }): Tenant {
+  const { cachingKeys, ...tenant }: Tenant & { cachingKeys: CachingKey[] } = JSON.parse(row.tenant);
+  const cached = cachingKeys.length > 0 ? cachedBy(cachingKeys, tenant.id) : undefined;
+  return { ...tenant, settings: { ...INITIAL_SETTINGS, ...tenant.settings }, cached };
+}
+
+export const TENANCY_COLUMNS = sql`${TENANT_COLUMN}, ${STANDING_COLUMN}`;
+export type TenancyRow = { tenant: string; standing: string };
+
+/** What a credential's look-up tells of its tenant. */
+export const tenancyOf = (row: TenancyRow) => ({
+  tenant: tenantOf(row),
+  standing: JSON.parse(row.standing) as Standing,
+});
+
+async function findTenant(call: Call, condition: Sql): Promise<Tenant | null> {
   const row = await first<{ tenant: string }>(call, sql`SELECT ${TENANT_COLUMN} FROM tenants WHERE ${condition}`);
-  return row && tenantOf(row);
+  return row ? tenantOf(row) : null;
 }
 
 /** The slug in `<slug>.<BASE_DOMAIN>`. */
@@ -44,15 +79,9 @@ export const servesHost = (config: Config, host: string): Sql => sql`tenants.id 
   (SELECT tenant_id FROM domains WHERE hostname = ${host}),
   (SELECT id FROM tenants WHERE slug = ${slugOfHost(config, host)}))`;
 
-/** By slug or id. A name that is not found is not remembered, so a new tenant works at once. */
+/** By slug or id. */
 export const tenantsByName = new LeaseCache(1000, (call, name) =>
   findTenant(call, sql`slug = ${name} OR id = ${name}`),
 );
 
 export const tenantsByHost = new LeaseCache(1000, (call, host) => findTenant(call, servesHost(call.config, host)));
-
-/** The one small read per tenant that keeps all of its cached credentials in force. */
-export const accessVersions = new LeaseCache(8000, async (call, id) => {
-  const row = await first<{ access_version: number }>(call, sql`SELECT access_version FROM tenants WHERE id = ${id}`);
-  return row?.access_version;
-});

@@ -5,6 +5,7 @@ import type { KeyScope, SystemRole } from "../rules/roles.ts";
 import { isAdminRole, SCOPES } from "../rules/roles.ts";
 import type { Variables } from "../rules/rows/variables.ts";
 import type { Call } from "../runtime/http/call.ts";
+import type { Standing } from "./standing.ts";
 
 export const PRINCIPAL_KINDS = ["operator", "api_key", "platform_key", "public_key", "user", "bot", "visitor"] as const;
 
@@ -14,6 +15,7 @@ export interface TenantSettings {
   passwordResetEnabled: boolean;
   botSelfIdentifyEnabled: boolean;
   passwordResetUrl: string | null;
+  userRateLimitPerMin: number | null;
   defaultPermissions: { member?: Permissions; viewer?: Permissions };
 }
 
@@ -25,6 +27,8 @@ export interface Tenant {
   accessVersion: number;
   originsHash: string | null;
   settings: TenantSettings;
+  /** What its caching keys read, if it has any. A write to anything else need not be announced. */
+  cached?: { entities: string[]; channels: boolean };
 }
 
 /** What every credential becomes. The way through reads its powers, and uses `kind` only as a label. */
@@ -43,6 +47,7 @@ export interface Principal {
   isPublic?: true;
   originsHash?: string | null;
   limits?: Limits;
+  cacheSeconds?: number;
   /** Unix milliseconds. */
   expiresAt?: number;
   /** The session of a user's token. */
@@ -57,7 +62,7 @@ export interface Scope<T extends Tenant | undefined = Tenant> {
 }
 
 /** What a credential's look-up gives: who it is, or the true cause of its refusal. */
-export type Verdict = (Principal & { tenant: Tenant }) | { refusal: string };
+export type Verdict = (Principal & { tenant: Tenant; standing: Standing }) | { refusal: string };
 
 export const OWNER_POWERS = { role: "owner", grants: unite([ALL_PERMISSIONS]), scopes: SCOPES } as const;
 

@@ -1,9 +1,15 @@
+import { addressOf } from "../runtime/http/address.ts";
 import type { Call } from "../runtime/http/call.ts";
 import { logFailure } from "../runtime/http/log.ts";
+import { BoundedMap } from "../runtime/isolate/bounded-map.ts";
 import { MINUTE, SECOND, sleep, windowEnd } from "../runtime/time.ts";
+import type { Admission } from "./admission.ts";
+import { Refusal } from "./admission.ts";
 import { askLimiter } from "./client.ts";
+import type { Counts } from "./counts.ts";
 import type { Limits } from "./receipt.ts";
-import { BLOCK_LIFE_MS, blockSize, type Receipt } from "./receipt.ts";
+import { BLOCK_LIFE_MS, blockSize, limitsVisitors, type Receipt } from "./receipt.ts";
+import { Visitor } from "./visitor.ts";
 
 /** Up to this limit a minute, every request is charged by the object itself, and the limit is met exactly. */
 const EXACT_UP_TO = 600;
@@ -16,16 +22,14 @@ interface Block {
   receipt: Receipt;
   unused: number;
   expiresAt: number;
+  usedBy: Set<Visitor>;
 }
 
 const usableIn = ({ unused, expiresAt }: Block, now: number) => (now < expiresAt ? unused : 0);
 
-export interface Admission {
-  receipt: Receipt;
-  remaining: number;
-  /** Set if the request is refused: how long until one can pass. */
-  waitMs?: number;
-}
+/** By meter and address. An address is only ever in memory. */
+const visitors = new BoundedMap<Visitor>(10_000);
+let metersMade = 0;
 
 /**
  * One isolate's dealings with one key's limiter. Every request that it admits was charged first, alone or in a
@@ -34,8 +38,9 @@ export interface Admission {
 export class Meter {
   readonly limits: Limits;
   readonly #objectName: string;
+  readonly #serial = metersMade++;
   #blocks: Block[] = [];
-  #refusal?: { receipt: Receipt; resetsAt: number; askAgainAt: number };
+  #refusal?: Refusal;
   #remaining = Infinity;
   #demand = { since: 0, count: 0, before: 0 };
   /** A time rather than a flag, as the request that is borrowing may be cancelled before it can clear one. */
@@ -46,40 +51,72 @@ export class Meter {
     this.limits = limits;
   }
 
-  admit(call: Call): Admission | Promise<Admission> {
+  admit(call: Call, isGuess = false): Admission | Promise<Admission> {
     const now = Date.now();
-    const admission = this.#fromBlock(now) ?? this.#rememberedRefusal(now) ?? this.#charge(call);
+    const visitor = this.#visitorOf(call);
+    const admission =
+      visitor?.refusal?.at(now) ??
+      this.#fromBlock(now, visitor) ??
+      this.#refusal?.at(now) ??
+      this.#charge(call, visitor, isGuess);
     if ((this.limits.perMinute ?? Infinity) > EXACT_UP_TO) this.#stockUp(call, now);
     return admission;
+  }
+
+  /** Undoes an admission that was made on a wrong guess. */
+  async takeBack(call: Call, { receipt }: Admission): Promise<void> {
+    const visitor = this.#visitorOf(call);
+    const tallies = visitor ? [visitor.handedBack(receipt.at)] : [];
+    await askLimiter(call, this.#objectName, (limiter) => limiter.takeBack(receipt.at, 1, tallies));
+    this.#refusal = undefined;
+    if (visitor) visitor.refusal = undefined;
   }
 
   async handBackAll(call: Call): Promise<void> {
     await Promise.all(this.#blocks.map((block) => this.#handBack(call, block)));
   }
 
-  #fromBlock(now: number): Admission | undefined {
+  #visitorOf({ request, config }: Call): Visitor | undefined {
+    if (!limitsVisitors(this.limits)) return undefined;
+    const address = addressOf(request);
+    const name = `${this.#serial} ${address}`;
+    const known = visitors.get(name);
+    if (known) return known;
+    const visitor = new Visitor(config.JWT_SECRET, `${this.#objectName} ${address}`, this.limits);
+    visitors.set(name, visitor);
+    return visitor;
+  }
+
+  #fromBlock(now: number, visitor?: Visitor): Admission | undefined {
     const block = this.#blocks.find((block) => usableIn(block, now) > 0);
-    if (!block) return undefined;
+    if (!block || visitor?.mayUseBlock === false) return undefined;
     block.unused--;
-    return { receipt: block.receipt, remaining: block.receipt.remaining + block.unused };
+    if (visitor) block.usedBy.add(visitor);
+    visitor?.usedBlock(block.receipt.at);
+    return { receipt: block.receipt, remaining: block.receipt.remaining + block.unused, isFromBlock: true };
   }
 
-  #rememberedRefusal(now: number): Admission | undefined {
-    const refusal = this.#refusal;
-    if (!refusal || now >= refusal.askAgainAt) return undefined;
-    return { receipt: refusal.receipt, remaining: 0, waitMs: refusal.resetsAt - now };
-  }
-
-  async #charge(call: Call): Promise<Admission> {
+  async #charge(call: Call, visitor: Visitor | undefined, isGuess: boolean): Promise<Admission> {
     const askedAt = Date.now();
-    const receipt = await askLimiter(call, this.#objectName, (limiter) => limiter.charge(this.limits));
-    this.#remaining = receipt.remaining;
-    if (receipt.granted > 0) return { receipt, remaining: receipt.remaining };
+    const tally = visitor?.report();
+    const receipt = await askLimiter(call, this.#objectName, (limiter) =>
+      limiter.charge(this.limits, { tally, isGuess }),
+    ).catch((error) => {
+      visitor?.heard();
+      throw error;
+    });
+    const { granted, used, remaining } = receipt;
+    visitor?.heard(used && { thisMinute: used.visitorPerMinute + granted, today: used.visitorPerDay + granted });
+    if (!receipt.isVisitors) this.#remaining = remaining;
+    if (granted > 0) return { receipt, remaining };
 
-    const waitMs = receipt.resetsAt - receipt.at;
-    const askAgainAt = askedAt + (receipt.mayGetBack ? Math.min(waitMs, SECOND / 2) : waitMs);
-    this.#refusal = { receipt, resetsAt: Date.now() + waitMs, askAgainAt };
-    return this.#fromBlock(Date.now()) ?? { receipt, remaining: 0, waitMs };
+    const refused = { receipt, remaining: 0, waitMs: receipt.resetsAt - receipt.at };
+    if (visitor && receipt.isVisitors) {
+      visitor.refusal = new Refusal(receipt, askedAt);
+      return refused;
+    }
+    this.#refusal = new Refusal(receipt, askedAt);
+    return this.#fromBlock(Date.now(), visitor) ?? refused;
   }
 
   /** Counts this request, and gives about a second's worth of them. */
@@ -109,7 +146,7 @@ export class Meter {
     if (receipt.granted === 0) return;
 
     const lifeMs = Math.min(BLOCK_LIFE_MS, windowEnd(receipt.at, MINUTE) - receipt.at);
-    const block = { receipt, unused: receipt.granted, expiresAt: askedAt + lifeMs };
+    const block = { receipt, unused: receipt.granted, expiresAt: askedAt + lifeMs, usedBy: new Set<Visitor>() };
     this.#blocks = [...this.#blocks.filter((earlier) => usableIn(earlier, askedAt) > 0), block];
     await sleep(lifeMs);
     await this.#handBack(call, block);
@@ -117,8 +154,16 @@ export class Meter {
 
   async #handBack(call: Call, block: Block): Promise<void> {
     const { unused, receipt } = block;
-    if (unused === 0) return;
+    const usedBy = [...block.usedBy];
+    if (unused === 0 && usedBy.length === 0) return;
     block.unused = 0;
-    await askLimiter(call, this.#objectName, (limiter) => limiter.takeBack(receipt.at, unused));
+    block.usedBy.clear();
+    const tallies = usedBy.map((visitor) => visitor.report());
+    let counts: Counts[] | undefined;
+    try {
+      counts = await askLimiter(call, this.#objectName, (limiter) => limiter.takeBack(receipt.at, unused, tallies));
+    } finally {
+      for (const [index, visitor] of usedBy.entries()) visitor.heard(counts?.[index]);
+    }
   }
 }

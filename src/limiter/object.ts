@@ -1,48 +1,47 @@
 import { DurableObject } from "cloudflare:workers";
-import { DAY, MINUTE, windowEnd } from "../runtime/time.ts";
+import { DAY } from "../runtime/time.ts";
+import type { Counts } from "./counts.ts";
+import { countsAt, dateOf, plus, plusEarlier } from "./counts.ts";
 import type { Limits } from "./receipt.ts";
-import { BLOCK_LIFE_MS, blockSize, type Receipt } from "./receipt.ts";
+import { BLOCK_LIFE_MS, blockSize, type Receipt, tightestWindow } from "./receipt.ts";
+import type { Tally } from "./visitor-counts.ts";
+import { VisitorCounts } from "./visitor-counts.ts";
 
 const HISTORY_DAYS = 30;
 
-/** One stored row per UTC day. It holds both windows, so a charge is a single write. */
-interface Counts {
-  today: number;
-  /** Unix time in minutes. */
-  minute: number;
-  thisMinute: number;
-}
-
-const dayKey = (time: number) => `day:${new Date(time).toISOString().slice(0, 10)}`;
+const dayKey = (time: number) => `day:${dateOf(time)}`;
 
 /**
- * Exact counters: one object per key, or per throttled subject. No method awaits between reading and writing, and the
+ * Exact counters: one object per key, user or throttled subject. No method awaits between reading and writing, and the
  * runtime holds a reply back until its write is durable. Old and new code meet during a deploy, so only ever add to
  * these signatures.
  */
 export class Limiter extends DurableObject {
   readonly #rows = this.ctx.storage.kv;
+  readonly #visitors = new VisitorCounts(this.#rows);
   #lentUntil = 0;
 
-  /** Charges one request to both windows, or to neither. */
-  charge(limits: Limits): Receipt {
-    return this.#take(limits, (left) => (left > 0 ? 1 : 0));
-  }
-
-  /** Charges a block of requests ahead of their arrival. Near the limit it gives none. */
-  lend(limits: Limits, wanted: number): Receipt {
-    const receipt = this.#take(limits, (left) => blockSize(wanted, left));
-    if (receipt.granted > 0) this.#lentUntil = receipt.at + 2 * BLOCK_LIFE_MS;
+  /** Charges one request to every window, or to none. A guess is one that its isolate may still hand back. */
+  charge(limits: Limits, { tally, isGuess }: { tally?: Tally; isGuess?: boolean } = {}): Receipt {
+    if (tally) this.#visitors.add(tally);
+    const receipt = this.#take(limits, (left) => (left > 0 ? 1 : 0), tally?.visitor);
+    if (isGuess) this.#expectBack(receipt);
     return receipt;
   }
 
-  /** Takes back the unused part of a block that was lent at `lentAt`. */
-  takeBack(lentAt: number, unused: number): void {
+  /** Charges a block of requests ahead of their arrival. Near the limit it gives none. */
+  lend({ perMinute, perDay }: Limits, wanted: number): Receipt {
+    const receipt = this.#take({ perMinute, perDay }, (left) => blockSize(wanted, left));
+    this.#expectBack(receipt);
+    return receipt;
+  }
+
+  /** Takes back the unused part of what was charged at `lentAt`, and learns who used the rest. Gives their counts. */
+  takeBack(lentAt: number, unused: number, tallies: Tally[] = []): Counts[] {
     const counts = this.#rows.get<Counts>(dayKey(lentAt));
-    if (!counts) return;
-    counts.today -= unused;
-    if (counts.minute === Math.floor(lentAt / MINUTE)) counts.thisMinute -= unused;
-    this.#rows.put(dayKey(lentAt), counts);
+    if (counts && unused > 0) this.#rows.put(dayKey(lentAt), plusEarlier(counts, lentAt, -unused));
+    for (const tally of tallies) this.#visitors.add(tally);
+    return tallies.map(({ visitor }) => this.#visitors.read(visitor, Date.now()));
   }
 
   usage(): { at: number; thisMinute: number; days: { date: string; count: number }[] } {
@@ -75,33 +74,32 @@ export class Limiter extends DurableObject {
     else await this.ctx.storage.deleteAll();
   }
 
-  #take({ perMinute, perDay }: Limits, grant: (left: number) => number): Receipt {
+  #take(limits: Limits, grant: (left: number) => number, visitor?: string): Receipt {
     const at = Date.now();
-    const { today, minute, thisMinute } = this.#countsAt(at);
-    const minuteLeft = Math.max(0, (perMinute ?? Infinity) - thisMinute);
-    const dayLeft = Math.max(0, (perDay ?? Infinity) - today);
-    const granted = grant(Math.min(minuteLeft, dayLeft));
-    if (granted > 0) {
-      this.#rows.put(dayKey(at), { today: today + granted, minute, thisMinute: thisMinute + granted });
-      if (today === 0) this.#beginDay(at);
-    }
-    const window = dayLeft <= minuteLeft ? "day" : "minute";
-    return {
-      granted,
-      at,
-      window,
-      limit: (window === "day" ? perDay : perMinute) ?? 0,
-      remaining: Math.min(minuteLeft, dayLeft) - granted,
-      resetsAt: windowEnd(at, window === "day" ? DAY : MINUTE),
-      mayGetBack: at < this.#lentUntil,
+    const counts = this.#countsAt(at);
+    const own = visitor ? this.#visitors.read(visitor, at) : undefined;
+    const used = {
+      perMinute: counts.thisMinute,
+      perDay: counts.today,
+      visitorPerMinute: own?.thisMinute ?? 0,
+      visitorPerDay: own?.today ?? 0,
     };
+    const window = tightestWindow(limits, used, at);
+    const granted = grant(window.remaining);
+    if (granted > 0) {
+      this.#rows.put(dayKey(at), plus(counts, granted));
+      if (visitor) this.#visitors.charge(visitor, at);
+      if (counts.today === 0) this.#beginDay(at);
+    }
+    return { ...window, remaining: window.remaining - granted, granted, at, used, mayGetBack: at < this.#lentUntil };
   }
 
-  /** A clock that steps back, as when the object moves to another machine, does not open a fresh minute. */
+  #expectBack({ granted, at }: Receipt): void {
+    if (granted > 0) this.#lentUntil = at + 2 * BLOCK_LIFE_MS;
+  }
+
   #countsAt(time: number): Counts {
-    const minute = Math.floor(time / MINUTE);
-    const stored = this.#rows.get<Counts>(dayKey(time));
-    return stored && stored.minute >= minute ? stored : { today: stored?.today ?? 0, minute, thisMinute: 0 };
+    return countsAt(this.#rows.get(dayKey(time)), time);
   }
 
   #beginDay(time: number): void {

@@ -1,22 +1,22 @@
 import type { Call } from "../runtime/http/call.ts";
 import { BoundedMap } from "../runtime/isolate/bounded-map.ts";
 import { askLimiter } from "./client.ts";
-import { type Admission, Meter } from "./meter.ts";
+import { Meter } from "./meter.ts";
 import type { Limits } from "./receipt.ts";
+import { areSameLimits } from "./receipt.ts";
 
 const meters = new BoundedMap<Meter>(8000);
 
 const objectName = (keyId: string) => `key:${keyId}`;
 
 /** Changed limits get a new meter, which drops the old one's blocks and its memory of a refusal. */
-export function admit(call: Call, keyId: string, limits: Limits): Admission | Promise<Admission> {
-  let meter = meters.get(keyId);
-  if (meter?.limits.perMinute !== limits.perMinute || meter.limits.perDay !== limits.perDay) {
-    if (meter) call.context.waitUntil(Promise.allSettled([meter.handBackAll(call)]));
-    meter = new Meter(objectName(keyId), limits);
-    meters.set(keyId, meter);
-  }
-  return meter.admit(call);
+export function meterFor(call: Call, id: string, limits: Limits): Meter {
+  const known = meters.get(id);
+  if (known && areSameLimits(known.limits, limits)) return known;
+  if (known) call.context.waitUntil(Promise.allSettled([known.handBackAll(call)]));
+  const meter = new Meter(objectName(id), limits);
+  meters.set(id, meter);
+  return meter;
 }
 
 /** Blocks that other isolates hold count as used until they are handed back, a few seconds at most. */

@@ -1,18 +1,56 @@
+import { DAY, MINUTE, windowEnd } from "../runtime/time.ts";
+
 export interface Limits {
   perMinute: number | null;
   perDay: number | null;
+  visitorPerMinute?: number | null;
+  visitorPerDay?: number | null;
 }
 
-/** The limiter's answer to a charge, describing the window that has less left. Times are by the object's clock. */
-export interface Receipt {
-  granted: number;
-  at: number;
+/** How much of each window was used before a charge. */
+export type Used = Record<keyof Limits, number>;
+
+/** The window that has least left. Times are by the object's clock. */
+interface Window {
   window: "minute" | "day";
+  /** The window is one visitor's, not the whole key's. */
+  isVisitors: boolean;
+  /** 0 if there is none. */
   limit: number;
   remaining: number;
   resetsAt: number;
-  /** Blocks are out, so a spent window may yet regain what they leave unused. */
+}
+
+/** The limiter's answer to a charge. */
+export interface Receipt extends Window {
+  granted: number;
+  at: number;
+  /** Blocks or guesses are out, so a spent window may yet regain what they leave unused. */
   mayGetBack: boolean;
+  /** Missing while a deployment rolls out and the object is still the older one. */
+  used?: Used;
+}
+
+/** Among equals the first wins, so that `Retry-After` names a moment at which every window has room again. */
+const WINDOWS = [
+  { name: "perDay", window: "day", isVisitors: false },
+  { name: "visitorPerDay", window: "day", isVisitors: true },
+  { name: "perMinute", window: "minute", isVisitors: false },
+  { name: "visitorPerMinute", window: "minute", isVisitors: true },
+] as const;
+
+export const areSameLimits = (a: Limits, b: Limits): boolean =>
+  a === b || WINDOWS.every(({ name }) => a[name] === b[name]);
+
+export const limitsVisitors = (limits: Limits): boolean => !!(limits.visitorPerMinute || limits.visitorPerDay);
+
+export function tightestWindow(limits: Limits, used: Used, at: number): Window {
+  const leftIn = (name: keyof Limits) => Math.max(0, (limits[name] ?? Infinity) - used[name]);
+  const { name, window, isVisitors } = WINDOWS.reduce((best, next) =>
+    leftIn(next.name) < leftIn(best.name) ? next : best,
+  );
+  const resetsAt = windowEnd(at, window === "day" ? DAY : MINUTE);
+  return { window, isVisitors, limit: limits[name] ?? 0, remaining: leftIn(name), resetsAt };
 }
 
 /** An isolate hands back what is left of a block after this long. */

@@ -18,6 +18,9 @@ export const keyTools = [
         .describe("Such as https://shop.example.com or https://*.example.com"),
       rate_limit_per_min: z.int().optional().describe("Default 60"),
       rate_limit_per_day: z.int().optional().describe("Default 1000"),
+      rate_limit_per_visitor_per_min: z.int().optional().describe("For each address; default none"),
+      rate_limit_per_visitor_per_day: z.int().optional().describe("For each address; default none"),
+      cache_seconds: z.int().optional().describe("How long reads are cached: 0 (the default) to 3600"),
     },
     run: ({ gateway }, input) =>
       gateway.call("POST /api/auth/public-keys", {
@@ -29,6 +32,9 @@ export const keyTools = [
           allowedOrigins: input.allowed_origins,
           rateLimitPerMin: input.rate_limit_per_min,
           rateLimitPerDay: input.rate_limit_per_day,
+          rateLimitPerVisitorPerMin: input.rate_limit_per_visitor_per_min,
+          rateLimitPerVisitorPerDay: input.rate_limit_per_visitor_per_day,
+          cacheSeconds: input.cache_seconds,
         },
       }),
   }),

@@ -1,4 +1,5 @@
 import { forbidden } from "../rules/errors.ts";
+import { oncePer } from "../rules/once-per.ts";
 import { type Comparison, type Condition, leavesIn, matches } from "../rules/rows/condition.ts";
 import { parseExact } from "../rules/values.ts";
 import { notFound } from "../runtime/http/errors.ts";
@@ -11,12 +12,8 @@ export const ROW_FILTER_APPLIED_HEADER = "X-Fyso-Row-Filter-Applied";
 const MAX_COMPARISONS = 200;
 const MAX_LENGTH = 15_000;
 
-const headers = new WeakMap<Condition[], string>();
-
 /** The rules stay apart, because an update must meet one and the same rule before and after. */
-export function formatRowFilter(rules: Condition[]): string {
-  const known = headers.get(rules);
-  if (known) return known;
+export const formatRowFilter = oncePer((rules: Condition[]): string => {
   const header = asciiJson({ anyOf: rules });
   if (header.length > MAX_LENGTH || rules.flatMap(leavesIn<Comparison>).length > MAX_COMPARISONS) {
     const limit = `${MAX_COMPARISONS} comparisons or ${MAX_LENGTH} characters`;
@@ -24,9 +21,8 @@ export function formatRowFilter(rules: Condition[]): string {
       `This credential's row rules for this entity are together over the limit of ${limit}. An admin must join or remove some.`,
     );
   }
-  headers.set(rules, header);
   return header;
-}
+});
 
 /** A store's side of the header: which rows a request may reach, and what it may leave behind. */
 export class RowFilter {

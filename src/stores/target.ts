@@ -22,6 +22,7 @@ export function areaOf(pathname: string): Area | undefined {
 const AMBIGUOUS = /[/\\;%?#\p{Cc}]|^[.\s]*$/u;
 
 function decodeSegment(segment: string): string {
+  if (/^[\w-]+$/.test(segment)) return segment;
   try {
     const decoded = decodeURIComponent(segment);
     if (!AMBIGUOUS.test(decoded.normalize("NFKC"))) return decoded;

@@ -93,11 +93,12 @@ test("a preflight passes on a shared host; on a tenant's, for its list and those
     },
   });
   await shop.settings({ allowedOrigins: [A] });
+  await expect.poll(() => statusOf(preflight(B, host))).toBe(403);
   expect(
     await Promise.all([preflight(A, host), preflight(B, host), preflight(B, "shared.example")].map(statusOf)),
   ).toEqual([204, 403, 204]);
   const key = await shop.publicKey(READ_PRODUCTS, { allowedOrigins: [B] });
   expect(await statusOf(preflight(B, host))).toBe(204);
   await ok(shop.admin.delete(key.path));
-  expect(await statusOf(preflight(B, host))).toBe(403);
+  await expect.poll(() => statusOf(preflight(B, host))).toBe(403);
 });

@@ -110,7 +110,7 @@ describe("the cost of a request, in calls to bindings", () => {
   test("a cold public key takes one D1 round trip, one KV read and one object call", async () => {
     const key = await shop.publicKey(READ_PRODUCTS, { allowedOrigins: ["https://cold.example"] });
     const calls = await gateway.countCalls(() => ok(spread(key.caller.with({ Origin: "https://cold.example" }), 2)));
-    expect(calls).toEqual({ d1: 1, kv: 1, limiter: 1 });
+    expect(calls).toEqual({ d1: 1, kv: 1, limiter: 1, store: 1 });
   });
 
   test("a busy key takes at most one call in twenty requests", async () => {

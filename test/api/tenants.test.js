@@ -98,6 +98,7 @@ test("settings start closed, and parallel changes of different ones all stay", a
     botSelfIdentifyEnabled: false,
     passwordResetUrl: null,
     selfRegistrationRoleId: null,
+    userRateLimitPerMin: null,
     allowedOrigins: [],
     defaultPermissions: {},
   };

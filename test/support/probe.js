@@ -3,7 +3,7 @@
 import gateway, { Limiter as RealLimiter, EmbeddedStore as RealStore } from "./gateway.js";
 
 const realNow = Date.now;
-const state = { faults: {}, clockOffset: 0, calls: { d1: 0, kv: 0, limiter: 0 }, mails: [] };
+const state = { faults: {}, clockOffset: 0, calls: { d1: 0, kv: 0, limiter: 0, store: 0 }, mails: [] };
 const statements = new Map();
 const limiterNames = new Set();
 Date.now = () => realNow() + state.clockOffset;
@@ -21,6 +21,17 @@ export class Limiter extends RealLimiter {
     return this.ctx.storage.getAlarm();
   }
 
+  chargeVisitors(count, limits) {
+    const tallyOf = () => ({ visitor: crypto.randomUUID().replaceAll("-", "").slice(0, 24), count: 0, at: 0 });
+    return Array.from({ length: count }, () => this.charge(limits, { tally: tallyOf() })).filter(
+      ({ granted }) => granted,
+    ).length;
+  }
+
+  storedText() {
+    return JSON.stringify([...this.ctx.storage.kv.list()]);
+  }
+
   rowCount() {
     return [...this.ctx.storage.kv.list()].length;
   }
@@ -35,6 +46,9 @@ export class EmbeddedStore extends RealStore {
   }
 }
 
+/** The longest chain of calls so far in which each began after the one before had ended: the round trips in a row. */
+let deepest = 0;
+
 /** A fault is "throw", "overloaded", `{ answer }`, or `{ delayMs }`, which holds the real answer back. */
 async function through(binding, call) {
   const fault = state.faults[binding];
@@ -42,8 +56,10 @@ async function through(binding, call) {
   if (fault === "throw") throw new Error(`injected ${binding} failure`);
   if (fault === "overloaded") throw Object.assign(new Error("Durable Object is overloaded."), { overloaded: true });
   if (fault?.answer !== undefined) return fault.answer;
+  const depth = deepest + 1;
   const answer = await call();
   if (fault?.delayMs) await scheduler.wait(fault.delayMs);
+  deepest = Math.max(deepest, depth);
   return answer;
 }
 
@@ -79,6 +95,7 @@ const watch = (env) => ({
       return watchMethods("limiter", env.LIMITER.getByName(name));
     },
   },
+  EMBEDDED_STORE: { getByName: (name) => watchMethods("store", env.EMBEDDED_STORE.getByName(name)) },
   EMAIL: env.EMAIL && {
     async send(mail) {
       await through("mail", () => env.EMAIL.send(mail));
@@ -87,11 +104,23 @@ const watch = (env) => ({
   },
 });
 
+const realFetch = fetch;
+globalThis.fetch = (...args) => through("store", () => realFetch(...args));
+
+/** Such a request must be the only one under way. */
+async function withTrips(answer) {
+  deepest = 0;
+  const response = await answer();
+  response.headers.set("X-Probe-Trips", deepest);
+  return response;
+}
+
 let watched;
 
 export default {
   async fetch(request, env, context) {
     watched ??= watch(env);
+    if (request.headers.has("X-Probe-Trips")) return withTrips(() => gateway.fetch(request, watched, context));
     if (!request.url.endsWith("/__probe")) return gateway.fetch(request, watched, context);
     const { runScheduled, ...changes } = await request.json();
     if (runScheduled) await gateway.scheduled({}, watched, context);

@@ -108,11 +108,11 @@ export async function startGateway({
     },
     /** The calls that `work` caused to each binding, over all isolates. */
     async countCalls(work) {
-      await probe({ calls: { d1: 0, kv: 0, limiter: 0 } });
+      await probe({ calls: { d1: 0, kv: 0, limiter: 0, store: 0 } });
       await work();
       const all = await probe();
       const sum = (binding) => all.reduce((total, { calls }) => total + calls[binding], 0);
-      return { d1: sum("d1"), kv: sum("kv"), limiter: sum("limiter") };
+      return { d1: sum("d1"), kv: sum("kv"), limiter: sum("limiter"), store: sum("store") };
     },
     async withFaults(faults, work) {
       await probe({ faults });

@@ -19,9 +19,21 @@ export const keyFields = z.strictObject({
   allowedOrigins: allowedOrigins.optional(),
   rateLimitPerMin: perMinute.nullish(),
   rateLimitPerDay: perDay.nullish(),
+  rateLimitPerVisitorPerMin: perMinute.nullish().describe("For each address"),
+  rateLimitPerVisitorPerDay: perDay.nullish().describe("For each address"),
 });
 
-type KeyFields = Partial<z.output<typeof keyFields>>;
+export type KeyFields = Partial<z.output<typeof keyFields>> & { cacheSeconds?: number };
+
+/** The columns that are set alike when a key is made and when it is edited. */
+export const settingColumns = (fields: KeyFields): Columns => ({
+  label: fields.label,
+  rate_limit_per_min: fields.rateLimitPerMin,
+  rate_limit_per_day: fields.rateLimitPerDay,
+  rate_limit_per_visitor_per_min: fields.rateLimitPerVisitorPerMin,
+  rate_limit_per_visitor_per_day: fields.rateLimitPerVisitorPerDay,
+  cache_seconds: fields.cacheSeconds,
+});
 
 /** A new key and the writes that store it. Only its hash is among them. */
 export async function draftKey({ call, tenant }: Scope, kind: KeyKind, fields: KeyFields, columns?: Columns) {
@@ -32,11 +44,9 @@ export async function draftKey({ call, tenant }: Scope, kind: KeyKind, fields: K
     id,
     tenant_id: tenant.id,
     kind,
-    label: fields.label,
+    ...settingColumns(fields),
     key_prefix: keyPrefix,
     origins_hash: origins.hash,
-    rate_limit_per_min: fields.rateLimitPerMin,
-    rate_limit_per_day: fields.rateLimitPerDay,
     expires_at: fields.ttlDays ? timestamp(fields.ttlDays * DAY) : null,
     created_at: timestamp(),
     ...columns,
@@ -57,7 +67,9 @@ export async function issueKey(
     details: fields,
     requires,
     writes,
-    onlyAdds: true,
+    // Every isolate that writes must learn of a caching key first.
+    onlyAdds: !fields.cacheSeconds,
+    widensCache: !!fields.cacheSeconds,
     returning: keysWhere(sql`id = ${id}`),
   });
   return { ...presentKey(row), key };

@@ -11,7 +11,8 @@ import { commit, exists } from "../commit.ts";
 import type { Scope } from "../principal.ts";
 import { type Route, route } from "../route.ts";
 import { generateKey, type KeyKind } from "./format.ts";
-import { keyFields } from "./issue.ts";
+import type { KeyFields } from "./issue.ts";
+import { keyFields, settingColumns } from "./issue.ts";
 import { issuedKeyView, keysWhere, keyView, type ListedKeyRow, presentKey } from "./rows.ts";
 import { usageOf, usageView } from "./usage.ts";
 
@@ -24,7 +25,7 @@ interface Collection {
   path: "/api/auth/api-keys" | "/api/auth/public-keys" | "/api/apis/:apiId/keys";
   /** Who may change its keys. Any admin may read them. */
   editors: Audience;
-  changes: z.ZodType<z.output<typeof keyChanges>>;
+  changes: z.ZodType<KeyFields>;
   /** Refuses a list whose parent does not exist. */
   findParent?(scope: Scope, apiId: string): Promise<unknown>;
 }
@@ -74,7 +75,7 @@ export function keyOperations({ kind, noun, path, editors, changes, findParent }
 
     route({
       name: `update${noun}`,
-      summary: "Change a key's label, origins or limits; its counters stay",
+      summary: "Change a key's label, origins, limits or cache; its counters stay",
       method: "PATCH",
       path: `${path}/:id`,
       audience: editors,
@@ -82,18 +83,14 @@ export function keyOperations({ kind, noun, path, editors, changes, findParent }
       output: keyView,
       async handle(scope, { params, body }) {
         const origins = await stageAllowlist(scope.call, body.allowedOrigins);
-        const columns = {
-          label: body.label,
-          origins_hash: origins.hash,
-          rate_limit_per_min: body.rateLimitPerMin,
-          rate_limit_per_day: body.rateLimitPerDay,
-        };
+        const columns = { ...settingColumns(body), origins_hash: origins.hash };
         const row = await commit<ListedKeyRow>(scope, {
           action: `${kind}.update`,
           targetId: params.id,
           details: body,
           requires: mustBeActive(scope, params),
           writes: [origins.write, update("keys", params.id, columns)],
+          widensCache: !!body.cacheSeconds,
           returning: theKey(scope, params),
         });
         return presentKey(row);

@@ -3,15 +3,16 @@ import { columnOf } from "../../rules/matrix.ts";
 import { first } from "../../runtime/db/query.ts";
 import { sql } from "../../runtime/db/sql.ts";
 import type { Call } from "../../runtime/http/call.ts";
-import { TENANT_COLUMN, tenantOf } from "../directory.ts";
+import type { TenancyRow } from "../directory.ts";
+import { TENANCY_COLUMNS, tenancyOf } from "../directory.ts";
 import { OWNER_POWERS, type Principal, type Tenant, type Verdict } from "../principal.ts";
 import { permissionsOfRole } from "../roles/rows.ts";
 import type { KeyRow } from "./rows.ts";
+import { limitsOf } from "./rows.ts";
 
 export const UNKNOWN_KEY = "unknown key";
 
-interface Row extends KeyRow {
-  tenant: string;
+interface Row extends KeyRow, TenancyRow {
   retires_at: string | null;
   role_name: string | null;
   role_permissions: string | null;
@@ -45,7 +46,7 @@ function powersOf(row: Row, tenant: Tenant): Pick<Principal, "role" | "grants" |
 export async function keyVerdict(call: Call, hash: string): Promise<Verdict> {
   const row = await first<Row>(
     call,
-    sql`SELECT keys.*, retires_at, ${TENANT_COLUMN},
+    sql`SELECT keys.*, retires_at, ${TENANCY_COLUMNS},
           roles.name AS role_name, roles.permissions AS role_permissions, apis.permissions AS matrix
         FROM key_secrets
         JOIN keys ON keys.id = key_id
@@ -57,17 +58,18 @@ export async function keyVerdict(call: Call, hash: string): Promise<Verdict> {
   if (!row) return { refusal: UNKNOWN_KEY };
   if (row.revoked_at) return { refusal: `revoked key ${row.id}` };
 
-  const tenant = tenantOf(row);
-  const { rate_limit_per_min: perMinute, rate_limit_per_day: perDay } = row;
+  const { tenant, standing } = tenancyOf(row);
   const ends = [row.expires_at, row.retires_at].filter((end) => end !== null).map(Date.parse);
   return {
     kind: row.kind,
     id: row.id,
     name: row.label,
     tenant,
+    standing,
     ...powersOf(row, tenant),
     originsHash: row.origins_hash,
-    limits: perMinute || perDay ? { perMinute, perDay } : undefined,
+    limits: limitsOf(row),
+    cacheSeconds: row.cache_seconds,
     expiresAt: ends.length > 0 ? Math.min(...ends) : undefined,
   };
 }

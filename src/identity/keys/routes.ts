@@ -34,6 +34,8 @@ export const apiKeyRoutes = [
   }),
 ];
 
+const cacheSeconds = z.int().min(0).max(3600).describe("How long a successful read may be served again; 0 for never");
+
 export const publicKeyRoutes = [
   route({
     name: "createPublicKey",
@@ -47,6 +49,7 @@ export const publicKeyRoutes = [
       ttlDays: z.int().min(1).max(365).default(90),
       rateLimitPerMin: perMinute.default(60),
       rateLimitPerDay: perDay.default(1000),
+      cacheSeconds: cacheSeconds.optional(),
     }),
     output: issuedKeyView,
     status: 201,
@@ -64,7 +67,11 @@ export const publicKeyRoutes = [
     noun: "PublicKey",
     path: "/api/auth/public-keys",
     editors: "admins",
-    changes: keyChanges.extend({ rateLimitPerMin: perMinute.optional(), rateLimitPerDay: perDay.optional() }),
+    changes: keyChanges.extend({
+      rateLimitPerMin: perMinute.optional(),
+      rateLimitPerDay: perDay.optional(),
+      cacheSeconds: cacheSeconds.optional(),
+    }),
   }),
 ];
 

@@ -1,5 +1,6 @@
 import * as z from "zod";
 import { ORIGINS_COLUMN } from "../../cors/allowlists.ts";
+import type { Limits } from "../../limiter/receipt.ts";
 import { SCOPES } from "../../rules/roles.ts";
 import { type Sql, sql } from "../../runtime/db/sql.ts";
 import { time, uuid } from "../../runtime/http/fields.ts";
@@ -19,6 +20,9 @@ export interface KeyRow {
   origins_hash: string | null;
   rate_limit_per_min: number | null;
   rate_limit_per_day: number | null;
+  rate_limit_per_visitor_per_min: number | null;
+  rate_limit_per_visitor_per_day: number | null;
+  cache_seconds: number;
   expires_at: string | null;
   revoked_at: string | null;
   created_at: string;
@@ -27,6 +31,16 @@ export interface KeyRow {
 export type ListedKeyRow = KeyRow & { origins: string };
 
 export const keysWhere = (condition: Sql): Sql => sql`SELECT *, ${ORIGINS_COLUMN} FROM keys WHERE ${condition}`;
+
+export function limitsOf(row: KeyRow): Limits | undefined {
+  const limits = {
+    perMinute: row.rate_limit_per_min,
+    perDay: row.rate_limit_per_day,
+    visitorPerMinute: row.rate_limit_per_visitor_per_min,
+    visitorPerDay: row.rate_limit_per_visitor_per_day,
+  };
+  return Object.values(limits).some(Boolean) ? limits : undefined;
+}
 
 export const keyView = z
   .object({
@@ -41,6 +55,9 @@ export const keyView = z
     allowedOrigins: z.array(z.string()),
     rateLimitPerMin: z.int().nullable(),
     rateLimitPerDay: z.int().nullable(),
+    rateLimitPerVisitorPerMin: z.int().nullable(),
+    rateLimitPerVisitorPerDay: z.int().nullable(),
+    cacheSeconds: z.int().optional().describe("Public keys"),
     expiresAt: time.nullable(),
     revokedAt: time.nullable(),
     createdAt: time,
@@ -56,11 +73,17 @@ export function presentKey(row: ListedKeyRow): z.output<typeof keyView> {
     label: row.label,
     keyPrefix: row.key_prefix,
     status: row.revoked_at ? "revoked" : isExpired ? "expired" : "active",
-    ...(row.kind === "public_key" && { roleId: row.role_id, scopes: JSON.parse(row.scopes ?? "[]") }),
+    ...(row.kind === "public_key" && {
+      roleId: row.role_id,
+      scopes: JSON.parse(row.scopes ?? "[]"),
+      cacheSeconds: row.cache_seconds,
+    }),
     ...(row.kind === "platform_key" && { apiId: row.api_id, role: row.api_role }),
     allowedOrigins: JSON.parse(row.origins),
     rateLimitPerMin: row.rate_limit_per_min,
     rateLimitPerDay: row.rate_limit_per_day,
+    rateLimitPerVisitorPerMin: row.rate_limit_per_visitor_per_min,
+    rateLimitPerVisitorPerDay: row.rate_limit_per_visitor_per_day,
     expiresAt: row.expires_at,
     revokedAt: row.revoked_at,
     createdAt: row.created_at,

@@ -4,6 +4,7 @@ import type { Call } from "../../runtime/http/call.ts";
 import { time } from "../../runtime/http/fields.ts";
 import { DAY, MINUTE, windowEnd } from "../../runtime/time.ts";
 import type { KeyRow } from "./rows.ts";
+import { limitsOf } from "./rows.ts";
 
 const windowView = z.object({ used: z.int(), limit: z.int().nullable(), resetsAt: time });
 
@@ -20,7 +21,7 @@ export async function usageOf(call: Call, key: KeyRow): Promise<z.output<typeof 
   const { at, thisMinute, days } = await readUsage(call, key.id);
   const endOf = (length: number) => new Date(windowEnd(at, length)).toISOString();
   return {
-    isCounted: key.rate_limit_per_min !== null || key.rate_limit_per_day !== null,
+    isCounted: limitsOf(key) !== undefined,
     minute: { used: thisMinute, limit: key.rate_limit_per_min, resetsAt: endOf(MINUTE) },
     today: { used: days.at(-1)?.count ?? 0, limit: key.rate_limit_per_day, resetsAt: endOf(DAY) },
     days,

@@ -103,6 +103,7 @@ export const roleRoutes = [
           hasFlag ? notForNewcomers(scope, id) : undefined,
         ],
         writes: [update("roles", id, body)],
+        widensCache: scope.tenant.cached !== undefined,
         returning: roleById(scope, id),
       });
       return presentRole(row, scope.tenant);

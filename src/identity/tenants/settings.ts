@@ -9,6 +9,7 @@ import { uuid } from "../../runtime/http/fields.ts";
 import { commit } from "../commit.ts";
 import { assertMayGrant } from "../delegation.ts";
 import { INITIAL_SETTINGS } from "../directory.ts";
+import { perMinute } from "../keys/issue.ts";
 import { entitiesOrEvery } from "../permission-schemas.ts";
 import type { Scope } from "../principal.ts";
 import { route } from "../route.ts";
@@ -26,6 +27,7 @@ const settings = z.strictObject({
     .url({ protocol: /^https?$/, error: "must be a URL such as https://app.example.com/reset" })
     .max(2000)
     .nullable(),
+  userRateLimitPerMin: perMinute.nullable().describe("For each user, on the record and channel routes"),
   allowedOrigins,
   defaultPermissions: z.strictObject({ member: roleDefaults, viewer: roleDefaults }),
 });
@@ -95,6 +97,7 @@ export const settingsRoutes = [
         details: body,
         requires,
         writes: [origins.write, update("tenants", id, { settings, origins_hash: origins.hash })],
+        widensCache: scope.tenant.cached !== undefined,
         returning: settingsOf(id),
       });
       return present(row);

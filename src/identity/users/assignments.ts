@@ -25,6 +25,7 @@ async function checkAssignment(scope: Scope, userId: string, roleId: string) {
   }
   return {
     targetId: userId,
+    onlyUser: userId,
     details: { roleId, name: role.name },
     requires: [...stillHolds, exists(roleById(scope, roleId), notFound("role"))],
   };

@@ -3,15 +3,16 @@ import type { Claims } from "../../runtime/crypto/tokens.ts";
 import { first } from "../../runtime/db/query.ts";
 import { sql } from "../../runtime/db/sql.ts";
 import type { Call } from "../../runtime/http/call.ts";
-import { TENANT_COLUMN, tenantOf } from "../directory.ts";
+import type { TenancyRow } from "../directory.ts";
+import { TENANCY_COLUMNS, tenancyOf } from "../directory.ts";
 import type { Verdict } from "../principal.ts";
 import { grantsOfUser, USER_COLUMNS, type UserRow } from "./rows.ts";
 
 /** What the user may do now. The token itself carries no permissions. */
 export async function userVerdict(call: Call, { subject, tokenId, expiresAt }: Claims): Promise<Verdict> {
-  const row = await first<UserRow & { tenant: string }>(
+  const row = await first<UserRow & TenancyRow>(
     call,
-    sql`SELECT ${USER_COLUMNS}, ${TENANT_COLUMN}
+    sql`SELECT ${USER_COLUMNS}, ${TENANCY_COLUMNS}
         FROM sessions
         JOIN users ON users.id = sessions.user_id
         JOIN tenants ON tenants.id = users.tenant_id
@@ -19,15 +20,18 @@ export async function userVerdict(call: Call, { subject, tokenId, expiresAt }: C
   );
   if (!row) return { refusal: "ended session" };
 
-  const tenant = tenantOf(row);
+  const { tenant, standing } = tenancyOf(row);
+  const perMinute = tenant.settings.userRateLimitPerMin;
   return {
     kind: "user",
     id: row.id,
     name: row.email,
     tenant,
+    standing,
     role: row.role,
     grants: grantsOfUser(row, tenant),
     scopes: isAdminRole(row.role) ? SCOPES : ["records:read"],
+    limits: perMinute ? { perMinute, perDay: null } : undefined,
     expiresAt,
     sessionId: tokenId,
   };

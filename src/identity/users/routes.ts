@@ -70,6 +70,7 @@ export const userRoutes = [
       const row = await commit<UserRow>(scope, {
         action: "user.update",
         targetId: id,
+        onlyUser: id,
         details: { changed: Object.keys(body), email, role, permissions, isActive },
         requires: [
           ...stillHolds,
@@ -100,6 +101,7 @@ export const userRoutes = [
       await commit(scope, {
         action: "user.delete",
         targetId: id,
+        onlyUser: id,
         details: { email: user.email },
         requires: [...stillHolds, anOwnerRemains(scope, user)],
         writes: [sql`DELETE FROM users WHERE id = ${id}`],
@@ -121,6 +123,7 @@ export const userRoutes = [
       await commit(scope, {
         action: "user.set_password",
         targetId: id,
+        onlyUser: id,
         requires: stillHolds,
         writes: setPassword(id, body.new_password),
       });

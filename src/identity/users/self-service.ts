@@ -87,6 +87,7 @@ export const selfServiceRoutes = [
       await commit(scope, {
         action: "user.reset_password",
         targetId: user.id,
+        onlyUser: user.id,
         details: { email: user.email },
         requires: [exists(holder, spent)],
         writes: setPassword(user.id, body.new_password),

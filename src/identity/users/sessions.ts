@@ -60,6 +60,7 @@ export const sessionRoutes = [
       await commit(scope, {
         action: "user.logout",
         targetId: id,
+        onlyUser: id,
         writes: [sql`DELETE FROM sessions WHERE id = ${sessionId}`],
       });
       return { loggedOut: true };
@@ -81,6 +82,7 @@ export const sessionRoutes = [
       await commit(scope, {
         action: "user.change_password",
         targetId: id,
+        onlyUser: id,
         requires: [exists(sql`SELECT 1 ${asVerified(user)}`, wrongPassword())],
         writes: setPassword(id, body.new_password, sessionId),
       });

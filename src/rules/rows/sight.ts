@@ -1,5 +1,6 @@
 import { type FieldPolicy, shownByBoth, withRule } from "../field-policy.ts";
 import type { Access } from "../grants.ts";
+import { oncePer } from "../once-per.ts";
 import { isNumber } from "../values.ts";
 import type { RowCheck } from "./check-rows.ts";
 import { type Comparison, type Condition, leavesIn, matches, valuesOf } from "./condition.ts";
@@ -12,7 +13,8 @@ export interface Sight extends RowCheck {
   everywhere: FieldPolicy;
 }
 
-function build({ everyRow, someRows }: Access): Sight {
+/** For a read access that has row rules. */
+export const sightOf = oncePer(({ everyRow, someRows }: Access): Sight => {
   const byRule = new Map<string, { rows: Condition; policy: FieldPolicy }>();
   for (const { rows, fields } of someRows) {
     const key = JSON.stringify(rows);
@@ -34,13 +36,4 @@ function build({ everyRow, someRows }: Access): Sight {
       return shown;
     },
   };
-}
-
-const sights = new WeakMap<Access, Sight>();
-
-/** For a read access that has row rules. It is worked out once, and lasts as long as the principal is cached. */
-export function sightOf(access: Access): Sight {
-  const sight = sights.get(access) ?? build(access);
-  sights.set(access, sight);
-  return sight;
-}
+});

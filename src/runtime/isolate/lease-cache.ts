@@ -28,6 +28,11 @@ export class LeaseCache<Value> {
     return reading.value;
   }
 
+  /** What was last read, however long ago: good for a guess, never for an answer. */
+  peek(key: string): Value | undefined {
+    return this.#readings.get(key)?.value;
+  }
+
   async renew(call: Call, key: string): Promise<Value> {
     const reading = await this.#reads.read(call, key, () => this.#load(call, key));
     this.offer(key, reading);

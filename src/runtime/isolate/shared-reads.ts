@@ -12,24 +12,30 @@ export interface Reading<Value> {
 export const isLeased = (call: Call, { readAt }: { readAt: number }): boolean =>
   call.startedAt < readAt + call.config.ACCESS_LEASE_MS;
 
-const PATIENCE_MS = 500;
-
 /**
  * Lets parallel requests share one read. The runtime never settles a promise whose own request was cancelled, so the
  * request that began a read keeps it alive past a disconnect, and the others wait only so long before reading alone.
  */
 export class SharedReads<Value> {
   readonly #underWay = new BoundedMap<{ readAt: number; result: Promise<Reading<Value>> }>(1000);
+  readonly #patienceMs: number;
+  readonly #mayJoin: typeof isLeased;
+
+  /** Unless told otherwise, a request joins only a read that its lease allows it to trust. */
+  constructor({ patienceMs = 500, mayJoin = isLeased } = {}) {
+    this.#patienceMs = patienceMs;
+    this.#mayJoin = mayJoin;
+  }
 
   isUnderWay(call: Call, key: string): boolean {
     const read = this.#underWay.get(key);
-    return read !== undefined && isLeased(call, read);
+    return read !== undefined && this.#mayJoin(call, read);
   }
 
   read(call: Call, key: string, load: () => Promise<Value>): Promise<Reading<Value>> {
     const begin = () => this.#begin(call, key, load);
     const read = this.#underWay.get(key);
-    return read && isLeased(call, read) ? within(PATIENCE_MS, read.result, begin) : begin();
+    return read && this.#mayJoin(call, read) ? within(this.#patienceMs, read.result, begin) : begin();
   }
 
   #begin(call: Call, key: string, load: () => Promise<Value>): Promise<Reading<Value>> {

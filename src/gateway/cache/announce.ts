@@ -1,0 +1,61 @@
+import type { Scope, Tenant } from "../../identity/principal.ts";
+import { raiseRecordsVersion, standings } from "../../identity/standing.ts";
+import { EVERY_ENTITY } from "../../rules/permissions.ts";
+import { all } from "../../runtime/db/query.ts";
+import { logFailure } from "../../runtime/http/log.ts";
+import { BoundedMap } from "../../runtime/isolate/bounded-map.ts";
+import { sleep } from "../../runtime/time.ts";
+import type { Target } from "../../stores/target.ts";
+
+// A write is announced by raising the tenant's records version, which every isolate sees within a lease. That happens
+// after the answer, and at most twice a lease for each isolate and tenant, so an import does not flood D1.
+
+/** Within the 30 seconds that work may go on after an answer, even at the longest lease. */
+const RETRY_AFTER_MS = [100, 500, 2000, 5000, 10_000];
+
+const tenants = new BoundedMap<{ lastWrite: number; announcedAt: number }>(8000);
+let writesSeen = 0;
+
+/** Part of every cache key, so that the isolate which took a write shows it at once. */
+export const lastOwnWrite = (tenantId: string): number => tenants.get(tenantId)?.lastWrite ?? 0;
+
+function isCachedTarget({ cached }: Tenant, { area, name }: Target): boolean {
+  if (area === "channels") return cached?.channels ?? false;
+  return cached?.entities.some((entity) => !name || entity === name || entity === EVERY_ENTITY) ?? false;
+}
+
+/** A caching key may have been made while the write was under way. Then, and if that cannot be learnt, it is announced. */
+async function hasTenantChanged({ call, tenant }: Scope): Promise<boolean> {
+  try {
+    return (await standings.get({ ...call, startedAt: Date.now() }, tenant.id))?.accessVersion !== tenant.accessVersion;
+  } catch {
+    return true;
+  }
+}
+
+async function announce({ call, tenant }: Scope): Promise<void> {
+  const now = Date.now();
+  const last = tenants.get(tenant.id)?.announcedAt ?? 0;
+  const isDue = last > now;
+  const announcedAt = isDue ? last : Math.max(now, last + call.config.ACCESS_LEASE_MS / 2);
+  tenants.set(tenant.id, { lastWrite: ++writesSeen, announcedAt });
+  if (isDue) return;
+
+  const raise = () => all(call, raiseRecordsVersion(tenant.id));
+  let raising = sleep(announcedAt - now).then(raise);
+  for (const ms of RETRY_AFTER_MS) raising = raising.catch(() => sleep(ms).then(raise));
+  await raising;
+}
+
+/** Only a plain refusal is sure to have changed nothing. */
+export function announceAfter(writing: Promise<Response>, scope: Scope, target: Target): void {
+  async function afterwards(status?: number) {
+    if (status && status >= 400 && status < 500) return;
+    if (isCachedTarget(scope.tenant, target) || (await hasTenantChanged(scope))) await announce(scope);
+  }
+  const done = writing.then(
+    ({ status }) => afterwards(status),
+    () => afterwards(),
+  );
+  scope.call.context.waitUntil(done.catch(logFailure("cache announcement failed", scope.call.requestId)));
+}

@@ -1,0 +1,101 @@
+import type { Scope } from "../../identity/principal.ts";
+import { standings } from "../../identity/standing.ts";
+import { readUpTo } from "../../runtime/http/body.ts";
+import type { Call } from "../../runtime/http/call.ts";
+import { usesEmbeddedStore } from "../../runtime/http/call.ts";
+import { BoundedMap } from "../../runtime/isolate/bounded-map.ts";
+import { SharedReads } from "../../runtime/isolate/shared-reads.ts";
+import { SECOND, within } from "../../runtime/time.ts";
+import { askStore, VALIDATORS } from "../proxy.ts";
+import type { StoreRequest } from "../store-request.ts";
+import { lastOwnWrite } from "./announce.ts";
+
+/** Plain data, since a `Response` belongs to the request that made it. */
+interface Kept {
+  body: Uint8Array;
+  headers: Record<string, string>;
+  expiresAt: number;
+  kilobytes: number;
+}
+
+const MAX_ANSWER_BYTES = 512 * 1024;
+const MAX_KILOBYTES = 16_000;
+
+const answers = new BoundedMap<Kept>(MAX_KILOBYTES, ({ kilobytes }) => kilobytes);
+
+/** A key names the versions that it was read under, so a read of any age may be joined. */
+const reads = new SharedReads<Kept | undefined>({ patienceMs: 5 * SECOND, mayJoin: () => true });
+
+/** The forwarded headers that can change the answer; or nothing, for a conditional request. */
+function variantOf(call: Call, { hiding, rowCheck }: StoreRequest): string | undefined {
+  if (usesEmbeddedStore(call)) return "";
+  const { headers } = call.request;
+  if (hiding || rowCheck) return headers.get("Accept-Language") ?? "";
+  return VALIDATORS.some((name) => headers.has(name))
+    ? undefined
+    : `${headers.get("Accept-Language") ?? ""}\n${headers.get("Accept") ?? ""}`;
+}
+
+/** Nothing is ever purged: a change of access or of records makes other keys, and the old entries age out. */
+export function cacheKeyOf({ call, principal, tenant }: Scope, request: StoreRequest): string | undefined {
+  const standing = principal.cacheSeconds && request.method === "GET" ? standings.peek(tenant.id) : undefined;
+  const variant = standing && variantOf(call, request);
+  if (!standing || variant === undefined) return undefined;
+  const versions = `${tenant.accessVersion} ${standing.recordsVersion} ${lastOwnWrite(tenant.id)}`;
+  return `${principal.id} ${versions} ${request.pathAndQuery}\n${variant}`;
+}
+
+function fresh(key: string): Kept | undefined {
+  const kept = answers.get(key);
+  return kept && Date.now() < kept.expiresAt ? kept : undefined;
+}
+
+export const isCached = (key: string): boolean => fresh(key) !== undefined;
+
+/** Reads a copy, so an answer that proves too large, too slow or broken still goes to its own caller as it is. */
+async function keep({ call }: Scope, key: string, answer: Response, expiresAt: number): Promise<Kept | undefined> {
+  const copy = answer.status === 200 ? answer.clone().body : null;
+  if (!copy) return undefined;
+  const reading = readUpTo(copy, MAX_ANSWER_BYTES).catch(() => undefined);
+  const bytes = await within(call.config.RECORD_STORE_TIMEOUT_MS, reading, () => undefined);
+  if (!bytes) {
+    copy.cancel().catch(() => {});
+    return undefined;
+  }
+  const { "content-length": _, date, ...headers } = Object.fromEntries(answer.headers);
+  // The runtime has decoded these two.
+  if (/^(gzip|br)$/i.test(headers["content-encoding"] ?? "")) delete headers["content-encoding"];
+  const kilobytes = Math.ceil((bytes.length + 2 * JSON.stringify([key, headers]).length) / 1000);
+  // Copied, as the bytes may be a small part of a larger buffer.
+  const kept = { body: new Uint8Array(bytes), headers, expiresAt, kilobytes };
+  answers.set(key, kept);
+  return kept;
+}
+
+function marked(answer: Response, parameters: string): Response {
+  answer.headers.set("Cache-Status", `fyso-gateway; ${parameters}`);
+  return answer;
+}
+
+const replay = ({ body, headers }: Kept, parameters: string) => marked(new Response(body, { headers }), parameters);
+
+async function readOnce(scope: Scope, request: StoreRequest, key: string): Promise<Response> {
+  let own: Response | undefined;
+  const { value: kept } = await reads.read(scope.call, key, async () => {
+    const expiresAt = Date.now() + (scope.principal.cacheSeconds ?? 0) * SECOND;
+    own = await askStore(scope, request);
+    return keep(scope, key, own, expiresAt);
+  });
+  if (!own && kept) return replay(kept, "fwd=miss; collapsed");
+  return marked(own ?? (await askStore(scope, request)), kept ? "fwd=miss; stored" : "fwd=miss");
+}
+
+/** Successful reads are kept as the caller got them, already filtered, in this isolate's memory. */
+export async function readThroughCache(scope: Scope, request: StoreRequest): Promise<Response> {
+  const key = cacheKeyOf(scope, request);
+  if (!key) return marked(await askStore(scope, request), "fwd=bypass");
+  const kept = fresh(key);
+  return kept
+    ? replay(kept, `hit; ttl=${Math.floor((kept.expiresAt - Date.now()) / SECOND)}`)
+    : readOnce(scope, request, key);
+}

@@ -1,0 +1,95 @@
+import type { Principal, Scope, Tenant } from "../identity/principal.ts";
+import { EarlyCharge } from "../limiter/early-charge.ts";
+import { meterFor } from "../limiter/quota.ts";
+import type { Call } from "../runtime/http/call.ts";
+import { usesEmbeddedStore } from "../runtime/http/call.ts";
+import { isRead } from "../runtime/http/methods.ts";
+import type { Target } from "../stores/target.ts";
+import { hasExpired, type Meanwhile } from "./authenticate.ts";
+import { cacheKeyOf, isCached } from "./cache/answers.ts";
+import { isKnownUnlisted } from "./origin.ts";
+import { permitFor } from "./permission.ts";
+import { serve } from "./serve.ts";
+import type { StoreRequest } from "./store-request.ts";
+import { authoriseRead } from "./store-request.ts";
+import { ownTenant } from "./tenant.ts";
+
+/**
+ * Distance is the cost, so while a read waits for one round trip, those that would follow begin beside it: the charge,
+ * and the read itself if the store is the gateway's own. Nothing is decided here. The ordinary steps run as ever, and
+ * pick up what was begun if it fits what they find. The rest is handed back or thrown away.
+ */
+export class HeadStart {
+  charge?: EarlyCharge;
+  readonly #call: Call;
+  readonly #target: Target;
+  #hasGuessed = false;
+  #read?: { principal: Principal; cacheKey?: string; answer: Promise<Response> };
+  #onEnd?: () => void;
+
+  constructor(call: Call, target: Target) {
+    this.#call = call;
+    this.#target = target;
+  }
+
+  guess: Meanwhile = (principal) => {
+    const call = this.#call;
+    const { tenant, id, limits } = principal;
+    const request = !this.#hasGuessed && tenant && this.#wouldAuthorise(principal, tenant);
+    if (!request) return;
+    this.#hasGuessed = true;
+    if (limits) {
+      this.charge = new EarlyCharge(call, meterFor(call, id, limits));
+      // Even if the caller leaves, the request must live long enough to hand the charge back.
+      call.context.waitUntil(
+        new Promise<void>((resolve) => {
+          this.#onEnd = resolve;
+        }),
+      );
+    }
+    if (!this.charge?.isRefused) this.beginRead({ call, principal, tenant }, request);
+  };
+
+  /** An outside store sees only admitted requests, and a write cannot be thrown away. */
+  beginRead(scope: Scope, request: StoreRequest): void {
+    if (this.#read?.principal === scope.principal || !isRead(request.method) || !usesEmbeddedStore(scope.call)) return;
+    this.#dropRead();
+    const cacheKey = cacheKeyOf(scope, request);
+    if (cacheKey && isCached(cacheKey)) return;
+    const answer = serve(scope, request);
+    answer.catch(() => {});
+    this.#read = { principal: scope.principal, cacheKey, answer };
+  }
+
+  /** The read that was begun, if nothing that it rests on has changed. */
+  claimRead(scope: Scope, request: StoreRequest): Promise<Response> | undefined {
+    const read = this.#read;
+    if (read?.principal !== scope.principal || read.cacheKey !== cacheKeyOf(scope, request)) return undefined;
+    this.#read = undefined;
+    return read.answer;
+  }
+
+  /** A refusal waits for this, so that by the time it is answered it has cost no quota. */
+  end(): Promise<void> | undefined {
+    this.#dropRead();
+    return this.charge?.handBack().finally(this.#onEnd);
+  }
+
+  #wouldAuthorise(principal: Principal, tenant: Tenant): StoreRequest | undefined {
+    const call = this.#call;
+    const { method } = call.request;
+    if (!isRead(method) || !tenant.isActive || hasExpired(call, principal) || isKnownUnlisted(call, principal))
+      return undefined;
+    try {
+      ownTenant(call, tenant);
+      return authoriseRead(call, principal, this.#target, permitFor(method, this.#target, principal).does);
+    } catch {
+      return undefined;
+    }
+  }
+
+  #dropRead(): void {
+    this.#read?.answer.then((answer) => answer.body?.cancel()).catch(() => {});
+    this.#read = undefined;
+  }
+}

@@ -1,0 +1,53 @@
+import type { Call } from "../runtime/http/call.ts";
+import { logFailure } from "../runtime/http/log.ts";
+import type { Admission } from "./admission.ts";
+import type { Meter } from "./meter.ts";
+import type { Limits } from "./receipt.ts";
+import { areSameLimits, limitsVisitors, tightestWindow } from "./receipt.ts";
+
+/** A charge that is made before it is certain that the request may pass, or under which limits. */
+export class EarlyCharge {
+  /** The isolate knew without asking that the limit is spent. */
+  readonly isRefused: boolean;
+  readonly #call: Call;
+  readonly #meter: Meter;
+  #admitting?: Admission | Promise<Admission>;
+
+  constructor(call: Call, meter: Meter) {
+    const admitting = meter.admit(call, true);
+    // A failure is met in `claim`, or does not matter.
+    if (admitting instanceof Promise) admitting.catch(() => {});
+    this.isRefused = !(admitting instanceof Promise) && admitting.waitMs !== undefined;
+    this.#call = call;
+    this.#meter = meter;
+    this.#admitting = admitting;
+  }
+
+  /** The charge, if it stands under the limits that are now confirmed. If not, it is handed back. */
+  async claim(limits: Limits): Promise<Admission | undefined> {
+    const early = await this.#admitting;
+    const admission = areSameLimits(limits, this.#meter.limits) ? early : early && this.#judgedAgain(early, limits);
+    if (admission) this.#admitting = undefined;
+    else await this.handBack();
+    return admission;
+  }
+
+  /** If this fails, one request is lost to the quota, which errs on the safe side. */
+  async handBack(): Promise<void> {
+    const admission = await Promise.resolve(this.#admitting).catch(() => undefined);
+    this.#admitting = undefined;
+    if (!admission || admission.waitMs !== undefined) return;
+    await this.#meter.takeBack(this.#call, admission).catch(logFailure("hand-back failed", this.#call.requestId));
+  }
+
+  /**
+   * A charge keeps its place in the count if that lies within the new limits. Were every guess handed back and made
+   * again, parallel requests would see each other's old charges and be refused for nothing.
+   */
+  #judgedAgain({ receipt, isFromBlock, waitMs }: Admission, limits: Limits): Admission | undefined {
+    const isComparable = !isFromBlock && limitsVisitors(limits) === limitsVisitors(this.#meter.limits);
+    if (waitMs !== undefined || !isComparable || !receipt.used) return undefined;
+    const window = tightestWindow(limits, receipt.used, receipt.at);
+    return window.remaining > 0 ? { receipt: { ...receipt, ...window }, remaining: window.remaining - 1 } : undefined;
+  }
+}

@@ -1,0 +1,57 @@
+import { createHmac } from "node:crypto";
+import type { Refusal } from "./admission.ts";
+import type { Limits } from "./receipt.ts";
+import type { Tally } from "./visitor-counts.ts";
+
+/** An isolate lets a visitor take this part of what they have left out of blocks, before the object must hear of it. */
+const SHARE = 1 / 8;
+
+/** One isolate's dealings with one address on one key. */
+export class Visitor {
+  refusal?: Refusal;
+  readonly #limits: Limits;
+  readonly #tally: Tally;
+  #allowance = 0;
+  #reportsUnderWay = 0;
+
+  /** The hash is keyed, since there are few enough IPv4 addresses to try them all. */
+  constructor(secret: string, subject: string, limits: Limits) {
+    const visitor = createHmac("sha256", secret).update(`visitor:${subject}`).digest("hex").slice(0, 24);
+    this.#tally = { visitor, count: 0, at: 0 };
+    this.#limits = limits;
+    this.#allow(0, 0);
+  }
+
+  get mayUseBlock(): boolean {
+    return this.#allowance > 0;
+  }
+
+  usedBlock(lentAt: number): void {
+    this.#allowance--;
+    this.#tally.count++;
+    this.#tally.at = lentAt;
+  }
+
+  handedBack(at: number): Tally {
+    return { ...this.#tally, count: -1, at };
+  }
+
+  /** What the object has not been told yet. Follow it with `heard`, whether or not the object answers. */
+  report(): Tally {
+    const tally = { ...this.#tally };
+    this.#tally.count = 0;
+    this.#reportsUnderWay++;
+    return tally;
+  }
+
+  /** While other reports are under way, these counts are out of date already, and earn no new allowance. */
+  heard(counts?: { thisMinute: number; today: number }): void {
+    if (--this.#reportsUnderWay === 0 && counts) this.#allow(counts.thisMinute, counts.today);
+  }
+
+  #allow(thisMinute: number, today: number): void {
+    const { visitorPerMinute, visitorPerDay } = this.#limits;
+    const left = Math.min((visitorPerMinute ?? Infinity) - thisMinute, (visitorPerDay ?? Infinity) - today);
+    this.#allowance = Math.floor(left * SHARE) - this.#tally.count;
+  }
+}
