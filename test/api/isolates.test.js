@@ -19,10 +19,18 @@ const spread = (caller, index) => caller.via(gateway.isolates[index % 4]).get(PR
 
 describe("once a change has answered, no request that starts later has the old access, in any isolate", () => {
   const publicKey = () => shop.publicKey(READ_PRODUCTS, { ...UNLIMITED, allowedOrigins: ["https://a.example"] });
+  const cachingKey = () => shop.publicKey(READ_PRODUCTS, { ...UNLIMITED, cacheSeconds: 600 });
   const user = () => shop.user({ permissions: { entities: READ_PRODUCTS } });
 
   test.each([
     ["revoking", publicKey, (key) => shop.admin.delete(key.path)],
+    ["revoking a caching key", cachingKey, (key) => shop.admin.delete(key.path)],
+    [
+      "narrowing a caching key's role",
+      cachingKey,
+      (key) => shop.admin.put(`/api/roles/${key.roleId}`, { permissions: { entities: HIDE_COST } }),
+    ],
+    ["narrowing a user", user, ({ path }) => shop.admin.patch(path, { permissions: { entities: HIDE_COST } })],
     ["rotating", publicKey, (key) => shop.admin.post(`${key.path}/rotate`)],
     [
       "narrowing a role",
