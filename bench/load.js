@@ -14,7 +14,7 @@ function isComplete(answer) {
 }
 
 /** One connection, sending each request when the last is answered. Raw sockets keep the load's own cost small. */
-function drive(url, nextRequest, endsAt, latencies) {
+function drive({ url, mustInclude }, nextRequest, endsAt, latencies) {
   return new Promise((resolve, reject) => {
     const socket = connect({ host: url.hostname, port: url.port, noDelay: true });
     let answer;
@@ -35,14 +35,19 @@ function drive(url, nextRequest, endsAt, latencies) {
       answer += chunk.toString("latin1");
       if (!isComplete(answer)) return;
       if (!answer.startsWith("HTTP/1.1 200")) return socket.destroy(new Error(`Not a 200:\n${answer}`));
+      if (mustInclude && !answer.includes(mustInclude))
+        return socket.destroy(new Error(`No "${mustInclude}" in:\n${answer}`));
       latencies.push(performance.now() - sentAt);
       send();
     });
   });
 }
 
-/** Loads a loopback URL for `seconds`, taking the sets of headers in turn. Any answer but a 200 ends the run. */
-export async function measure({ url, headerSets }, seconds) {
+/**
+ * Loads a loopback URL for `seconds`, taking the sets of headers in turn. Any answer but a 200, or one that lacks the
+ * text `mustInclude`, ends the run.
+ */
+export async function measure({ url, headerSets, mustInclude }, seconds) {
   const lines = (headers) =>
     Object.entries(headers)
       .map(([name, value]) => `${name}: ${value}\r\n`)
@@ -54,7 +59,7 @@ export async function measure({ url, headerSets }, seconds) {
   const latencies = [];
   const start = performance.now();
   await times(CONNECTIONS, () =>
-    drive(url, () => requests[sent++ % requests.length], start + seconds * 1000, latencies),
+    drive({ url, mustInclude }, () => requests[sent++ % requests.length], start + seconds * 1000, latencies),
   );
   return {
     perSecond: (latencies.length * 1000) / (performance.now() - start),

@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { parseArgs } from "node:util";
 import { gzipSync } from "node:zlib";
 import { BUNDLE, setup as buildBundle } from "../test/support/bundle.js";
+import { measureDistance } from "./distance.js";
 import { stopAll } from "./runtimes.js";
 import { measureKeyScale, measureMemory, measureStoreScale } from "./scale.js";
 import { measureThroughput } from "./throughput.js";
@@ -14,6 +15,7 @@ const { values, positionals } = parseArgs({
 
 const PARTS = {
   throughput: () => measureThroughput({ isQuick: values.quick, isDirect: values.direct }),
+  distance: measureDistance,
   keys: measureKeyScale,
   store: measureStoreScale,
   memory: measureMemory,

@@ -1,10 +1,13 @@
-import { fork } from "node:child_process";
+import assert from "node:assert/strict";
+import { execFileSync, fork } from "node:child_process";
 import { once } from "node:events";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { build } from "esbuild";
 import { ROOT } from "../test/support/bundle.js";
 import { Caller } from "../test/support/http.js";
 import { compatibilityDate, esModule, gatewayWorker, migrate, newMiniflare, SECRETS } from "../test/support/runtime.js";
+import { Origin } from "./shop.js";
 
 const running = [];
 
@@ -16,14 +19,30 @@ export async function startStore() {
   return `http://127.0.0.1:${(await once(child, "message"))[0]}`;
 }
 
+/** Further isolates of a Worker, on the same storage and objects, but a round trip away from them. */
+function farCopies(worker, { count, roundTripMs }) {
+  const wrapper = esModule("distant.js", readFileSync(join(ROOT, "bench/workers/distant.js"), "utf8"));
+  const objects = Object.entries(worker.durableObjects ?? {});
+  return Array.from({ length: count }, (_, index) => ({
+    ...worker,
+    name: `far-${index}`,
+    modules: [wrapper, esModule("worker.js", worker.modules[0].contents)],
+    bindings: { ...worker.bindings, ROUND_TRIP_MS: roundTripMs },
+    durableObjects: Object.fromEntries(objects.map(([name, object]) => [name, { ...object, scriptName: worker.name }])),
+  }));
+}
+
 /** A workerd of its own. Log lines are written and read as always, and only then thrown away. */
-async function startWorker(worker, shared) {
-  const miniflare = newMiniflare({ workers: [worker], handleStructuredLogs() {}, ...shared });
+async function startWorker(worker, { far, ...shared } = {}) {
+  const copies = far ? farCopies(worker, far) : [];
+  const miniflare = newMiniflare({ workers: [worker, ...copies], handleStructuredLogs() {}, ...shared });
   running.push(() => miniflare.dispose());
+  const directUrlOf = async ({ name }) => (await miniflare.unsafeGetDirectURL(name)).origin;
   return {
     miniflare,
     visitor: new Caller((await miniflare.ready).origin),
-    directUrl: (await miniflare.unsafeGetDirectURL(worker.name)).origin,
+    directUrl: await directUrlOf(worker),
+    far: await Promise.all(copies.map(async (copy) => ({ url: await directUrlOf(copy) }))),
   };
 }
 
@@ -35,7 +54,18 @@ export async function startGateway(vars, shared) {
   return { ...runtime, database, operator: runtime.visitor.as(SECRETS.OPERATOR_TOKEN) };
 }
 
-export async function startRival(name, storeUrl, bindings) {
+const RIVAL_BINDINGS = {
+  plain: {
+    d1Databases: ["DB"],
+    kvNamespaces: ["KV"],
+    durableObjects: { COUNTER: { className: "Counter", useSQLite: true } },
+  },
+  "better-auth": { d1Databases: ["DB"] },
+};
+
+export async function startRival(name, storeUrl, shared) {
+  if (name === "better-auth")
+    execFileSync(process.execPath, ["scripts/install.js", "bench"], { cwd: ROOT, stdio: "inherit" });
   const { outputFiles } = await build({
     entryPoints: [join(ROOT, `bench/workers/${name}.js`)],
     bundle: true,
@@ -45,13 +75,21 @@ export async function startRival(name, storeUrl, bindings) {
     external: ["cloudflare:*", "node:*"],
     write: false,
   });
-  return startWorker({
+  const worker = {
     name,
     compatibilityDate,
     modulesRoot: ROOT,
     modules: [esModule("worker.js", outputFiles[0].text)],
     bindings: { ...SECRETS, RECORD_STORE_URL: storeUrl },
     unsafeDirectSockets: [{ host: "127.0.0.1" }],
-    ...bindings,
-  });
+    ...RIVAL_BINDINGS[name],
+  };
+  return startWorker(worker, shared);
+}
+
+/** Has a rival make its one key, and gives the header that carries it. */
+export async function rivalKey({ visitor }) {
+  const { status, text } = await visitor.with({ Origin }).post("/");
+  assert.equal(status, 200, text);
+  return { "X-Public-Key": text };
 }

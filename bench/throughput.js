@@ -1,27 +1,39 @@
 import assert from "node:assert/strict";
-import { execFileSync } from "node:child_process";
-import { ROOT } from "../test/support/bundle.js";
 import { inLanes, ok, send } from "../test/support/http.js";
 import { createWorkspace, HIDE_COST, PRODUCTS, PUBLISHED, READ_PRODUCTS } from "../test/support/workspace.js";
 import { measure, median } from "./load.js";
-import { startGateway, startRival, startStore } from "./runtimes.js";
+import { rivalKey, startGateway, startRival, startStore } from "./runtimes.js";
+import { GENEROUS_LIMITS, HIT, Origin } from "./shop.js";
 
-const Origin = "https://shop.example.com";
-const RESTRICTIONS = { allowedOrigins: [Origin], rateLimitPerMin: 1_000_000, rateLimitPerDay: 1_000_000_000 };
+const RESTRICTIONS = { allowedOrigins: [Origin], ...GENEROUS_LIMITS };
 
 /** One key at 60 a minute would soon answer 429, so that case goes round this many. */
 const DEFAULT_KEYS = 400;
+
+const VISITORS = 500;
+const VISITOR_LIMITS = { rateLimitPerVisitorPerMin: 10_000, rateLimitPerVisitorPerDay: 1_000_000 };
+
+async function visitorsOfOneKey(shop) {
+  const { caller } = await shop.publicKey(READ_PRODUCTS, { ...RESTRICTIONS, ...VISITOR_LIMITS });
+  return Array.from({ length: VISITORS }, (_, index) => ({
+    caller: caller.with({ "CF-Connecting-IP": `198.18.${index >> 8}.${index & 0xff}` }),
+  }));
+}
+
+const HIDING_CASES = ["hiddenFields", "rowRule", "cachedHit"];
 
 const QUICK_CASES = {
   publicKey: (shop) => shop.publicKey(READ_PRODUCTS, RESTRICTIONS),
   hiddenFields: (shop) => shop.publicKey(HIDE_COST, RESTRICTIONS),
   rowRule: (shop) => shop.publicKey(PUBLISHED, RESTRICTIONS),
   userToken: (shop) => shop.user({ permissions: { entities: READ_PRODUCTS } }),
+  cachedHit: (shop) => shop.publicKey(HIDE_COST, { ...RESTRICTIONS, cacheSeconds: 3600 }),
 };
 
 const MORE_CASES = {
   platformKey: (shop) => shop.platformKey(READ_PRODUCTS, RESTRICTIONS),
   apiKey: (shop) => shop.apiKey(RESTRICTIONS),
+  visitorLimits: visitorsOfOneKey,
 };
 
 const DEFAULT_LIMITS_CASE = {
@@ -40,11 +52,9 @@ async function gatewayCases(storeUrl, credentials) {
   return cases;
 }
 
-async function rivalCase(name, storeUrl, bindings) {
-  const runtime = await startRival(name, storeUrl, bindings);
-  const { status, text } = await runtime.visitor.with({ Origin }).post("/");
-  assert.equal(status, 200, text);
-  return { name, runtime, headerSets: [{ "X-Public-Key": text }] };
+async function rivalCase(name, storeUrl) {
+  const runtime = await startRival(name, storeUrl);
+  return { name, runtime, headerSets: [await rivalKey(runtime)] };
 }
 
 async function prepareCases(isQuick) {
@@ -53,16 +63,13 @@ async function prepareCases(isQuick) {
   const bare = { ...own[0], name: "bare", runtime: await startRival("bare", storeUrl) };
   if (isQuick) return [bare, ...own];
 
-  execFileSync(process.execPath, ["scripts/install.js", "bench"], { cwd: ROOT, stdio: "inherit" });
-  const d1Databases = ["DB"];
-  const durableObjects = { COUNTER: { className: "Counter", useSQLite: true } };
   return [
     bare,
     ...own,
     // Locally all objects live in the gateway's isolate, so these hundreds would weigh on the other cases too.
     ...(await gatewayCases(storeUrl, DEFAULT_LIMITS_CASE)),
-    await rivalCase("plain", storeUrl, { d1Databases, kvNamespaces: ["KV"], durableObjects }),
-    await rivalCase("better-auth", storeUrl, { d1Databases }),
+    await rivalCase("plain", storeUrl),
+    await rivalCase("better-auth", storeUrl),
     { ...bare, name: "store alone", runtime: { visitor: { url: storeUrl }, directUrl: storeUrl } },
   ];
 }
@@ -76,12 +83,13 @@ export async function measureThroughput({ isQuick, isDirect }) {
     name,
     url: new URL(PRODUCTS, isDirect ? runtime.directUrl : runtime.visitor.url),
     headerSets: headerSets.map((headers) => ({ ...headers, Origin })),
+    mustInclude: name === "cachedHit" ? HIT : undefined,
     results: [],
   }));
 
   for (const each of cases) {
     const { items } = await ok(send(each.url.origin, "GET", PRODUCTS, { headers: each.headerSets[0] }));
-    assert.deepEqual([items.length, "cost_price" in items[0]], [20, !["hiddenFields", "rowRule"].includes(each.name)]);
+    assert.deepEqual([items.length, "cost_price" in items[0]], [20, !HIDING_CASES.includes(each.name)]);
     await measure(each, warmUp);
   }
   for (let round = 0; round < rounds; round++) {

@@ -15,18 +15,22 @@ const optionsOf = (env) => ({
 
 let auth;
 
+function apiOf(env) {
+  auth ??= betterAuth(optionsOf(env));
+  return auth.api;
+}
+
 async function createKey(env) {
   await (await getMigrations(optionsOf(env))).runMigrations();
-  auth = betterAuth(optionsOf(env));
   const account = { name: "Bench", email: "bench@example.com", password: crypto.randomUUID() };
-  const { user } = await auth.api.signUpEmail({ body: account });
-  return new Response((await auth.api.createApiKey({ body: { userId: user.id } })).key);
+  const { user } = await apiOf(env).signUpEmail({ body: account });
+  return new Response((await apiOf(env).createApiKey({ body: { userId: user.id } })).key);
 }
 
 export default {
   async fetch(request, env) {
     if (request.method === "POST") return createKey(env);
-    const { valid } = await auth.api.verifyApiKey({ body: { key: request.headers.get("X-Public-Key") } });
+    const { valid } = await apiOf(env).verifyApiKey({ body: { key: request.headers.get("X-Public-Key") } });
     return valid ? passOn(request, env) : new Response(null, { status: 401 });
   },
 };
