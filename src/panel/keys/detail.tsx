@@ -4,7 +4,8 @@ import { Page } from "../ui/page.tsx";
 import { Facts } from "../ui/table.tsx";
 import { Expiry, Status } from "./badges.tsx";
 import { EditKey, type KeyProps, RotateKey } from "./forms.tsx";
-import { accessOf, COLLECTIONS, KINDS, limitsOf, nameOf, paramsOf } from "./kinds.ts";
+import { accessOf, COLLECTIONS, KINDS, nameOf, paramsOf } from "./kinds.ts";
+import { cacheOf, keyLimitsOf, visitorLimitsOf } from "./limits.ts";
 import { UsageCard } from "./usage.tsx";
 
 export function KeyDetail({ mayEdit, ...props }: KeyProps & { mayEdit: boolean }) {
@@ -50,7 +51,9 @@ export function KeyDetail({ mayEdit, ...props }: KeyProps & { mayEdit: boolean }
               Status: <Status of={key} />,
               Access: accessOf(key, catalogue),
               ...(key.scopes && { Scopes: key.scopes.join(", ") }),
-              Limits: limitsOf(key),
+              Limits: keyLimitsOf(key) || "None",
+              "Per visitor": visitorLimitsOf(key) || "None",
+              ...(kind === "public" && { Cache: cacheOf(key) || "None" }),
               Created: formatDate(key.createdAt),
               Expires: <Expiry of={key} />,
               "Allowed origins": (
@@ -59,7 +62,7 @@ export function KeyDetail({ mayEdit, ...props }: KeyProps & { mayEdit: boolean }
             }}
           />
         </section>
-        {key.rateLimitPerMin || key.rateLimitPerDay ? (
+        {keyLimitsOf(key) || visitorLimitsOf(key) ? (
           <UsageCard kind={kind} of={key} />
         ) : (
           <p class="muted">Requests are counted only for a key that has a limit.</p>

@@ -1,13 +1,14 @@
 import { useState } from "preact/hooks";
 import type { IssuedKey, Key } from "../../client/index.ts";
 import { isAdminRole, SCOPES } from "../../rules/roles.ts";
-import { splitList } from "../format.ts";
 import { useSession } from "../session.ts";
 import { type Dialogs, FormDialog } from "../ui/dialog.tsx";
-import { Checkbox, Group, Input, Origins, Select } from "../ui/fields.tsx";
+import { Checkbox, Group, Input, Select } from "../ui/fields.tsx";
 import type { Entries } from "../ui/form.tsx";
 import { Issued } from "./issued.tsx";
 import { type Catalogue, COLLECTIONS, KINDS, type Kind, nameOf, paramsOf, sampleEntity } from "./kinds.ts";
+import { SUGGESTED } from "./limits.ts";
+import { Restrictions, readRestrictions } from "./restrictions.tsx";
 
 interface Props {
   kind: Kind;
@@ -16,31 +17,6 @@ interface Props {
 }
 
 export type KeyProps = Props & { of: Key };
-
-function Restrictions({ kind, of }: { kind: Kind; of: Partial<Key> }) {
-  const limit = {
-    type: "number",
-    min: 1,
-    required: kind === "public",
-    placeholder: kind === "public" ? "" : "No limit",
-  } as const;
-  return (
-    <>
-      <Origins initial={of.allowedOrigins} hint="If empty, the tenant's list applies." />
-      <div class="pair">
-        <Input label="Requests a minute" name="perMinute" max={1e6} initial={of.rateLimitPerMin} {...limit} />
-        <Input label="Requests a day" name="perDay" max={1e9} initial={of.rateLimitPerDay} {...limit} />
-      </div>
-    </>
-  );
-}
-
-const readSettings = (entries: Entries) => ({
-  label: entries.text("label") || undefined,
-  allowedOrigins: splitList(entries.text("allowedOrigins")),
-  rateLimitPerMin: entries.number("perMinute"),
-  rateLimitPerDay: entries.number("perDay"),
-});
 
 const showIssued = ({ catalogue, dialogs }: Props, message: string, issued: IssuedKey) =>
   dialogs.finish(message, <Issued issued={issued} entity={sampleEntity(issued, catalogue)} onClose={dialogs.close} />);
@@ -82,7 +58,11 @@ export function CreateKey(props: Props) {
   const isPublic = kind === "public";
 
   function issue(entries: Entries) {
-    const body = { ...readSettings(entries), label: entries.text("label"), ttlDays: entries.number("ttlDays") };
+    const body = {
+      ...readRestrictions(kind, entries),
+      label: entries.text("label"),
+      ttlDays: entries.number("ttlDays"),
+    };
     switch (kind) {
       case "api":
         return api.call("POST /api/auth/api-keys", { body });
@@ -115,17 +95,18 @@ export function CreateKey(props: Props) {
       </div>
       {isPublic && <PublicAccess {...catalogue} />}
       {kind === "platform" && <PlatformAccess {...catalogue} />}
-      <Restrictions kind={kind} of={isPublic ? { rateLimitPerMin: 60, rateLimitPerDay: 1000 } : {}} />
+      <Restrictions kind={kind} of={isPublic ? SUGGESTED : {}} isSuggested={isPublic} />
     </FormDialog>
   );
 }
 
 export function EditKey({ kind, of: key, dialogs }: KeyProps) {
   const { api } = useSession();
-  const save = (entries: Entries) =>
-    api
-      .call(`PATCH ${COLLECTIONS[kind]}/{id}`, { params: paramsOf(key), body: readSettings(entries) })
-      .then(() => dialogs.finish("Key saved"));
+  async function save(entries: Entries) {
+    const body = { ...readRestrictions(kind, entries), label: entries.text("label") || undefined };
+    await api.call(`PATCH ${COLLECTIONS[kind]}/{id}`, { params: paramsOf(key), body });
+    dialogs.finish("Key saved");
+  }
   return (
     <FormDialog title={`Edit ${nameOf(key)}`} submit="Save" onClose={dialogs.close} onSubmit={save}>
       <Input label="Label" name="label" initial={key.label} required={key.label !== null} />

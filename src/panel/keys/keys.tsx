@@ -8,17 +8,8 @@ import { Table } from "../ui/table.tsx";
 import { Expiry, Status } from "./badges.tsx";
 import { KeyDetail } from "./detail.tsx";
 import { CreateKey } from "./forms.tsx";
-import {
-  accessOf,
-  type Catalogue,
-  expiresSoon,
-  KINDS,
-  type Kind,
-  limitsOf,
-  loadCatalogue,
-  nameOf,
-  SOON_DAYS,
-} from "./kinds.ts";
+import { accessOf, type Catalogue, expiresSoon, KINDS, type Kind, loadCatalogue, nameOf, SOON_DAYS } from "./kinds.ts";
+import { cacheOf, keyLimitsOf, visitorLimitsOf } from "./limits.ts";
 
 function KeyTable({ kind, catalogue }: { kind: Kind; catalogue: Catalogue }) {
   const expiring = catalogue.keys.filter(expiresSoon);
@@ -39,7 +30,13 @@ function KeyTable({ kind, catalogue }: { kind: Kind; catalogue: Catalogue }) {
             </>
           ),
           Access: (key) => accessOf(key, catalogue),
-          Limits: limitsOf,
+          Limits: (key) => (
+            <>
+              {keyLimitsOf(key) || (visitorLimitsOf(key) ? "None overall" : "None")}
+              {visitorLimitsOf(key) && <small>Per visitor: {visitorLimitsOf(key)}</small>}
+              {cacheOf(key) && <small>Cache: {cacheOf(key)}</small>}
+            </>
+          ),
           Expires: (key) => <Expiry of={key} />,
           Status: (key) => <Status of={key} />,
         }}

@@ -1,7 +1,7 @@
 import type { Client, Key, PlatformApi, Role } from "../../client/index.ts";
 import { columnOf } from "../../rules/matrix.ts";
 import { grantsIn } from "../../rules/permissions.ts";
-import { formatDate, formatNumber, plural } from "../format.ts";
+import { formatDate, plural } from "../format.ts";
 
 export const KINDS = {
   public: {
@@ -64,14 +64,6 @@ export function sampleEntity(key: Key, { roles, apis }: Catalogue): string | und
   return Object.entries(granted ?? {}).find(
     ([entity, grant]) => entity !== "*" && grantsIn(grant).some(({ actions }) => actions.includes("read")),
   )?.[0];
-}
-
-export function limitsOf({ rateLimitPerMin, rateLimitPerDay }: Key): string {
-  const limits = [
-    rateLimitPerMin && `${formatNumber(rateLimitPerMin)}/min`,
-    rateLimitPerDay && `${formatNumber(rateLimitPerDay)}/day`,
-  ];
-  return limits.filter(Boolean).join(" · ") || "None";
 }
 
 export const SOON_DAYS = 14;

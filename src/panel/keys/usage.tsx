@@ -4,7 +4,8 @@ import { useResource } from "../hooks.ts";
 import { useSession } from "../session.ts";
 import { Loaded } from "../ui/states.tsx";
 import type { Kind } from "./kinds.ts";
-import { COLLECTIONS, limitsOf, paramsOf } from "./kinds.ts";
+import { COLLECTIONS, paramsOf } from "./kinds.ts";
+import { keyLimitsOf } from "./limits.ts";
 
 const utcDay = (date = "") =>
   new Date(date).toLocaleDateString("en", { month: "short", day: "numeric", timeZone: "UTC" });
@@ -57,7 +58,7 @@ export function UsageCard({ kind, of: key }: { kind: Kind; of: Key }) {
   const { api } = useSession();
   const usage = useResource(
     () => api.call(`GET ${COLLECTIONS[kind]}/{id}/usage`, { params: paramsOf(key) }),
-    key.id + limitsOf(key),
+    key.id + keyLimitsOf(key),
   );
   return (
     <Loaded resource={usage}>

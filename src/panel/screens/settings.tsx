@@ -33,6 +33,7 @@ function SettingsForm({ slug, settings, roles }: { slug: string; settings: Setti
       selfRegistrationEnabled: entries.isChecked("selfRegistrationEnabled"),
       selfRegistrationRoleId: entries.text("selfRegistrationRoleId") || null,
       passwordResetUrl: entries.text("passwordResetUrl") || null,
+      userRateLimitPerMin: entries.number("userRateLimitPerMin"),
       allowedOrigins: splitList(entries.text("allowedOrigins")),
       defaultPermissions: { member: { entities: toEntities(member) }, viewer: { entities: toEntities(viewer) } },
     };
@@ -68,6 +69,19 @@ function SettingsForm({ slug, settings, roles }: { slug: string; settings: Setti
           placeholder="https://app.example.com/reset"
           hint="It gets the token in its query. If empty, the gateway's page is used."
           initial={settings.passwordResetUrl}
+        />
+      </section>
+      <section class="card">
+        <h2>Fair use</h2>
+        <Input
+          label="Requests a minute for each user"
+          name="userRateLimitPerMin"
+          type="number"
+          min={1}
+          max={1e6}
+          placeholder="No limit"
+          hint="On record and channel routes, for every user, owners and admins too. Keys have their own limits."
+          initial={settings.userRateLimitPerMin}
         />
       </section>
       <section class="card">

@@ -7,7 +7,13 @@ import { Page } from "../ui/page.tsx";
 import { Badge, Empty, Notice } from "../ui/states.tsx";
 import { Facts } from "../ui/table.tsx";
 
-const SHOWN_HEADERS = ["X-RateLimit-Limit", "X-RateLimit-Remaining", "X-RateLimit-Reset", "Retry-After"];
+const SHOWN_HEADERS = [
+  "X-RateLimit-Limit",
+  "X-RateLimit-Remaining",
+  "X-RateLimit-Reset",
+  "Retry-After",
+  "Cache-Status",
+];
 
 interface Trial {
   response: Response;
@@ -73,7 +79,7 @@ export function TryKey() {
       {trial ? (
         <Result {...trial} />
       ) : (
-        <Empty title="No request yet">The status, the limit headers and the fields will appear here.</Empty>
+        <Empty title="No request yet">The status, the limit and cache headers and the fields will appear here.</Empty>
       )}
     </Page>
   );

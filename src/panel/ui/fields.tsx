@@ -30,9 +30,10 @@ interface InputProps extends Labelled {
   autocomplete?: string;
   inputMode?: "email";
   list?: string;
+  onInput?(text: string): void;
 }
 
-export const Input = ({ label, name, hint, initial, type, ...attributes }: InputProps) => (
+export const Input = ({ label, name, hint, initial, type, onInput, ...attributes }: InputProps) => (
   <Field label={label} name={name} hint={hint}>
     {(wiring) => (
       <input
@@ -41,6 +42,7 @@ export const Input = ({ label, name, hint, initial, type, ...attributes }: Input
         autocapitalize="none"
         spellcheck={false}
         defaultValue={String(initial ?? "")}
+        onInput={(event) => onInput?.(event.currentTarget.value)}
         {...wiring}
         {...attributes}
       />
