@@ -41,14 +41,14 @@ export const hidesDrafts = (role: Role | undefined) =>
 const createStorefront = (operator: Client, products: Grant) =>
   operator.call("POST /api/roles", { body: { name: STOREFRONT, permissions: { entities: { products } } } });
 
-/** Gives a new demo its roles and opens registration. The storefront role comes last: it marks this step as done. */
+/** Gives a new demo its roles and its settings. The storefront role comes last: it marks this step as done. */
 export async function openShop(operator: Client, tenant: string): Promise<void> {
   const roles = await operator.list("GET /api/roles");
   if (storefrontIn(roles)) return;
   const shopper = named(roles, SHOPPER.name) ?? (await operator.call("POST /api/roles", { body: SHOPPER }));
   await operator.call("PUT /api/auth/tenants/{id}/settings", {
     params: { id: tenant },
-    body: { selfRegistrationEnabled: true, selfRegistrationRoleId: shopper.id },
+    body: { selfRegistrationEnabled: true, selfRegistrationRoleId: shopper.id, userRateLimitPerMin: 300 },
   });
   await createStorefront(operator, PUBLISHED_PRODUCTS);
 }

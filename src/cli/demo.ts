@@ -9,6 +9,14 @@ import { newPassword } from "./secrets.ts";
 const DEMO_TENANT = "my-workspace";
 export const DEMO_DOMAIN = "my-workspace.example";
 
+/** A visitor has room to click round the shop, and gets only a small part of what the key allows. */
+const FAIR_USE = {
+  rateLimitPerMin: 3000,
+  rateLimitPerDay: 100_000,
+  rateLimitPerVisitorPerMin: 300,
+  rateLimitPerVisitorPerDay: 10_000,
+};
+
 interface Login {
   email: string;
   password: string;
@@ -60,7 +68,7 @@ async function ensurePublicKey(
     return last;
   }
   const role = await ensureStorefrontRole(operator, usesEmbeddedStore);
-  const body = { label: "Demo storefront", roleId: role.id, allowedOrigins: origins };
+  const body = { label: "Demo storefront", roleId: role.id, allowedOrigins: origins, cacheSeconds: 60, ...FAIR_USE };
   return (await operator.call("POST /api/auth/public-keys", { body })).key;
 }
 

@@ -28,6 +28,16 @@ async function started(options) {
   };
 }
 
+async function fairUseOf({ admin }) {
+  const [key] = await ok(admin.get(PUBLIC_KEYS));
+  return {
+    key: [key.rateLimitPerMin, key.rateLimitPerDay],
+    visitor: [key.rateLimitPerVisitorPerMin, key.rateLimitPerVisitorPerDay],
+    cache: key.cacheSeconds,
+    user: (await ok(admin.get(SETTINGS))).userRateLimitPerMin,
+  };
+}
+
 const runToEnd = (...args) => spawnSync(process.execPath, [CLI, "dev", ...args], { encoding: "utf8", timeout: 50_000 });
 
 test("a first start makes a demo that works as printed; a second keeps it; Ctrl-C leaves nothing behind", async () => {
@@ -45,6 +55,8 @@ test("a first start makes a demo that works as printed; a second keeps it; Ctrl-
   expect(everything).toContain("cost_price");
   expect(byHost).toContain(demo.tenant);
   expect([await totalFor(shopper), await totalFor(admin)]).toEqual([18, 20]);
+  await expect.poll(async () => (await shopper.get(PRODUCTS)).headers["cache-status"]).toContain("hit");
+  expect(await fairUseOf(first)).toEqual({ key: [3000, 100_000], visitor: [300, 10_000], cache: 60, user: 300 });
   const refused = [
     shopper.post(PRODUCTS, {}),
     shopper.get("/api/entities/contacts/records"),
@@ -62,6 +74,10 @@ test("a first start makes a demo that works as printed; a second keeps it; Ctrl-
   expect(runToEnd("--port", await freePortPair(), "--state", state).stderr).toContain("seems to be using");
 
   await ok(admin.post(PRODUCTS, { name: "Added", published: true }));
+  const [{ id }] = await ok(admin.get(PUBLIC_KEYS));
+  const lifted = { rateLimitPerVisitorPerMin: null, rateLimitPerVisitorPerDay: null, cacheSeconds: 0 };
+  await ok(admin.patch(`${PUBLIC_KEYS}/${id}`, { rateLimitPerMin: 60, rateLimitPerDay: 1000, ...lifted }));
+  await ok(admin.put(SETTINGS, { userRateLimitPerMin: null }));
   await first.pressCtrlC();
   await expect.poll(() => livingProcesses().filter(({ group }) => group === first.pid)).toEqual([]);
 
@@ -72,6 +88,7 @@ test("a first start makes a demo that works as printed; a second keeps it; Ctrl-
     storefrontUrl: `http://127.0.0.1:${second.port + 1}`,
   });
   expect((await ok(second.shopper.with({ Origin: second.demo.storefrontUrl }).get(PRODUCTS))).total).toBe(19);
+  expect(await fairUseOf(second)).toEqual({ key: [60, 1000], visitor: [null, null], cache: 0, user: null });
 });
 
 const rolesOf = async ({ admin }) => (await ok(admin.get("/api/roles"))).filter(({ isSystem }) => !isSystem);
