@@ -34,7 +34,7 @@ function drive({ url, mustInclude }, nextRequest, endsAt, latencies) {
     socket.on("data", (chunk) => {
       answer += chunk.toString("latin1");
       if (!isComplete(answer)) return;
-      if (!answer.startsWith("HTTP/1.1 200")) return socket.destroy(new Error(`Not a 200:\n${answer}`));
+      if (!/^HTTP\/1.1 20[01]/.test(answer)) return socket.destroy(new Error(`Not a 200:\n${answer}`));
       if (mustInclude && !answer.includes(mustInclude))
         return socket.destroy(new Error(`No "${mustInclude}" in:\n${answer}`));
       latencies.push(performance.now() - sentAt);
@@ -47,7 +47,7 @@ function drive({ url, mustInclude }, nextRequest, endsAt, latencies) {
  * Loads a loopback URL for `seconds`, taking the sets of headers in turn. Any answer but a 200, or one that lacks the
  * text `mustInclude`, ends the run.
  */
-export async function measure({ url, headerSets, mustInclude }, seconds) {
+export async function measure({ url, headerSets, mustInclude, nextRequest }, seconds) {
   const lines = (headers) =>
     Object.entries(headers)
       .map(([name, value]) => `${name}: ${value}\r\n`)
@@ -56,10 +56,21 @@ export async function measure({ url, headerSets, mustInclude }, seconds) {
     Buffer.from(`GET ${url.pathname} HTTP/1.1\r\nHost: ${url.host}\r\n${lines(headers)}\r\n`),
   );
   let sent = 0;
+  /** `nextRequest` gives each request a `path` of its own, and perhaps a `body` to post. */
+  function varied() {
+    const { path, body = "" } = nextRequest();
+    const head = `Host: ${url.host}\r\nContent-Length: ${Buffer.byteLength(body)}\r\n${lines(headerSets[0])}`;
+    return `${body ? "POST" : "GET"} ${path} HTTP/1.1\r\n${head}\r\n${body}`;
+  }
   const latencies = [];
   const start = performance.now();
   await times(CONNECTIONS, () =>
-    drive({ url, mustInclude }, () => requests[sent++ % requests.length], start + seconds * 1000, latencies),
+    drive(
+      { url, mustInclude },
+      nextRequest ? varied : () => requests[sent++ % requests.length],
+      start + seconds * 1000,
+      latencies,
+    ),
   );
   return {
     perSecond: (latencies.length * 1000) / (performance.now() - start),

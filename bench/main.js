@@ -3,8 +3,9 @@ import { parseArgs } from "node:util";
 import { gzipSync } from "node:zlib";
 import { BUNDLE, setup as buildBundle } from "../test/support/bundle.js";
 import { measureDistance } from "./distance.js";
+import { measureLists, measureStoreScale } from "./lists.js";
 import { stopAll } from "./runtimes.js";
-import { measureKeyScale, measureMemory, measureStoreScale } from "./scale.js";
+import { measureKeyScale, measureMemory } from "./scale.js";
 import { measureThroughput } from "./throughput.js";
 
 const flag = { type: "boolean" };
@@ -17,6 +18,7 @@ const PARTS = {
   throughput: () => measureThroughput({ isQuick: values.quick, isDirect: values.direct }),
   distance: measureDistance,
   keys: measureKeyScale,
+  lists: measureLists,
   store: measureStoreScale,
   memory: measureMemory,
   bundle: () => [{ name: "bundle", "kB gzipped": gzipSync(readFileSync(BUNDLE)).length / 1000 }],

@@ -4,26 +4,11 @@ import { generateKey } from "../src/identity/keys/format.ts";
 import { freePortPair } from "../test/support/dev.js";
 import { inLanes, ok, statusOf } from "../test/support/http.js";
 import { SECRETS } from "../test/support/runtime.js";
-import { createWorkspace, PRODUCTS } from "../test/support/workspace.js";
-import { median } from "./load.js";
+import { createWorkspace } from "../test/support/workspace.js";
+import { compare } from "./compare.js";
 import { startGateway } from "./runtimes.js";
 
 const SIZES = [10_000, 100_000];
-
-/** Median milliseconds of one request at a time, at each size in turn, and the ratio of the two. */
-async function compare(name, samples, subjects, request) {
-  const timings = subjects.map(() => []);
-  for (let sample = 0; sample < samples; sample++) {
-    for (const [index, subject] of subjects.entries()) {
-      const start = performance.now();
-      await ok(request(subject, sample));
-      timings[index].push(performance.now() - start);
-    }
-  }
-  const [small, large] = timings.map(median);
-  const rounded = (value) => Number(value.toFixed(2));
-  return { name, "ms at 10,000": rounded(small), "ms at 100,000": rounded(large), ratio: rounded(large / small) };
-}
 
 /** Copies of one public key's row, written straight to D1: through the API this would take ten minutes. */
 async function gatewayWithKeys(count, shared) {
@@ -42,39 +27,12 @@ async function gatewayWithKeys(count, shared) {
     const rows = JSON.stringify(keys.slice(start, start + 5000).map(({ id, hash }) => [id, hash]));
     await runtime.database.batch(statements.map((text) => runtime.database.prepare(text).bind(rows)));
   }
-  return { ...runtime, lookUp: (index) => runtime.visitor.as(keys[index].key).get("/api/auth/me") };
+  return { ...runtime, size: count, lookUp: (index) => runtime.visitor.as(keys[index].key).get("/api/auth/me") };
 }
 
 export async function measureKeyScale() {
   const gateways = [await gatewayWithKeys(SIZES[0]), await gatewayWithKeys(SIZES[1])];
   return [await compare("cold key look-up", 3000, gateways, ({ lookUp }, sample) => lookUp(sample * 3))];
-}
-
-export async function measureStoreScale() {
-  const runtime = await startGateway();
-  const shops = [];
-  for (const size of SIZES) {
-    const shop = await createWorkspace(runtime);
-    const product = (index) => ({
-      name: `Product ${index}`,
-      description: "Stoneware, glazed by hand.",
-      price: index % 997,
-    });
-    shops.push({ ...shop, ids: await inLanes(32, size, async (index) => (await shop.record(product(index))).id) });
-  }
-  const listing =
-    (query) =>
-    ({ admin }) =>
-      admin.get(`${PRODUCTS}?${new URLSearchParams(query)}`);
-  return [
-    await compare("first page", 500, shops, listing({})),
-    await compare("get by id", 500, shops, ({ admin, ids }, sample) =>
-      admin.get(`${PRODUCTS}/${ids[Math.floor((sample * ids.length) / 500)]}`),
-    ),
-    await compare("filter", 21, shops, listing({ filters: "price >= 900" })),
-    await compare("search", 21, shops, listing({ search: "product 9999" })),
-    await compare("sort", 21, shops, listing({ sort: "price" })),
-  ];
 }
 
 /** The isolate's heap, from V8's inspector. Taking a snapshot forces a full collection first. */

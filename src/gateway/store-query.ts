@@ -2,30 +2,40 @@ import type { Principal } from "../identity/principal.ts";
 import { forbidden } from "../rules/errors.ts";
 import { type FieldPolicy, hidesNothing, mayName } from "../rules/field-policy.ts";
 import { readsEverything } from "../rules/grants.ts";
+import type { ListQuery } from "../rules/query/list-query.ts";
 import { fieldsNamedBy, formatListQuery, parseListQuery } from "../rules/query/list-query.ts";
+import { assertMeant } from "../rules/query/mistakes.ts";
 import { hiddenField } from "../rules/rows/writes.ts";
 import type { Call } from "../runtime/http/call.ts";
+import { usesEmbeddedStore } from "../runtime/http/call.ts";
 import { isRead } from "../runtime/http/methods.ts";
 import type { Target } from "../stores/target.ts";
 
 /** Also in the spellings that lenient query parsers take for the same parameter. */
 const RESOLVE = /^\s*resolve(\W|_?depth|$)/i;
 
+function listQueryOf(call: Call): ListQuery {
+  const query = parseListQuery(call.url.searchParams);
+  if (usesEmbeddedStore(call)) assertMeant(query, call.url.searchParams);
+  return query;
+}
+
 /**
  * The query that the store gets. For a caller under any rule it is rebuilt from what was parsed, and may name only the
  * fields in `nameable`. Such a caller's search needs the store's confirmation that it left the others out.
  */
-export function checkedQuery({ url, request }: Call, principal: Principal, target: Target, nameable?: FieldPolicy) {
+export function checkedQuery(call: Call, principal: Principal, target: Target, nameable?: FieldPolicy) {
+  const { url, request } = call;
   if (!url.search) return { query: "" };
   if (!readsEverything(principal.grants) && [...url.searchParams.keys()].some((name) => RESOLVE.test(name))) {
     throw forbidden("resolve reaches into other entities, so it needs a credential that may read everything.");
   }
   if (!nameable) {
-    if (target.shape === "list" && isRead(request.method)) parseListQuery(url.searchParams);
+    if (target.shape === "list" && isRead(request.method)) listQueryOf(call);
     // Some servers split a query on semicolons as well, and would find parameters that were never checked.
     return { query: url.search.replaceAll(";", "%3B") };
   }
-  const query = parseListQuery(url.searchParams);
+  const query = listQueryOf(call);
   const hidden = fieldsNamedBy(query).find((field) => !mayName(nameable, field));
   if (hidden) throw hiddenField("filter or sort by", hidden);
   if (!isRead(request.method)) return { query: "" };

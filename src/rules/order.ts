@@ -25,13 +25,13 @@ export function numberKey(number: number | ExactNumber): string {
 }
 
 const ISO_TIME =
-  /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d)(?::(\d\d)(?:\.(\d{1,9}))?)?(?:Z|([+-])([01]\d|2[0-3])(?::?([0-5]\d))?)?$/;
+  /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d)(?::(\d\d)(?:\.(\d{1,9}))?)?(?:Z|([+-])([01]\d|2[0-3])(?::?([0-5]\d))?)?)?$/;
 
-/** The instant in UTC to the nanosecond, as text that sorts; or nothing if this is no ISO time. No offset means UTC. */
+/** The instant in UTC to the nanosecond, as text that sorts; or nothing if this is no ISO time. No offset means UTC, and a date alone its first moment. */
 export function instantOf(text: string): string | undefined {
   const parts = ISO_TIME.exec(text);
   if (!parts) return undefined;
-  const [, date, clock, seconds = "00", fraction = "", sign, hours = "0", minutes = "0"] = parts;
+  const [, date, clock = "00:00", seconds = "00", fraction = "", sign, hours = "0", minutes = "0"] = parts;
   const local = `${date}T${clock}:${seconds}`;
   const time = Date.parse(`${local}Z`);
   // `Date` would take 30 February for a day in March.

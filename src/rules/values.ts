@@ -37,6 +37,9 @@ export const parseExact = (text: string): JsonObject =>
     typeof value === "number" && context?.source ? numberFrom(context.source) : value,
   );
 
+/** Whether `JSON.parse` could round a number in this text. A false alarm from inside a string costs only time. */
+export const mayHaveLongNumber = (text: string): boolean => /[:,[]\s*-?(?:[\d.]{16}|[\d.]+e[+-]?\d{3})/i.test(text);
+
 /** What lies at a dotted path. Only objects lead on, and only by their own members. */
 export function valueAt(record: unknown, path: string): unknown {
   const step = (value: unknown, name: string) =>

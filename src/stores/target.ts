@@ -10,6 +10,8 @@ export interface Target {
   /** The entity or channel; empty for the index. */
   name: string;
   id?: string;
+  /** What follows the name in another path, such as `export`. */
+  rest?: string;
 }
 
 const LIST_SEGMENT = { entities: "records", channels: "messages" };
@@ -21,11 +23,13 @@ export function areaOf(pathname: string): Area | undefined {
 /** Some server, after decoding once or twice, takes each of these for structure: a separator, a step up, an end. */
 const AMBIGUOUS = /[/\\;%?#\p{Cc}]|^[.\s]*$/u;
 
+export const fitsInPath = (segment: string): boolean => !AMBIGUOUS.test(segment.normalize("NFKC"));
+
 function decodeSegment(segment: string): string {
   if (/^[\w-]+$/.test(segment)) return segment;
   try {
     const decoded = decodeURIComponent(segment);
-    if (!AMBIGUOUS.test(decoded.normalize("NFKC"))) return decoded;
+    if (fitsInPath(decoded)) return decoded;
   } catch {
     // Broken percent-encoding is refused like the rest.
   }
@@ -44,7 +48,7 @@ export function parseTarget(area: Area, pathname: string): Target {
 
   if (below[0] === LIST_SEGMENT[area] && below.length === 1) return { area, shape: "list", name };
   if (area === "entities" && below[0] === "records" && below.length === 2) return { area, shape: "item", name, id };
-  return { area, shape: "other", name };
+  return { area, shape: "other", name, rest: below.join("/") };
 }
 
 /** The route as it is logged, without the caller's own words. */

@@ -1,16 +1,9 @@
 import { rmSync } from "node:fs";
 import { expect, onTestFinished, test } from "vitest";
-import { livingProcesses, temporaryFolder } from "../support/dev.js";
+import { runtimePid, temporaryFolder } from "../support/dev.js";
 import { ok, statusOf, times } from "../support/http.js";
 import { startGateway } from "../support/runtime.js";
 import { createWorkspace, PRODUCTS } from "../support/workspace.js";
-
-/** The workerd that this test's own process started. */
-function runtimePid() {
-  const own = livingProcesses().filter(({ parent, name }) => parent === process.pid && name.endsWith("workerd"));
-  expect(own).toHaveLength(1);
-  return own[0].pid;
-}
 
 test("every acknowledged record, key, revocation and charge outlives a kill in the middle of writes", async () => {
   const resourcePersistencePath = temporaryFolder();

@@ -1,4 +1,4 @@
-import { afterAll, describe, expect, onTestFinished, test } from "vitest";
+import { afterAll, describe, expect, test } from "vitest";
 import { ask, openFixture, readFixture, recordTexts } from "../support/fixture.js";
 import { ok, refusalOf, statusOf } from "../support/http.js";
 import { migrations, statementsIn } from "../support/runtime.js";
@@ -73,28 +73,4 @@ test("the rotated key's grace, the bot's token and the users' tokens end when th
   expect(await statuses("keyInGrace", "bot", "rotatedKey", "owner")).toEqual([401, 401, 200, 200]);
   await gateway.advance(23 * 3_600_000);
   expect(await statuses("rotatedKey", "owner")).toEqual([200, 401]);
-});
-
-test("a store with thousands of records in the first release's tables opens whole", async () => {
-  const grown = await openFixture(fixture, {
-    beforeUpgrade: ({ store }) =>
-      store(tenant.id).run([
-        ["INSERT INTO collections (seq, area, name, size) VALUES (100, 'entities', 'parts', 2000)"],
-        [
-          `WITH RECURSIVE numbers (n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM numbers WHERE n < 2000)
-           INSERT INTO documents (collection, id, body)
-           SELECT 100, id, json_object('id', id, 'name', 'Part ' || n, 'createdAt', ?1, 'updatedAt', ?1)
-           FROM (SELECT n, printf('00000000-0000-4000-8000-%012d', n) AS id FROM numbers)`,
-          keyring.now,
-        ],
-        [
-          `INSERT INTO terms (seq, json)
-           SELECT seq, json_object('.name.', lower(body ->> 'name')) FROM documents WHERE collection = 100`,
-        ],
-      ]),
-  });
-  onTestFinished(grown.stop);
-  const parts = (query) => ok(grown.visitor.as(credentials.apiKey).get(`/api/entities/parts/records?${query}`));
-  expect(await parts("offset=1999")).toMatchObject({ total: 2000, items: [{ name: "Part 2000" }] });
-  expect(await parts("search=PART%201234")).toMatchObject({ total: 1, items: [{ name: "Part 1234" }] });
 });

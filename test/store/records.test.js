@@ -92,7 +92,7 @@ describe("a list", () => {
   ];
   const cases = [
     [{ sort: "price", order: "DESC" }, [3, 2, 1, 0]],
-    [{ sort: "name" }, [3, 0, 1, 2]],
+    [{ sort: "name" }, [2, 3, 0, 1]],
     [{ sort: "zip", order: "desc" }, [1, 0, 2, 3]],
     [{ order: "desc", search: "", sort: "", filters: "" }, [3, 2, 1, 0]],
     [{ filters: "price >= 10" }, [1, 2]],
@@ -139,6 +139,11 @@ describe("a list", () => {
     "filters=a = 1 AND",
     "filters=a = AND b = 1",
     "filters=name = salt and pepper",
+    "filters=a in ()",
+    "filters=a in (1, 2",
+    'filters=a in ("1" 2)',
+    `filters=a in (${Array(101).fill(1)})`,
+    `search=${"x".repeat(2001)}`,
   ])("refuses %s", async (query) => expect(await statusOf(list(query))).toBe(400));
 });
 

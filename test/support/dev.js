@@ -49,6 +49,13 @@ export async function startDev({ state, args = [], command = [process.execPath, 
   };
 }
 
+/** The workerd that this test's own process started. */
+export function runtimePid() {
+  const own = livingProcesses().filter(({ parent, name }) => parent === process.pid && name.endsWith("workerd"));
+  if (own.length !== 1) throw new Error(`This process has ${own.length} runtimes, not one`);
+  return own[0].pid;
+}
+
 /** The processes that are alive, as opposed to ended and not yet reaped. */
 export function livingProcesses() {
   const lines = execFileSync("ps", ["-A", "-o", "pid=,ppid=,pgid=,stat=,comm="], { encoding: "utf8" })

@@ -75,10 +75,19 @@ export async function openFixture({ storage, keyring }, { beforeUpgrade, vars, .
     remove();
     throw error;
   }
-  const settings = { vars: { ...keyring.vars, ...vars }, schema: false, resourcePersistencePath: folder };
-  const gateway = await startGateway({ ...settings, ...options });
-  await gateway.advance(Date.parse(keyring.now) - gateway.now());
-  return { ...gateway, stop: () => gateway.stop().finally(remove) };
+  async function start() {
+    const settings = { vars: { ...keyring.vars, ...vars }, schema: false, resourcePersistencePath: folder };
+    const gateway = await startGateway({ ...settings, ...options });
+    await gateway.advance(Date.parse(keyring.now) - gateway.now());
+    /** Lends `work` the bare storage in between. */
+    async function restart(work) {
+      await gateway.stop();
+      await withBareStorage(folder, work);
+      return start();
+    }
+    return { ...gateway, restart, stop: () => gateway.stop().finally(remove) };
+  }
+  return start();
 }
 
 /** Sends one of the fixture's requests. `as` names a credential in the keyring. */

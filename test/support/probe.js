@@ -44,6 +44,10 @@ export class EmbeddedStore extends RealStore {
     ctx.storage.setAlarm = (time, options) => setAlarm(time - state.clockOffset, options);
     super(ctx, env);
   }
+
+  query(text) {
+    return this.ctx.storage.sql.exec(text).toArray();
+  }
 }
 
 /** The longest chain of calls so far in which each began after the one before had ended: the round trips in a row. */

@@ -26,8 +26,10 @@ const listQuery = z
     limit: z.int().min(1).describe("Default 20; over 100 means 100"),
     sort: z.string().describe("A field's name"),
     order: z.enum(["asc", "desc"]),
-    search: z.string().describe("Literal text, in any visible field, in any case"),
-    filters: z.string().describe("Such as: price >= 10 AND name contains mug"),
+    search: z
+      .string()
+      .describe("Words in any order, or a quoted phrase, in any visible field, ignoring case and accents"),
+    filters: z.string().describe("Such as: price >= 10 AND category in (Desk, Home) AND name contains mug"),
     matches: z
       .record(z.string().regex(/^filter\./), z.string())
       .describe('Equality. Each entry is a parameter of its own, such as { "filter.category": "Desk" }'),

@@ -1,10 +1,11 @@
 import { invalid } from "../errors.ts";
-import { checkFieldName, type Filter, formatFilters, parseFilters } from "./filters.ts";
+import type { FilterValue } from "./filters.ts";
+import { checkFieldName, type Filter, formatFilters, parseFilters, valuesIn } from "./filters.ts";
 import { singleValued } from "./parameters.ts";
 
 const MAX_LIMIT = 100;
-/** Keeps the embedded store's SQL within the runtime's 100 bound parameters. */
 const MAX_CONDITIONS = 20;
+const MAX_LISTED_VALUES = 100;
 const MATCH_PREFIX = "filter.";
 
 export interface ListQuery {
@@ -15,12 +16,12 @@ export interface ListQuery {
   order?: "asc" | "desc";
   search?: string;
   /** From `filter.<field>=value`. */
-  matches: Filter[];
+  matches: (Filter & FilterValue)[];
   /** From `filters=`. */
   filters: Filter[];
 }
 
-function wholeNumber(name: string, text: string | undefined, min: number): number | undefined {
+export function wholeNumber(name: string, text: string | undefined, min: number): number | undefined {
   if (!text) return undefined;
   if (/^\d{1,12}$/.test(text) && Number(text) >= min) return Number(text);
   throw invalid(name, `must be a whole number from ${min}, of up to 12 digits`);
@@ -32,10 +33,13 @@ function direction(text: string | undefined): ListQuery["order"] {
   throw invalid("order", "must be asc or desc");
 }
 
-/** An empty parameter counts as not given, as a form sends it. Unknown parameters are left out. */
+/**
+ * An empty parameter counts as not given, as a form sends it. The exception is `filter.<field>=`, which matches the
+ * empty text, because an empty variable must not widen a query. Unknown parameters are left out.
+ */
 export function parseListQuery(parameters: URLSearchParams): ListQuery {
   const values = singleValued(parameters);
-  const matches: Filter[] = [];
+  const matches: ListQuery["matches"] = [];
   for (const [name, value] of values) {
     if (!name.startsWith(MATCH_PREFIX)) continue;
     matches.push({
@@ -48,6 +52,9 @@ export function parseListQuery(parameters: URLSearchParams): ListQuery {
   const filters = parseFilters(values.get("filters") ?? "");
   if (matches.length + filters.length > MAX_CONDITIONS) {
     throw invalid("filters", `are over the limit of ${MAX_CONDITIONS} conditions`);
+  }
+  if (filters.some((filter) => valuesIn(filter).length > MAX_LISTED_VALUES)) {
+    throw invalid("filters", `has a list over the limit of ${MAX_LISTED_VALUES} values`);
   }
   const limit = wholeNumber("limit", values.get("limit"), 1);
   const sort = values.get("sort");

@@ -1,7 +1,7 @@
 import type { FieldPolicy } from "../field-policy.ts";
 import { ERROR, Fields, PAGING } from "../hide-fields.ts";
 import { pruneJson, type View } from "../prune-json.ts";
-import { isObject, parseExact, valueAt } from "../values.ts";
+import { isObject, mayHaveLongNumber, parseExact, valueAt } from "../values.ts";
 
 /** Decides by the row itself which of its fields are shown. Nothing means that the row must not be there at all. */
 export interface RowCheck {
@@ -13,9 +13,6 @@ export interface RowCheck {
 export class RowOutsideRules extends Error {
   override readonly name = "RowOutsideRules";
 }
-
-/** Anything that a double may not hold. Finding one inside a text costs only a slower parse. */
-const LONG_NUMBER = /[:,[]\s*-?(?:[\d.]{16}|[\d.]+e[+-]?\d{3})/i;
 
 const SCALAR: View = { member: () => undefined };
 
@@ -58,7 +55,7 @@ function dataView(data: unknown, shape: "list" | "item", check: RowCheck): View 
 export function checkRows(text: string, shape: "list" | "item" | "written" | "refusal", check: RowCheck): string {
   return pruneJson(text, (parsed) => {
     if (!isObject(parsed)) throw new TypeError("no envelope");
-    const { data } = check.comparesNumbers && LONG_NUMBER.test(text) ? parseExact(text) : parsed;
+    const { data } = check.comparesNumbers && mayHaveLongNumber(text) ? parseExact(text) : parsed;
     const hasData = shape === "written" ? isObject(data) : shape !== "refusal";
     return only({
       success: SCALAR,

@@ -18,20 +18,24 @@ function fragment(value: unknown): Sql {
   return new Sql("?", [typeof value === "boolean" ? Number(value) : JSON.stringify(value)]);
 }
 
-export function join(values: unknown[], separator = ", "): Sql {
-  const parts = values.map(fragment);
-  return new Sql(
-    parts.map((part) => part.text).join(separator),
-    parts.flatMap((part) => part.params),
-  );
+/** Each value after its piece of text. Written as a loop, since a list request builds dozens of these. */
+function weave(textBefore: (index: number) => string, values: unknown[], end: string): Sql {
+  let text = "";
+  const params: Param[] = [];
+  for (const [index, value] of values.entries()) {
+    const part = fragment(value);
+    text += textBefore(index) + part.text;
+    for (const param of part.params) params.push(param);
+  }
+  return new Sql(text + end, params);
 }
+
+export const join = (values: unknown[], separator = ", "): Sql =>
+  weave((index) => (index > 0 ? separator : ""), values, "");
 
 /** Values are bound: booleans as 0 or 1, objects as JSON. Other `Sql` is spliced in. */
 export const sql = (strings: TemplateStringsArray, ...values: unknown[]): Sql =>
-  join(
-    strings.flatMap((text, index) => (index < values.length ? [new Sql(text), values[index]] : [new Sql(text)])),
-    "",
-  );
+  weave((index) => strings[index] ?? "", values, strings[values.length] ?? "");
 
 /** Column names come from the code, never from a request. A column whose value is `undefined` is left out. */
 export type Columns = Record<string, unknown>;

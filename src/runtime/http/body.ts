@@ -50,9 +50,11 @@ function encodingOf([first, second, third]: Uint8Array, contentType: string | nu
   return /;\s*charset\s*=\s*"?([\w.:-]{1,40})/i.exec(contentType ?? "")?.[1] ?? "utf-8";
 }
 
-export async function readText(request: Request, limit: SizeLimit): Promise<string> {
-  const bytes = await readBody(request, limit);
-  const encoding = encodingOf(bytes, request.headers.get("Content-Type"));
+export const readText = async (request: Request, limit: SizeLimit): Promise<string> =>
+  textOf(await readBody(request, limit), request.headers);
+
+export function textOf(bytes: Uint8Array, headers: Headers): string {
+  const encoding = encodingOf(bytes, headers.get("Content-Type"));
   try {
     return new TextDecoder(encoding, { fatal: true, ignoreBOM: false }).decode(bytes);
   } catch {

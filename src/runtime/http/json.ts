@@ -8,7 +8,7 @@ const MAX_NESTING = 32;
 const STRUCTURE = /("[^"\\]*(?:\\.[^"\\]*)*")(\s*:)?|[[\]{}]/g;
 
 /** A name given twice is refused because parsers disagree on which value counts. */
-function checkStructure(text: string): void {
+function checkStructure(text: string, wrappingLevels: number): void {
   const open: Set<string>[] = [];
   for (const [token, quoted, colon] of text.matchAll(STRUCTURE)) {
     if (quoted) {
@@ -19,14 +19,14 @@ function checkStructure(text: string): void {
       open.at(-1)?.add(string);
     } else if (token === "}" || token === "]") {
       open.pop();
-    } else if (open.push(new Set()) > MAX_NESTING) {
+    } else if (open.push(new Set()) > MAX_NESTING + wrappingLevels) {
       throw invalid("body", `is nested deeper than the limit of ${MAX_NESTING} levels`);
     }
   }
 }
 
-/** Parses a request's body, which must be one JSON object. */
-export function parseObject(text: string): JsonObject {
+/** Parses a request's body, which must be one JSON object. Levels that only wrap records do not count as nesting. */
+export function parseObject(text: string, wrappingLevels = 0): JsonObject {
   let value: unknown;
   try {
     value = JSON.parse(text);
@@ -35,7 +35,7 @@ export function parseObject(text: string): JsonObject {
     throw invalid("body", text.trim() ? `is not valid JSON${place ? ` at ${place}` : ""}` : "is empty: send JSON");
   }
   if (!isObject(value)) throw invalid("body", "must be a JSON object");
-  checkStructure(text);
+  checkStructure(text, wrappingLevels);
   return value;
 }
 

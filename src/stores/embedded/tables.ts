@@ -1,0 +1,87 @@
+import type { Sql } from "../../runtime/db/sql.ts";
+import { insert, sql, withinParameterLimit } from "../../runtime/db/sql.ts";
+import type { Prepared } from "../engine/record.ts";
+
+const SCHEMA = `
+  CREATE TABLE IF NOT EXISTS collections (
+    seq INTEGER PRIMARY KEY, area TEXT NOT NULL, name TEXT NOT NULL, size INTEGER NOT NULL, UNIQUE (area, name)
+  ) STRICT;
+  CREATE TABLE IF NOT EXISTS records (
+    seq INTEGER PRIMARY KEY, collection INTEGER NOT NULL, id TEXT NOT NULL, body TEXT NOT NULL, UNIQUE (collection, id)
+  ) STRICT;
+  CREATE INDEX IF NOT EXISTS records_by_collection ON records (collection);
+  CREATE TABLE IF NOT EXISTS entries (
+    record INTEGER, path TEXT, depth INTEGER, rank TEXT, exact TEXT, collection INTEGER NOT NULL,
+    PRIMARY KEY (record, path, depth, rank, exact)
+  ) STRICT, WITHOUT ROWID;
+  CREATE INDEX IF NOT EXISTS entries_by_value ON entries (collection, path, depth, rank, record);
+  CREATE TABLE IF NOT EXISTS texts (seq INTEGER PRIMARY KEY, json TEXT NOT NULL) STRICT;
+  CREATE VIRTUAL TABLE IF NOT EXISTS trigrams USING fts5 (
+    words, content = '', contentless_delete = 1, tokenize = 'trigram case_sensitive 1'
+  );`;
+
+/** The object's tables, and the writes that keep a record and its indexes in step. */
+export class Tables {
+  readonly #storage: DurableObjectStorage;
+
+  constructor(storage: DurableObjectStorage) {
+    this.#storage = storage;
+    storage.sql.exec(SCHEMA);
+  }
+
+  /** Rows are read as they are asked for. */
+  cursor<Row>(statement: Sql): Iterable<Row> {
+    const { text, params } = withinParameterLimit(statement);
+    return this.#storage.sql.exec(text, ...params) as Iterable<Row>;
+  }
+
+  run<Row>(statement: Sql): Row[] {
+    return [...this.cursor<Row>(statement)];
+  }
+
+  atomically(work: () => void): void {
+    this.#storage.transactionSync(work);
+  }
+
+  insert(collection: number, seq: number, record: Prepared): void {
+    this.run(insert("records", { seq, collection, id: record.id, body: record.body }));
+    this.#addEntries(collection, seq, record);
+    this.#addTexts(seq, record);
+  }
+
+  /** Every row written is billed, so what has not changed is left alone. */
+  replace(collection: number, seq: number, record: Prepared): void {
+    this.run(sql`UPDATE records SET body = ${record.body} WHERE seq = ${seq}`);
+    this.run(
+      sql`DELETE FROM entries WHERE record = ${seq} AND (path, depth, rank, exact) NOT IN (${entryRows(record)})`,
+    );
+    this.#addEntries(collection, seq, record);
+    if (this.run(sql`DELETE FROM texts WHERE seq = ${seq} AND json != ${record.texts} RETURNING 1`).length === 0)
+      return;
+    this.run(sql`DELETE FROM trigrams WHERE rowid = ${seq}`);
+    this.#addTexts(seq, record);
+  }
+
+  delete(seq: number): void {
+    this.run(sql`DELETE FROM records WHERE seq = ${seq}`);
+    this.run(sql`DELETE FROM entries WHERE record = ${seq}`);
+    this.run(sql`DELETE FROM texts WHERE seq = ${seq}`);
+    this.run(sql`DELETE FROM trigrams WHERE rowid = ${seq}`);
+  }
+
+  #addEntries(collection: number, seq: number, record: Prepared): void {
+    this.run(
+      sql`INSERT OR IGNORE INTO entries (collection, record, path, depth, rank, exact)
+          SELECT ${collection}, ${seq}, * FROM (${entryRows(record)})`,
+    );
+  }
+
+  #addTexts(seq: number, { texts, words }: Prepared): void {
+    this.run(sql`INSERT INTO texts (seq, json) VALUES (${seq}, ${texts})`);
+    this.run(sql`INSERT INTO trigrams (rowid, words) VALUES (CAST(${seq} AS INTEGER), ${words})`);
+  }
+}
+
+const entryRows = ({ entries }: Prepared): Sql =>
+  sql`SELECT value ->> 0, value ->> 1, value ->> 2, value ->> 3
+      FROM json_each(${entries.map(({ path, depth, rank, exact }) => [path, depth, rank, exact])})`;

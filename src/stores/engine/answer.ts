@@ -1,0 +1,92 @@
+import { ApiError, forbidden } from "../../rules/errors.ts";
+import { EVERY_FIELD } from "../../rules/field-policy.ts";
+import { parseListQuery } from "../../rules/query/list-query.ts";
+import { assertMeant } from "../../rules/query/mistakes.ts";
+import { parseExact } from "../../rules/values.ts";
+import { textOf } from "../../runtime/http/body.ts";
+import { failure, rawSuccess, success } from "../../runtime/http/envelope.ts";
+import { found, methodNotAllowed, notFound } from "../../runtime/http/errors.ts";
+import { recordFields } from "../../runtime/http/json.ts";
+import { POLICY_APPLIED_HEADER, POLICY_HEADER, parsePolicy } from "../policy-header.ts";
+import { ROW_FILTER_APPLIED_HEADER, ROW_FILTER_HEADER, RowFilter } from "../row-filter.ts";
+import type { Target } from "../target.ts";
+import { areaOf, parseTarget } from "../target.ts";
+import type { Database } from "./database.ts";
+import { exportPage } from "./export.ts";
+import { fieldsInUse } from "./fields.ts";
+import { importRecords } from "./import.ts";
+import { parseImport } from "./import-body.ts";
+import { Records } from "./records.ts";
+
+type Handler = () => Promise<Response>;
+type Handlers = Record<string, Handler>;
+
+const reading = (read: Handler): Handlers => ({ GET: read, HEAD: read });
+
+function bulkHandlers(database: Database, target: Target, parameters: URLSearchParams, text: () => string): Handlers {
+  switch (target.rest) {
+    case "import":
+      return { POST: async () => success(await importRecords(database, target, parseImport(text()))) };
+    case "export":
+      return reading(() => exportPage(database, target, parameters));
+    case "fields":
+      return reading(async () => success(await fieldsInUse(database, target)));
+    default:
+      throw notFound("path in this record store");
+  }
+}
+
+function handlersFor(database: Database, { url, headers }: Request, body: Uint8Array): Handlers {
+  const { pathname, searchParams } = new URL(url);
+  const target = parseTarget(found(areaOf(pathname), "path"), pathname);
+  const records = new Records(database, target, new RowFilter(headers.get(ROW_FILTER_HEADER)));
+  const giving =
+    (data: () => Promise<string>, status = 200) =>
+    async () =>
+      rawSuccess(await data(), status);
+  const fields = () => recordFields(parseExact(textOf(body, headers)));
+
+  function list() {
+    const query = parseListQuery(searchParams);
+    assertMeant(query, searchParams);
+    const policy = headers.get(POLICY_HEADER);
+    return records.list(query, policy ? parsePolicy(policy) : EVERY_FIELD);
+  }
+
+  switch (target.shape) {
+    case "index":
+      return reading(async () => success(await database.names(target.area)));
+    case "list":
+      return { ...reading(giving(list)), POST: giving(() => records.create(fields()), 201) };
+    case "item": {
+      const update = giving(() => records.update(fields()));
+      return {
+        ...reading(giving(() => records.read())),
+        PUT: update,
+        PATCH: update,
+        DELETE: giving(() => records.delete()),
+      };
+    }
+    case "other":
+      if (headers.has(ROW_FILTER_HEADER)) throw forbidden("This path cannot apply a row rule.");
+      return bulkHandlers(database, target, searchParams, () => textOf(body, headers));
+  }
+}
+
+/** The store contract over any database. Refusals are answered; a failure of the database is thrown. */
+export async function answerFrom(database: Database, request: Request): Promise<Response> {
+  const { method, headers } = request;
+  const body = request.body ? await request.bytes() : new Uint8Array();
+  try {
+    const handlers = handlersFor(database, request, body);
+    const handle = handlers[method];
+    if (!handle) throw methodNotAllowed(Object.keys(handlers));
+    const response = await handle();
+    if (headers.has(POLICY_HEADER)) response.headers.set(POLICY_APPLIED_HEADER, "1");
+    if (headers.has(ROW_FILTER_HEADER)) response.headers.set(ROW_FILTER_APPLIED_HEADER, "1");
+    return response;
+  } catch (error) {
+    if (!(error instanceof ApiError)) throw error;
+    return failure(error, headers.get("X-Request-Id") ?? "");
+  }
+}

@@ -1,0 +1,52 @@
+import type { Sql } from "../../runtime/db/sql.ts";
+import type { Area, Target } from "../target.ts";
+import type { Prepared } from "./record.ts";
+import type { Words } from "./texts.ts";
+
+export type Awaitable<T> = T | Promise<T>;
+
+/** An entity's records or a channel's messages. */
+export interface Collection {
+  seq: number;
+  size: number;
+  /** Some record in it has more values than the index takes. */
+  hasPartial: boolean;
+}
+
+export type StoredRecord = { seq: number; body: string };
+
+/** The pieces of a query that SQL does not spell alike everywhere. */
+export interface Dialect {
+  includes(text: Sql, part: string): Sql;
+  among(column: Sql, values: string[] | number[]): Sql;
+  /** Whether the record with this `seq` has the words. */
+  hasWords(record: Sql, words: Words): Sql;
+  /** A SELECT of `record`, without repeats, that has at least the records in which every clue stands. */
+  withClues(collection: number, clues: string[]): Sql;
+}
+
+/**
+ * One tenant's data. The engine reads two tables by itself:
+ * `records (seq, collection, id, body)`, where `seq` grows with each new record, and
+ * `entries (record, path, collection, depth, rank, exact)`, indexed by record and path, and by the rest in that order.
+ */
+export interface Database {
+  readonly dialect: Dialect;
+  select<Row>(query: Sql): Awaitable<Row[]>;
+  /** Runs `work` on one state of the data. */
+  reading<Result>(work: () => Promise<Result>): Promise<Result>;
+  /** Runs `work` so that all of it is stored or none, and nobody else writes to this collection meanwhile. */
+  writing<Result>(target: Target, work: () => Promise<Result>): Promise<Result>;
+  names(area: Area): Awaitable<{ name: string }[]>;
+  collection(target: Target): Awaitable<Collection | undefined>;
+  find(target: Target, ids: string[]): Awaitable<StoredRecord[]>;
+  bodies(seqs: number[]): Awaitable<StoredRecord[]>;
+  /** Called once in a `writing`, as its last step. Makes the collection if need be. */
+  save(target: Target, records: Prepared[]): Awaitable<void>;
+  remove(target: Target, seq: number): Awaitable<void>;
+  /** While an upgrade is under way: the records that are in neither table yet, in the order of their making. */
+  unindexed?(
+    collection: number,
+    range?: { after?: number; limit?: number; isDescending?: boolean },
+  ): Iterable<StoredRecord> | undefined;
+}

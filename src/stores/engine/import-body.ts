@@ -1,0 +1,74 @@
+import { invalid } from "../../rules/errors.ts";
+import { digitsOf, instantOf } from "../../rules/order.ts";
+import { checkFieldName } from "../../rules/query/filters.ts";
+import type { JsonObject } from "../../rules/values.ts";
+import { distinct, isNumber, isObject, isScalar, parseExact, valueAt } from "../../rules/values.ts";
+import { parseObject } from "../../runtime/http/json.ts";
+import { fitsInPath } from "../target.ts";
+import { MAX_KEY_LENGTH, rankOf } from "./entries.ts";
+
+export const MAX_IMPORTED = 5000;
+
+export interface Import {
+  records: JsonObject[];
+  key: string;
+  /** A record that is found loses the fields that are not sent. */
+  replace: boolean;
+}
+
+/** Equal for values that a rule's `==` takes for the same. */
+export function identityOf(value: unknown, key: string): string {
+  if (key === "id") return String(value);
+  return typeof value === "string" && !instantOf(value) ? JSON.stringify(value) : rankOf(value);
+}
+
+/** A whole number becomes text, as every id is. */
+function checkedId(id: unknown, path: string): string {
+  const text = isNumber(id) && /^\d+$/.test(digitsOf(id)) ? digitsOf(id) : id;
+  if (typeof text === "string" && text.length < MAX_KEY_LENGTH && fitsInPath(text)) return text;
+  throw invalid(
+    path,
+    `must be text of fewer than ${MAX_KEY_LENGTH} characters that fits in a path: no / \\ ; % ? or #`,
+  );
+}
+
+function checkedRecord(record: unknown, path: string, key: string): JsonObject {
+  if (!isObject(record)) throw invalid(path, "must be an object");
+  for (const name of ["createdAt", "updatedAt"]) {
+    const time = record[name] ?? undefined;
+    if (time !== undefined && !(typeof time === "string" && instantOf(time))) {
+      throw invalid(`${path}.${name}`, "must be an ISO time such as 2026-03-01T10:00:00Z");
+    }
+  }
+  const value = valueAt(record, key) ?? "";
+  if (key !== "id" && (value === "" || !isScalar(value)))
+    throw invalid(`${path}.${key}`, "is the key, so it needs a value: text or a number");
+  return (record.id ?? undefined) === undefined ? record : { ...record, id: checkedId(record.id, `${path}.id`) };
+}
+
+/** Of two records with one key, the later would silently overwrite the earlier. */
+function assertDistinct(records: JsonObject[], field: string): void {
+  const seen = new Map<string, number>();
+  for (const [index, record] of records.entries()) {
+    const value = valueAt(record, field) ?? undefined;
+    if (value === undefined) continue;
+    const identity = identityOf(value, field);
+    if (seen.has(identity))
+      throw invalid(`records.${index}.${field}`, `is the same as in records.${seen.get(identity)}`);
+    seen.set(identity, index);
+  }
+}
+
+export function parseImport(text: string): Import {
+  parseObject(text, 2);
+  const { records, key = "id", replace = false, ...others } = parseExact(text);
+  const [unknown] = Object.keys(others);
+  if (unknown !== undefined) throw invalid(unknown.slice(0, 100), "is not a known field");
+  if (!Array.isArray(records) || records.length > MAX_IMPORTED)
+    throw invalid("records", `must be a list of up to ${MAX_IMPORTED} records`);
+  if (typeof replace !== "boolean") throw invalid("replace", "must be true or false");
+  const field = checkFieldName("key", typeof key === "string" ? key : "");
+  const checked = records.map((record, index) => checkedRecord(record, `records.${index}`, field));
+  for (const name of distinct(["id", field])) assertDistinct(checked, name);
+  return { records: checked, key: field, replace };
+}

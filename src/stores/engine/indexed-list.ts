@@ -1,0 +1,144 @@
+import type { Sql } from "../../runtime/db/sql.ts";
+import { joinBalanced, sql } from "../../runtime/db/sql.ts";
+import type { Collection, Database } from "./database.ts";
+import { KINDS, OWN } from "./entries.ts";
+import type { Question } from "./question.ts";
+import type { Source } from "./question-sql.ts";
+import { QuestionSql } from "./question-sql.ts";
+
+export interface Order {
+  path: string;
+  isDescending: boolean;
+}
+
+export interface Range {
+  offset: number;
+  limit: number;
+}
+
+/** A listed record. Without a rank it has nothing to be sorted by, and comes last. */
+export type Hit = { record: number; rank: string | null };
+
+/** Up to this many candidates are simply all looked at. */
+const FEW = 500;
+/** With so few, counting those of another part would cost more than it could save. */
+const HANDFUL = 50;
+
+/** The part that a page begins at, and its candidates. */
+type Start = Source & { part: Question; count: number };
+
+/** Ties stay in the order of their making, so pages never overlap. Only "newest first" turns that round too. */
+export const tiesDescend = ({ path, isDescending }: Order): boolean => isDescending && path === "createdAt";
+
+/**
+ * One page from the indexes. The database's own planner cannot tell a rare value from a common one in a table that
+ * holds every field, so the choice is made here: begin at the part with the fewest candidates and sort them, or, where
+ * many records match, walk the order until the page is full.
+ */
+export class IndexedList {
+  readonly #database: Database;
+  readonly #collection: Collection;
+  readonly #sql: QuestionSql;
+  readonly #parts: Question[];
+  readonly #order: Order;
+  readonly #except: number[];
+
+  /** `except` are records that the caller judges by itself. */
+  constructor(database: Database, collection: Collection, parts: Question[], order: Order, except: number[]) {
+    this.#database = database;
+    this.#collection = collection;
+    this.#sql = new QuestionSql(database.dialect, collection.seq);
+    this.#parts = parts;
+    this.#order = order;
+    this.#except = except;
+  }
+
+  async page(range: Range): Promise<{ hits: Hit[]; total: number }> {
+    const { size } = this.#collection;
+    if (this.#parts.length === 0) return { hits: await this.#walk(range), total: size - this.#except.length };
+
+    const start = await this.#narrowest();
+    const rest = this.#parts.filter((part) => part !== start?.part || !start.isExact);
+    const candidates = sql`(${start?.records ?? this.#everyRecord()}) AS found`;
+    const matching = sql`${candidates} WHERE ${this.#meets(rest, sql`found.record`)}`;
+    if (start && start.count < FEW) return this.#sorted(matching, range);
+
+    const total = await this.#count(matching);
+    if (total <= range.offset) return { hits: [], total };
+    // A walk passes about size / total records for each one that it keeps.
+    const isWalkShorter = ((range.offset + range.limit) * size) / total < total;
+    return isWalkShorter ? { hits: await this.#walk(range), total } : this.#sorted(matching, range);
+  }
+
+  /** Counts each part's candidates, but never further than is needed to see which has fewest. */
+  async #narrowest(): Promise<Start | undefined> {
+    const sources = this.#parts.flatMap((part) => {
+      const source = this.#sql.source(part);
+      return source ? [{ ...source, part }] : [];
+    });
+    for (let enough = FEW; sources.length > 0; enough *= 10) {
+      let best: Start | undefined;
+      for (const source of sources) {
+        const next = await this.#counted(source, best?.count ?? enough);
+        if (!best || next.count < best.count) best = next;
+        if (best.count <= HANDFUL) break;
+      }
+      if ((best && best.count < enough) || sources.length === 1 || enough > this.#collection.size) return best;
+    }
+    return undefined;
+  }
+
+  /** A look-up of words is the dearest step of a search, so if it finds few, they are kept and it is not made twice. */
+  async #counted(source: Omit<Start, "count">, most: number): Promise<Start> {
+    const some = sql`${source.records} LIMIT ${most}`;
+    if (source.isExact || most > FEW) return { ...source, count: await this.#count(sql`(${some}) AS some_found`) };
+    const seqs = (await this.#database.select<{ record: number }>(some)).map(({ record }) => record);
+    const kept = sql`SELECT seq AS record FROM records WHERE ${this.#database.dialect.among(sql`seq`, seqs)}`;
+    return { ...source, count: seqs.length, records: seqs.length < most ? kept : source.records };
+  }
+
+  async #sorted(matching: Sql, { offset, limit }: Range) {
+    const rows = await this.#database.select<Hit & { total: number }>(
+      sql`SELECT record, rank, count(*) OVER () AS total
+          FROM (SELECT found.record, (${this.#rankOf(sql`found.record`)}) AS rank FROM ${matching}) AS ranked
+          ORDER BY ${this.#ordering(sql`NULLS LAST`)} LIMIT ${limit} OFFSET ${offset}`,
+    );
+    return { hits: rows, total: rows[0]?.total ?? (offset > 0 ? await this.#count(matching) : 0) };
+  }
+
+  async #walk({ offset, limit }: Range): Promise<Hit[]> {
+    const ranked = sql`entries AS walked WHERE collection = ${this.#collection.seq} AND ${this.#sortable()}
+      AND ${this.#meets(this.#parts, sql`walked.record`)}`;
+    const hits = await this.#database.select<Hit>(
+      sql`SELECT record, rank FROM ${ranked} ORDER BY ${this.#ordering(sql``)} LIMIT ${limit} OFFSET ${offset}`,
+    );
+    if (hits.length === limit || this.#order.path === "createdAt") return hits;
+
+    const passed = hits.length > 0 || offset === 0 ? offset : await this.#count(ranked);
+    const unranked = await this.#database.select<Hit>(
+      sql`SELECT record, NULL AS rank FROM (${this.#everyRecord()}) AS found
+          WHERE (${this.#rankOf(sql`found.record`)}) IS NULL AND ${this.#meets(this.#parts, sql`found.record`)}
+          ORDER BY record LIMIT ${limit - hits.length} OFFSET ${offset - passed}`,
+    );
+    return [...hits, ...unranked];
+  }
+
+  #meets(parts: Question[], record: Sql): Sql {
+    const conditions = parts.map((part) => this.#sql.holds(part, record));
+    if (this.#except.length > 0) conditions.push(sql`NOT (${this.#database.dialect.among(record, this.#except)})`);
+    return joinBalanced(conditions, "AND");
+  }
+
+  #everyRecord = () => sql`SELECT seq AS record FROM records WHERE collection = ${this.#collection.seq}`;
+  #sortable = () => sql`path = ${this.#order.path} AND depth = ${OWN} AND rank < ${KINDS.null}`;
+  #rankOf = (record: Sql) => sql`SELECT rank FROM entries WHERE record = ${record} AND ${this.#sortable()}`;
+
+  #ordering(nulls: Sql): Sql {
+    const direction = (isDescending: boolean) => (isDescending ? sql`DESC` : sql`ASC`);
+    return sql`rank ${direction(this.#order.isDescending)} ${nulls}, record ${direction(tiesDescend(this.#order))}`;
+  }
+
+  async #count(from: Sql): Promise<number> {
+    return (await this.#database.select<{ count: number }>(sql`SELECT count(*) AS count FROM ${from}`))[0]?.count ?? 0;
+  }
+}

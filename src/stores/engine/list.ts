@@ -1,0 +1,85 @@
+import { compareText } from "../../rules/order.ts";
+import { leavesIn } from "../../rules/rows/condition.ts";
+import { distinct, mayHaveLongNumber, parseExact, valueAt } from "../../rules/values.ts";
+import { sql } from "../../runtime/db/sql.ts";
+import type { Collection, Database, StoredRecord } from "./database.ts";
+import { ANY_DEPTH, cut, KINDS, PARTIAL, rankOf } from "./entries.ts";
+import type { Hit, Order, Range } from "./indexed-list.ts";
+import { IndexedList, tiesDescend } from "./indexed-list.ts";
+import type { Probe } from "./probes.ts";
+import { kinds, undecidedBy } from "./probes.ts";
+import type { Question } from "./question.ts";
+import { fits } from "./question.ts";
+import { QuestionSql } from "./question-sql.ts";
+import type { Words } from "./texts.ts";
+
+/** Records are up to 1.9 MB, so only this many are in memory while they are judged. */
+const JUDGED_AT_ONCE = 16;
+
+/** The records that the index cannot speak for: it lacks one of the paths, or has only the start of a long value. */
+async function undecided(
+  database: Database,
+  { seq, hasPartial }: Collection,
+  parts: Question[],
+  order: Order,
+): Promise<number[]> {
+  const probes = parts.flatMap(leavesIn<Probe | Words>).filter((leaf) => "tests" in leaf);
+  const anyValue = (path: string): Probe => ({ path, depths: ANY_DEPTH, tests: [kinds(KINDS.boolean, KINDS.object)] });
+  const questionSql = new QuestionSql(database.dialect, seq);
+  const selects = probes.flatMap(undecidedBy).flatMap((probe) => questionSql.source(probe)?.records ?? []);
+  if (hasPartial) {
+    const paths = distinct([...probes, order].map(({ path }) => path));
+    const isWhole = questionSql.holds({ op: "and", of: paths.map(anyValue) }, sql`found.record`);
+    selects.push(
+      sql`SELECT record FROM (${questionSql.source(anyValue(PARTIAL))?.records}) AS found WHERE NOT (${isWhole})`,
+    );
+  }
+  const found: { record: number }[][] = [];
+  for (const select of selects) found.push(await database.select(select));
+  return distinct(found.flat().map(({ record }) => record));
+}
+
+function judge({ seq, body }: StoredRecord, parts: Question[], order: Order): Hit[] {
+  const record = mayHaveLongNumber(body) ? parseExact(body) : JSON.parse(body);
+  if (!parts.every((part) => fits(part, record))) return [];
+  const rank = rankOf(valueAt(record, order.path) ?? null);
+  return [{ record: seq, rank: rank < KINDS.null ? cut(rank) : null }];
+}
+
+const inOrder = (order: Order) => (a: Hit, b: Hit) => {
+  if ((a.rank === null) !== (b.rank === null)) return a.rank === null ? 1 : -1;
+  const byRank = compareText(a.rank ?? "", b.rank ?? "") * (order.isDescending ? -1 : 1);
+  return byRank || (a.record - b.record) * (tiesDescend(order) ? -1 : 1);
+};
+
+/** One page of the records that meet every part. What the indexes cannot tell is read and judged one by one. */
+export async function findPage(
+  database: Database,
+  collection: Collection,
+  parts: Question[],
+  order: Order,
+  { offset, limit }: Range,
+) {
+  const except = await undecided(database, collection, parts, order);
+  const list = new IndexedList(database, collection, parts, order, except);
+  const end = offset + limit;
+  // In the order of their making, only the first few of the unindexed records can be on the page.
+  const isPlain = parts.length === 0 && order.path === "createdAt";
+  const unindexed = database.unindexed?.(
+    collection.seq,
+    isPlain ? { limit: end, isDescending: order.isDescending } : {},
+  );
+  if (!unindexed && except.length === 0) return list.page({ offset, limit });
+
+  const judged: Hit[] = [];
+  for (const stored of unindexed ?? []) judged.push(...judge(stored, parts, order));
+  for (let at = 0; at < except.length; at += JUDGED_AT_ONCE) {
+    for (const stored of await database.bodies(except.slice(at, at + JUDGED_AT_ONCE)))
+      judged.push(...judge(stored, parts, order));
+  }
+  const { hits, total } = await list.page({ offset: 0, limit: end });
+  return {
+    hits: [...hits, ...judged].sort(inOrder(order)).slice(offset, end),
+    total: parts.length === 0 ? collection.size : total + judged.length,
+  };
+}

@@ -1,0 +1,99 @@
+import { join, joinBalanced, Sql, sql } from "../../runtime/db/sql.ts";
+import type { Dialect } from "./database.ts";
+import { KINDS, OWN } from "./entries.ts";
+import type { OneOf, Probe, Span } from "./probes.ts";
+import type { Question } from "./question.ts";
+import { cluesIn } from "./texts.ts";
+
+const OPERATORS = { eq: "=", gt: ">", gte: ">=", lt: "<", lte: "<=" };
+
+/** A compound SELECT has at most five terms in an object's SQLite. */
+const MAX_UNION = 5;
+
+/** Where candidates for an answer come from. An exact source needs no second look at the question that it stands for. */
+export interface Source {
+  records: Sql;
+  isExact: boolean;
+}
+
+/** Turns questions into SQL over one collection's indexes. */
+export class QuestionSql {
+  readonly #dialect: Dialect;
+  readonly #collection: number;
+
+  constructor(dialect: Dialect, collection: number) {
+    this.#dialect = dialect;
+    this.#collection = collection;
+  }
+
+  /** Whether the record with this `seq` meets the question. */
+  holds(question: Question, record: Sql): Sql {
+    if ("words" in question) return this.#dialect.hasWords(record, question);
+    if ("tests" in question) {
+      const tests = joinBalanced(
+        question.tests.map((test) => this.#test(test)),
+        "OR",
+      );
+      // Not EXISTS, which a planner may turn into a join, and then begin with the wrong side.
+      return sql`(SELECT 1 FROM entries WHERE record = ${record} AND ${this.#at(question)} AND ${tests} LIMIT 1) IS NOT NULL`;
+    }
+    if (question.op === "not") return sql`NOT (${this.holds(question.of, record)})`;
+    return joinBalanced(
+      question.of.map((part) => this.holds(part, record)),
+      question.op === "and" ? "AND" : "OR",
+    );
+  }
+
+  /** The records that may meet the question, if an index can list them. */
+  source(question: Question): Source | undefined {
+    const parts = this.#selects(question);
+    const [first, ...others] = parts ?? [];
+    if (!parts || !first || parts.length > MAX_UNION) return undefined;
+    const records =
+      others.length > 0
+        ? join(
+            parts.map(({ records }) => records),
+            " UNION ",
+          )
+        : first.records;
+    return { records, isExact: parts.every(({ isExact }) => isExact) };
+  }
+
+  #selects(question: Question): Source[] | undefined {
+    if ("words" in question) {
+      const clues = cluesIn(question);
+      return clues.length > 0
+        ? [{ records: this.#dialect.withClues(this.#collection, clues), isExact: false }]
+        : undefined;
+    }
+    if ("tests" in question) {
+      const select = question.depths.every((depth) => depth === OWN) ? sql`SELECT` : sql`SELECT DISTINCT`;
+      const entries = sql`${select} record FROM entries WHERE collection = ${this.#collection} AND ${this.#at(question)}`;
+      return question.tests.map((test) => ({ records: sql`${entries} AND ${this.#test(test)}`, isExact: true }));
+    }
+    if (question.op === "not") return undefined;
+    const parts = question.of.map((part) => this.#selects(part));
+    if (question.op === "and") return parts.find(Boolean)?.map(({ records }) => ({ records, isExact: false }));
+    return parts.every((part) => part !== undefined) ? parts.flat() : undefined;
+  }
+
+  #at({ path, depths }: Probe): Sql {
+    return sql`path = ${path} AND depth IN (${new Sql(depths.join())})`;
+  }
+
+  #test(test: Span | OneOf): Sql {
+    if ("ranks" in test) {
+      const ranked = this.#dialect.among(sql`rank`, test.ranks);
+      if (test.texts.length === 0) return ranked;
+      return sql`(${ranked} AND (${this.#dialect.among(sql`exact`, test.texts)} OR substr(rank, 1, 1) != ${KINDS.text}))`;
+    }
+    const inside = sql`rank >= ${test.from} AND rank < ${test.to}`;
+    if (!test.exact) return sql`(${inside})`;
+    const { op, text } = test.exact;
+    const exact =
+      op === "contains"
+        ? this.#dialect.includes(sql`lower(exact)`, text)
+        : sql`exact ${new Sql(OPERATORS[op])} ${text}`;
+    return sql`(${inside} AND ${exact})`;
+  }
+}

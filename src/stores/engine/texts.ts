@@ -1,0 +1,72 @@
+import type { FieldPolicy } from "../../rules/field-policy.ts";
+import type { JsonObject } from "../../rules/values.ts";
+import { distinct, isObject, leavesOf } from "../../rules/values.ts";
+import { fold } from "./fold.ts";
+
+// Beside each record lie its texts: every string in it, folded, under the path that leads there. `search` and
+// `contains` look in those, and the paths let a search leave hidden fields out.
+
+export type Texts = [path: string, text: string][];
+
+const step = (name: string) => `${name.replace(/[%.\0]/g, (mark) => `%${mark.charCodeAt(0)};`)}.`;
+
+/** Such as `.supplier.name.`. With a dot on both sides of each name, a name is found by a plain substring test. */
+export const textPath = (names: string[]): string => `.${names.map(step).join("")}`;
+
+/** Keeps a match from running across two elements of an array. */
+const SEPARATOR = "\u001f";
+
+/** Everything that lies under one path is visited together, so each path is built once however often it recurs. */
+function collect(values: unknown[], path: string, texts: Texts): Texts {
+  const leaves = leavesOf(values);
+  const strings = leaves.filter((leaf) => typeof leaf === "string");
+  if (strings.length > 0) texts.push([path, strings.map(fold).join(SEPARATOR)]);
+  for (const [name, members] of Map.groupBy(leaves.filter(isObject).flatMap(Object.entries), ([name]) => name)) {
+    collect(
+      members.map(([, child]) => child),
+      path + step(name),
+      texts,
+    );
+  }
+  return texts;
+}
+
+export const textsOf = ({ id, createdAt, updatedAt, ...fields }: JsonObject): Texts => collect([fields], ".", []);
+
+/** Where a word may stand: below one of `shown`, and below none of `hidden`. */
+export interface Place {
+  shown: string[];
+  hidden: string[];
+}
+
+/** Every word must stand somewhere: at exactly this path, or else in one of the places. */
+export type Words = { words: string[] } & ({ path: string } | { places: Place[] });
+
+export const placesOf = (policy: FieldPolicy): Place[] =>
+  policy.map(({ fields, excludeFields = [] }) => ({
+    shown: fields?.map((name) => textPath([name])) ?? [textPath([])],
+    hidden: excludeFields.map((name) => textPath([name])),
+  }));
+
+const PHRASE_OR_WORD = /["“„]([^"“”]+)["”“](?=\s|$)|\S+/g;
+
+export const wordsIn = (search: string): string[] =>
+  distinct([...search.matchAll(PHRASE_OR_WORD)].map(([word, phrase]) => fold(phrase ?? word)));
+
+export function hasWords(texts: Texts, wanted: Words): boolean {
+  const isIn = (path: string, { shown, hidden }: Place) =>
+    shown.some((start) => path.startsWith(start)) && !hidden.some((name) => path.includes(name));
+  const visible = texts.filter(([path]) =>
+    "path" in wanted ? path === wanted.path : wanted.places.some((place) => isIn(path, place)),
+  );
+  return wanted.words.every((word) => visible.some(([, text]) => text.includes(word)));
+}
+
+/** The few longest words, cut short, that are enough to narrow a search by an index of three-letter pieces. */
+export const cluesIn = ({ words }: Words): string[] =>
+  words
+    .map((word) => [...word].slice(0, 32))
+    .filter(({ length }) => length >= 3)
+    .sort((a, b) => b.length - a.length)
+    .slice(0, 6)
+    .map((letters) => letters.join(""));
