@@ -6,6 +6,7 @@ import { measureDistance } from "./distance.js";
 import { measureLists, measureStoreScale } from "./lists.js";
 import { stopAll } from "./runtimes.js";
 import { measureKeyScale, measureMemory } from "./scale.js";
+import { measureStorage } from "./storage.js";
 import { measureThroughput } from "./throughput.js";
 
 const flag = { type: "boolean" };
@@ -20,6 +21,7 @@ const PARTS = {
   keys: measureKeyScale,
   lists: measureLists,
   store: measureStoreScale,
+  storage: measureStorage,
   memory: measureMemory,
   bundle: () => [{ name: "bundle", "kB gzipped": gzipSync(readFileSync(BUNDLE)).length / 1000 }],
 };

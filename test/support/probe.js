@@ -45,6 +45,16 @@ export class EmbeddedStore extends RealStore {
     super(ctx, env);
   }
 
+  /** The rows written since the last call, as the runtime bills them, and the size of the database. */
+  usage() {
+    const { sql } = this.ctx.storage;
+    const rowsWritten = this.cursors?.reduce((sum, cursor) => sum + cursor.rowsWritten, 0);
+    const exec = Object.getPrototypeOf(sql).exec.bind(sql);
+    this.cursors = [];
+    sql.exec = (...statement) => this.cursors[this.cursors.push(exec(...statement)) - 1];
+    return { rowsWritten, bytes: sql.databaseSize };
+  }
+
   query(text) {
     return this.ctx.storage.sql.exec(text).toArray();
   }
