@@ -30,26 +30,31 @@ export class Client {
     return (answer.success ? answer.data : answer) as Output<R>;
   }
 
-  /** One page of a management list. */
+  /** One page of a management list or an export. */
   async page<R extends PagedRoute>(route: R, ...[input]: Arguments<R>) {
     const { data, nextCursor } = await this.#ask(route, input);
     return { items: data as Item<R>[], nextCursor: nextCursor ?? undefined };
   }
 
-  /** Every page of a management list. */
+  /** Every page of a management list or an export. */
   async list<R extends PagedRoute>(route: R, ...[input]: Arguments<R>): Promise<Item<R>[]> {
-    const { params, query }: AnyInput = input ?? {};
     const items: Item<R>[] = [];
+    for await (const page of this.pages(route, ...([input] as Arguments<R>))) items.push(...page);
+    return items;
+  }
+
+  /** The same, a page at a time. */
+  async *pages<R extends PagedRoute>(route: R, ...[input]: Arguments<R>): AsyncGenerator<Item<R>[]> {
+    const { params, query }: AnyInput = input ?? {};
     let cursor: string | null | undefined;
     do {
       const page = await this.#ask(route, {
         params,
         query: { limit: LARGEST_PAGE, ...query, ...(cursor && { cursor }) },
       });
-      items.push(...(page.data as Item<R>[]));
+      yield page.data as Item<R>[];
       cursor = page.nextCursor;
     } while (cursor);
-    return items;
   }
 
   /** The records of one entity, with the fields that you say they have. */

@@ -10,6 +10,8 @@ export interface Connection {
   tenant?: string;
   /** In a Worker, a service binding's. */
   fetch?(url: string, init: RequestInit): Promise<Response>;
+  /** In place of `JSON`: one that keeps long numbers whole, for instance. */
+  json?: { parse(text: string): unknown; stringify(value: unknown): string | undefined };
   onUnauthorized?(): void;
 }
 
@@ -60,11 +62,11 @@ function headersOf({ credential, tenant }: Connection): Record<string, string> {
 /** One attempt. Whatever the gateway answers is a result; only not reaching it throws. */
 export async function send(connection: Connection, route: string, input: AnyInput = {}): Promise<Response> {
   const [method, template = ""] = route.split(" ");
-  const { url, fetch = globalThis.fetch } = connection;
+  const { url, fetch = globalThis.fetch, json = JSON } = connection;
   return fetch(url.replace(/\/+$/, "") + pathOf(template, input), {
     method,
     headers: { ...headersOf(connection), ...(input.body !== undefined && { "Content-Type": "application/json" }) },
-    body: JSON.stringify(input.body),
+    body: input.body === undefined ? undefined : json.stringify(input.body),
     redirect: "manual",
     signal: AbortSignal.timeout(TIMEOUT_MS),
   }).catch(() => {
@@ -75,7 +77,10 @@ export async function send(connection: Connection, route: string, input: AnyInpu
 /** The body of a success. Anything else is thrown as a refusal. */
 export async function answerOf(connection: Connection, response: Response): Promise<Answer> {
   const { status, headers } = response;
-  const answer = (await response.json().catch(() => undefined)) as Answer | undefined;
+  const answer = (await response
+    .text()
+    .then((text) => (connection.json ?? JSON).parse(text))
+    .catch(() => undefined)) as Answer | undefined;
   if (response.ok && (answer?.success || answer?.openapi)) return answer;
 
   if (status === 401) connection.onUnauthorized?.();

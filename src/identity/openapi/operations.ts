@@ -1,7 +1,7 @@
-import * as z from "zod";
+import type * as z from "zod";
 import { AUDIENCES, type Audience } from "../audiences.ts";
 import type { Route } from "../route.ts";
-import { enveloped, type JsonSchema, jsonContent, type Schemas } from "./schemas.ts";
+import { enveloped, envelopedPage, type JsonSchema, jsonContent, type Schemas } from "./schemas.ts";
 
 export interface Operation {
   method: string;
@@ -35,7 +35,7 @@ const SECURITY: Partial<Record<Audience, Operation["security"]>> = {
 
 function answerOf({ output, paged, bare }: Route): z.ZodType {
   if (bare) return output;
-  return paged ? enveloped(z.array(output)).extend({ nextCursor: z.string().nullable() }) : enveloped(output);
+  return paged ? envelopedPage(output) : enveloped(output);
 }
 
 export const operationOf = (route: Route): Operation => ({

@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { time } from "../../runtime/http/fields.ts";
 import { ADMINS, type Operation, PUBLIC_KEYS, WRITERS } from "./operations.ts";
-import { enveloped } from "./schemas.ts";
+import { enveloped, envelopedPage } from "./schemas.ts";
 
 // The proxied routes are matched by prefix and have no declarations of their own, so they are described here.
 
@@ -36,6 +36,28 @@ const listQuery = z
   })
   .partial();
 
+const importBody = z.strictObject({
+  records: z
+    .array(z.record(z.string(), z.unknown()))
+    .max(5000)
+    .describe("A given id, createdAt and updatedAt are kept"),
+  key: z.string().optional().describe("A record with the same value of this field is updated. Default: id"),
+  replace: z.boolean().optional().describe("An updated record loses the fields that are not sent"),
+});
+
+const imported = z.object({ created: z.int(), updated: z.int() }).meta({ id: "Imported" });
+
+const exportQuery = z
+  .object({ limit: z.int().min(1).describe("Default 500; over 1,000 means 1,000"), cursor: z.string() })
+  .partial();
+
+const fieldInUse = z
+  .object({
+    fieldKey: z.string().describe("With dots, for a nested field"),
+    fieldType: z.string().describe("text, number, boolean, date, array, object, null or mixed"),
+  })
+  .meta({ id: "FieldInUse" });
+
 const READERS = [...WRITERS, ...PUBLIC_KEYS];
 const RECORDS = "/api/entities/:entity/records";
 const MESSAGES = "/api/channels/:name/messages";
@@ -43,6 +65,7 @@ const MESSAGES = "/api/channels/:name/messages";
 const NEEDS = {
   any: { security: READERS, description: "For any credential; a public key needs records:read." },
   read: { security: READERS, description: "Needs read on the entity; a public key also records:read." },
+  readAll: { security: READERS, description: "Needs read on the entity, with no field or row rule." },
   create: { security: WRITERS, description: "Needs create on the entity." },
   update: { security: WRITERS, description: "Needs update on the entity." },
   delete: { security: WRITERS, description: "Needs delete on the entity." },
@@ -72,6 +95,20 @@ function proxied(
   };
 }
 
+const inBulk = (path: string, noun: string, readers: keyof typeof NEEDS): Operation[] => [
+  {
+    ...proxied(`POST ${path}/import`, `import${noun}s`, "Create or update many, all or none", "admin", imported),
+    body: importBody,
+    status: 200,
+  },
+  {
+    ...proxied(`GET ${path}/export`, `export${noun}s`, "Read all, a page at a time", readers, record),
+    query: exportQuery,
+    answer: envelopedPage(record),
+  },
+  proxied(`GET ${path}/fields`, `list${noun}Fields`, "List the fields in use", readers, z.array(fieldInUse)),
+];
+
 export const RECORD_OPERATIONS = [
   proxied("GET /api/entities", "listEntities", "List the entities that the caller may read", "any", names),
   proxied(`GET ${RECORDS}`, "listRecords", "List records", "read", list),
@@ -80,7 +117,9 @@ export const RECORD_OPERATIONS = [
   proxied(`PUT ${RECORDS}/:id`, "putRecord", "Change the fields that are sent", "update", record),
   proxied(`PATCH ${RECORDS}/:id`, "patchRecord", "Change the fields that are sent", "update", record),
   proxied(`DELETE ${RECORDS}/:id`, "deleteRecord", "Delete a record", "delete", record),
+  ...inBulk("/api/entities/:entity", "Record", "readAll"),
   proxied("GET /api/channels", "listChannels", "List channels", "channels", names),
   proxied(`GET ${MESSAGES}`, "listMessages", "List a channel's messages", "channels", list),
   proxied(`POST ${MESSAGES}`, "createMessage", "Post a message", "admin", record),
+  ...inBulk("/api/channels/:name", "Message", "channels"),
 ];

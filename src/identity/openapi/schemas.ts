@@ -29,3 +29,6 @@ export class Schemas {
 export const jsonContent = (schema: JsonSchema) => ({ content: { "application/json": { schema } } });
 
 export const enveloped = (data: z.ZodType) => z.object({ success: z.literal(true), data });
+
+export const envelopedPage = (item: z.ZodType) =>
+  enveloped(z.array(item)).extend({ nextCursor: z.string().nullable() });

@@ -1,0 +1,85 @@
+import { type Client, GatewayError, type Imported } from "../client/index.ts";
+import { membersOf, partsOf } from "./json-text.ts";
+import { patiently } from "./patience.ts";
+
+// Records travel here as JSON text, one string each, exactly as they were written.
+
+export interface Collection {
+  area: "entities" | "channels";
+  name: string;
+}
+
+/** The gateway's limit on a body, less room for what stands around the records. */
+export const MAX_BATCH_BYTES = 1024 * 1024 - 1024;
+const MAX_BATCH_RECORDS = 1000;
+
+const utf8 = new TextEncoder();
+export const bytesOf = (text: string): number => utf8.encode(text).length;
+
+/** The same gateway, with each body sent as this text. */
+export const sending = (gateway: Client, text: string): Client =>
+  gateway.with({ json: { parse: JSON.parse, stringify: () => text } });
+
+function parseKeepingRecords(text: string): unknown {
+  const data = membersOf(text).find(([name]) => name === "data")?.[1];
+  return { ...JSON.parse(text), data: data && partsOf(data) };
+}
+
+/** Every record, in the order of their making, a page at a time. */
+export async function* exportedPages(gateway: Client, { area, name }: Collection): AsyncGenerator<string[]> {
+  const exact = gateway.with({ json: { parse: parseKeepingRecords, stringify: JSON.stringify } });
+  let cursor: string | undefined;
+  do {
+    const query = { limit: MAX_BATCH_RECORDS, cursor };
+    const page = await patiently(() =>
+      area === "entities"
+        ? exact.page("GET /api/entities/{entity}/export", { params: { entity: name }, query })
+        : exact.page("GET /api/channels/{name}/export", { params: { name }, query }),
+    );
+    yield page.items as unknown as string[];
+    cursor = page.nextCursor;
+  } while (cursor);
+}
+
+/** Groups records so that each group fits one call. One that is too large by itself comes alone. */
+export async function* batchesOf(records: AsyncIterable<string> | Iterable<string>): AsyncGenerator<string[]> {
+  let batch: string[] = [];
+  let bytes = 0;
+  for await (const record of records) {
+    const size = bytesOf(record) + 1;
+    if (batch.length > 0 && (batch.length === MAX_BATCH_RECORDS || bytes + size > MAX_BATCH_BYTES)) {
+      yield batch;
+      [batch, bytes] = [[], 0];
+    }
+    batch.push(record);
+    bytes += size;
+  }
+  if (batch.length > 0) yield batch;
+}
+
+/** One call; or halves of it, where the stored records that it would change are too large together. */
+export async function importBatch(
+  gateway: Client,
+  collection: Collection,
+  records: string[],
+  options: { key?: string; replace?: boolean } = {},
+): Promise<Imported> {
+  const { area, name } = collection;
+  const body = { records: [], ...options };
+  const exact = sending(
+    gateway,
+    JSON.stringify(body).replace("[]", () => `[${records.join(",")}]`),
+  );
+  try {
+    return await patiently(() =>
+      area === "entities"
+        ? exact.call("POST /api/entities/{entity}/import", { params: { entity: name }, body })
+        : exact.call("POST /api/channels/{name}/import", { params: { name }, body }),
+    );
+  } catch (error) {
+    if (!(error instanceof GatewayError && error.status === 413 && records.length > 1)) throw error;
+    const first = await importBatch(gateway, collection, records.slice(0, records.length >> 1), options);
+    const second = await importBatch(gateway, collection, records.slice(records.length >> 1), options);
+    return { created: first.created + second.created, updated: first.updated + second.updated };
+  }
+}
