@@ -1,2 +1,8 @@
 /** A failure that the user can mend. Its message says how, and is printed without a stack. */
 export class CliError extends Error {}
+
+/** The system's own words for a file that cannot be read or written, without a stack. */
+export function explainFileError(file: string, error: unknown): unknown {
+  const { syscall, message } = error as NodeJS.ErrnoException;
+  return syscall ? new CliError(`${file} cannot be used: ${message}`) : error;
+}

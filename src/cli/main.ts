@@ -10,6 +10,8 @@ interface Command {
 const COMMANDS = new Map<string, () => Promise<Command>>([
   ["dev", () => import("./dev.ts")],
   ["mcp", () => import("./mcp.ts")],
+  ["backup", () => import("./backup.ts")],
+  ["restore", () => import("./restore.ts")],
   ["deploy", () => import("./deploy.ts")],
 ]);
 

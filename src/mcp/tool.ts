@@ -57,3 +57,15 @@ export const permissions = z
       "A rule compares fields with ==, !=, <, <=, >, >= and in, joined by not, and, or; text goes in quotes. " +
       "Actions are read, create, update and delete. Users and roles may add canManageUsers, canManageRoles and canManageSettings.",
   ) as unknown as z.ZodType<Pick<Permissions, "entities">>;
+
+/** A result that is JSON already, and would lose the digits of its long numbers if it were parsed. */
+export class JsonText {
+  readonly text: string;
+
+  constructor(text: string) {
+    this.text = text;
+  }
+}
+
+export const textOf = (result: unknown): string =>
+  result instanceof JsonText ? result.text : JSON.stringify(result, null, 2);

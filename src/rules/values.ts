@@ -1,5 +1,8 @@
 export type JsonObject = Record<string, unknown>;
 
+/** The store sets these three itself, so a record that was read can be sent back as it is. */
+export const OWN_FIELDS = ["id", "createdAt", "updatedAt"];
+
 /** A number that a double would alter, kept as it was written. `JSON.stringify` writes it back. */
 export interface ExactNumber {
   readonly rawJSON: string;

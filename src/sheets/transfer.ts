@@ -20,14 +20,18 @@ export const bytesOf = (text: string): number => utf8.encode(text).length;
 export const sending = (gateway: Client, text: string): Client =>
   gateway.with({ json: { parse: JSON.parse, stringify: () => text } });
 
-function parseKeepingRecords(text: string): unknown {
-  const data = membersOf(text).find(([name]) => name === "data")?.[1];
-  return { ...JSON.parse(text), data: data && partsOf(data) };
+/** The same gateway, with each answer's `data` made from its text. */
+export function withDataAs(gateway: Client, read: (data: string) => unknown): Client {
+  function parse(text: string): unknown {
+    const data = membersOf(text).find(([name]) => name === "data")?.[1];
+    return { ...JSON.parse(text), data: data && read(data) };
+  }
+  return gateway.with({ json: { parse, stringify: JSON.stringify } });
 }
 
 /** Every record, in the order of their making, a page at a time. */
 export async function* exportedPages(gateway: Client, { area, name }: Collection): AsyncGenerator<string[]> {
-  const exact = gateway.with({ json: { parse: parseKeepingRecords, stringify: JSON.stringify } });
+  const exact = withDataAs(gateway, partsOf);
   let cursor: string | undefined;
   do {
     const query = { limit: MAX_BATCH_RECORDS, cursor };

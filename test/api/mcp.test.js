@@ -12,7 +12,7 @@ const connect = (FYSO_API_KEY, suffix = "/api") =>
   connectMcp({ FYSO_API_KEY, FYSO_API_URL: gateway.visitor.url + suffix });
 
 test("the official client drives every tool", async () => {
-  const { call, called, tools } = await connect((await shop.apiKey()).key);
+  const { call, called, tools, lastText } = await connect((await shop.apiKey()).key);
   const tenantSlug = shop.slug;
   expect(await call("select_tenant", { tenantSlug })).toMatchObject({ id: shop.id, slug: tenantSlug });
 
@@ -55,6 +55,15 @@ test("the official client drives every tool", async () => {
   await expect(call("whoami_bot")).rejects.toThrow("This bot is revoked");
   expect(await call("list_bots")).toMatchObject([{ id, status: "revoked" }]);
 
+  await shop.record('{"name":"Mug","price":12,"ean":12345678901234567890}');
+  await shop.record({ name: "Lamp", price: 79 });
+  expect(await call("list_entities")).toMatchObject([{ name: "products", fields: { length: 3 } }]);
+  expect(await call("query_records", { entity: "products", filters: "price < 30" })).toMatchObject({
+    total: 1,
+    items: [{ name: "Mug" }],
+  });
+  expect(lastText()).toContain("12345678901234567890");
+
   const named = (hint) =>
     tools
       .filter(({ annotations }) => annotations[hint])
@@ -64,9 +73,11 @@ test("the official client drives every tool", async () => {
   expect(named("destructiveHint")).toEqual(["revoke_bot", "revoke_public_key", "revoke_role", "update_user_password"]);
   expect(named("readOnlyHint")).toEqual([
     "list_bots",
+    "list_entities",
     "list_public_keys",
     "list_roles",
     "list_users",
+    "query_records",
     "select_tenant",
     "whoami_bot",
   ]);

@@ -31,6 +31,12 @@ async function expectRightAnswers(gateway) {
     const { total, items } = await ok(adminOf(gateway).get(`${PARTS}?limit=2&${query}`));
     return [total, ...items.map(({ name }) => name)];
   };
+  const exported = await adminOf(gateway).get("/api/entities/parts/export?limit=2");
+  expect(exported.data.map(({ id }) => id)).toEqual([idOf(1), idOf(2)]);
+  expect((await ok(adminOf(gateway).get("/api/entities/parts/fields"))).map(({ fieldKey }) => fieldKey)).toEqual([
+    "name",
+    "price",
+  ]);
   expect(await list("offset=1")).toEqual([COUNT, "Pièce 2", "Pièce 3"]);
   expect(await list("order=desc")).toEqual([COUNT, "New", "Pièce 99999"]);
   expect(await list("filter.price=7&order=desc")).toEqual([100, "Pièce 99007", "Pièce 98007"]);

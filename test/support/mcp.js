@@ -11,11 +11,13 @@ export async function connectMcp(env, { command = [process.execPath, CLI], cwd }
   onTestFinished(() => client.close());
 
   const called = new Set();
+  let lastText;
   async function call(name, input = {}) {
     called.add(name);
     const { isError, content } = await client.callTool({ name, arguments: input });
     if (isError) throw new Error(content[0].text);
-    return JSON.parse(content[0].text);
+    lastText = content[0].text;
+    return JSON.parse(lastText);
   }
-  return { call, called, tools: (await client.listTools()).tools };
+  return { call, called, lastText: () => lastText, tools: (await client.listTools()).tools };
 }

@@ -42,7 +42,7 @@ const importBody = z.strictObject({
     .max(5000)
     .describe("A given id, createdAt and updatedAt are kept"),
   key: z.string().optional().describe("A record with the same value of this field is updated. Default: id"),
-  replace: z.boolean().optional().describe("An updated record loses the fields that are not sent"),
+  replace: z.boolean().optional().describe("A record that is found is made anew, without the fields that are not sent"),
 });
 
 const imported = z.object({ created: z.int(), updated: z.int() }).meta({ id: "Imported" });

@@ -1,11 +1,11 @@
 import { compare } from "../order.ts";
-import { distinct, isObject, type JsonObject, type Scalar } from "../values.ts";
+import { distinct, isObject, type JsonObject, OWN_FIELDS, type Scalar } from "../values.ts";
 import { type Comparison, type Condition, leavesIn, mapLeaves, matches } from "./condition.ts";
 
 type Demand = { field: string; value: Scalar };
 
 /** The store sets these, so the gateway can neither fill them in nor judge them. The store's own check does. */
-const isStoresOwn = (field: string) => /^(id|createdAt|updatedAt)(\.|$)/.test(field);
+const isStoresOwn = (field: string) => OWN_FIELDS.includes(field.replace(/\..*/, ""));
 
 /** Each `field == value` that holds in every row that the rule matches. */
 function demandsOf(rule: Condition, isNegated = false): Demand[] {

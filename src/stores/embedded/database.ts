@@ -65,8 +65,9 @@ export class ObjectDatabase implements Database {
       const [newest] = this.select<{ seq: number | null }>(sql`SELECT max(seq) AS seq FROM records`);
       let last = Math.max(newest?.seq ?? 0, this.#upgrade?.lastSeq() ?? 0);
       for (const record of records) {
-        if (record.seq === undefined) tables.insert(collection, ++last, record);
-        else tables.replace(collection, record.seq, record);
+        if (record.seq && record.isMadeAnew) tables.delete(record.seq);
+        if (record.seq && !record.isMadeAnew) tables.replace(collection, record.seq, record);
+        else tables.insert(collection, ++last, record);
       }
     });
   }

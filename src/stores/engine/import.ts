@@ -60,9 +60,9 @@ async function findStored(database: Database, target: Target, given: Import): Pr
 function merged(given: JsonObject, stored: Found | undefined, replace: boolean, now: string): Prepared | undefined {
   const before = stored?.record ?? { id: crypto.randomUUID(), createdAt: now };
   const own = { id: given.id ?? before.id, createdAt: given.createdAt ?? before.createdAt };
-  const fields = replace ? given : { ...before, ...given };
-  const withDate = (updatedAt: unknown) => prepare({ ...own, updatedAt }, fields);
+  const withDate = (updatedAt: unknown) => prepare({ ...own, updatedAt }, replace ? given : { ...before, ...given });
   if (!stored) return withDate(given.updatedAt ?? now);
+  if (replace) return { ...withDate(given.updatedAt ?? now), seq: stored.seq, isMadeAnew: true };
   // What is sent again unchanged keeps its date, and costs no write.
   const record = withDate(given.updatedAt ?? before.updatedAt);
   if (record.body === stored.body) return undefined;
@@ -90,7 +90,7 @@ export function importRecords(database: Database, target: Target, given: Import)
       if (isOtherId) throw clash(index, "id", `and its ${key} do not belong to the same stored record`);
       return merged(record, match, replace, now) ?? [];
     });
-    if (changes.length > 0) await database.save(target, changes);
+    await database.save(target, changes);
     const updated = matches.filter(Boolean).length;
     return { created: records.length - updated, updated };
   });

@@ -6,11 +6,10 @@ import type { ListQuery } from "../../rules/query/list-query.ts";
 import type { Comparison, Condition, Tree } from "../../rules/rows/condition.ts";
 import { holds, mapLeaves, valuesOf } from "../../rules/rows/condition.ts";
 import type { JsonObject, Scalar } from "../../rules/values.ts";
-import { numberFrom } from "../../rules/values.ts";
+import { numberFrom, OWN_FIELDS } from "../../rules/values.ts";
 import { ANY_DEPTH, entriesAt, KINDS, MEMBER, OWN } from "./entries.ts";
 import { fold } from "./fold.ts";
 import { finds, kinds, oneOf, ordered, type Probe } from "./probes.ts";
-import { OWN_FIELDS } from "./record.ts";
 import type { Words } from "./texts.ts";
 import { hasWords, placesOf, textPath, textsOf, wordsIn } from "./texts.ts";
 

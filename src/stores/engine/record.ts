@@ -3,9 +3,6 @@ import type { JsonObject } from "../../rules/values.ts";
 import { type Entry, entriesOf } from "./entries.ts";
 import { textsOf } from "./texts.ts";
 
-/** The store sets these three itself, so a record that was read can be sent back as it is. */
-export const OWN_FIELDS = ["id", "createdAt", "updatedAt"];
-
 /** An object in production refuses a row over 2,000,000 bytes, while local SQLite takes more. */
 const MAX_ROW_BYTES = 1_900_000;
 
@@ -13,6 +10,8 @@ const MAX_ROW_BYTES = 1_900_000;
 export interface Prepared {
   /** Set if it replaces a stored one. */
   seq?: number;
+  /** It then takes the last place in the order of making, so a restore brings that order back too. */
+  isMadeAnew?: true;
   id: string;
   /** JSON text, which goes in and out as it is, so numbers keep every digit. */
   body: string;
