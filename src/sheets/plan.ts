@@ -1,0 +1,88 @@
+/** A file that can be read more than once, from its start each time. */
+export interface Source {
+  name: string;
+  open(): AsyncIterable<Uint8Array>;
+}
+
+export const COLUMN_TYPES = ["text", "number", "boolean", "date", "json"] as const;
+export type ColumnType = (typeof COLUMN_TYPES)[number];
+
+/** Whatever is left out is found from the file. */
+export interface ImportOptions {
+  /** The field by which a stored record is found and updated. By default `id`. */
+  key?: string;
+  /** Such as `windows-1252`. */
+  encoding?: string;
+  delimiter?: string;
+  decimal?: "." | ",";
+  /** The order in 01/02/2024. */
+  dates?: "dmy" | "mdy";
+  /** Counted from 1. */
+  headerLine?: number;
+  /** From a column's header or field to the field it should have. */
+  fields?: Record<string, string>;
+  /** From a column's header or field to its type. */
+  types?: Record<string, ColumnType | "skip">;
+}
+
+export interface Column {
+  header: string;
+  field: string;
+  /** `empty` if no row has a value; `json` also for a JSON file's field that is nested or of several types. */
+  type: ColumnType | "empty" | "skip";
+  decimal?: "." | ",";
+  dates?: "dmy" | "mdy";
+}
+
+/** How a file will be read. It is made only of a file that has no fault. */
+export interface ImportPlan {
+  format: "csv" | "json" | "jsonl";
+  encoding: string;
+  /** These two are set for CSV. */
+  delimiter?: string;
+  headerLine?: number;
+  columns: Column[];
+  count: number;
+  key: string;
+  /** Every record has a key, so importing the file again makes no second copy. */
+  isRepeatable: boolean;
+  /** What a person should know before the import, as sentences. */
+  notes: string[];
+  /** The first records, as JSON text. */
+  samples: string[];
+}
+
+export interface ImportProgress {
+  created: number;
+  updated: number;
+}
+
+/** A fault in a file, or something in it that can be read in two ways. The message is fit to show. */
+export class FileError extends Error {
+  override readonly name = "FileError";
+  readonly line?: number;
+  /** The option that settles it, and values to offer for it. */
+  readonly option?: keyof ImportOptions;
+  readonly choices: string[];
+
+  constructor(problem: string, about: { line?: number; option?: keyof ImportOptions; choices?: string[] } = {}) {
+    super(about.line ? `Line ${about.line}: ${problem}` : problem);
+    this.line = about.line;
+    this.option = about.option;
+    this.choices = about.choices ?? [];
+  }
+}
+
+/** An import that stopped part of the way. The message says why, and what is stored. */
+export class ImportStopped extends Error {
+  override readonly name = "ImportStopped";
+  readonly done: ImportProgress;
+  /** The line of the first record that is not known to be stored. */
+  readonly nextLine: number;
+
+  constructor(message: string, done: ImportProgress, nextLine: number) {
+    super(message);
+    this.done = done;
+    this.nextLine = nextLine;
+  }
+}
