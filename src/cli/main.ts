@@ -13,6 +13,8 @@ const COMMANDS = new Map<string, () => Promise<Command>>([
   ["backup", () => import("./backup.ts")],
   ["restore", () => import("./restore.ts")],
   ["deploy", () => import("./deploy.ts")],
+  ["import", () => import("./import.ts")],
+  ["export", () => import("./export.ts")],
 ]);
 
 const HELP = `Usage: fyso-gateway <command> [options]
@@ -20,6 +22,8 @@ const HELP = `Usage: fyso-gateway <command> [options]
   dev     Run the gateway on this machine, with a demo tenant
   mcp     Run the MCP server on standard input and output
   deploy  Install or upgrade the gateway on Cloudflare
+  import  Import records from a CSV, TSV, JSON or JSON Lines file
+  export  Write an entity's records as JSON Lines or CSV
 
   -h, --help     Show this, or a command's options
   -v, --version  Show the version`;

@@ -19,6 +19,8 @@ export interface ImportOptions {
   dates?: "dmy" | "mdy";
   /** Counted from 1. */
   headerLine?: number;
+  /** Rows to leave out. Once this is set, even to none, no row is suspected of holding units or totals. */
+  skipLines?: number[];
   /** From a column's header or field to the field it should have. */
   fields?: Record<string, string>;
   /** From a column's header or field to its type. */
@@ -32,15 +34,22 @@ export interface Column {
   type: ColumnType | "empty" | "skip";
   decimal?: "." | ",";
   dates?: "dmy" | "mdy";
+  /** The type was asked for. Only then is a JSON file's value converted. */
+  isForced?: boolean;
 }
 
 /** How a file will be read. It is made only of a file that has no fault. */
 export interface ImportPlan {
   format: "csv" | "json" | "jsonl";
   encoding: string;
-  /** These two are set for CSV. */
+  /** These are set for CSV. */
   delimiter?: string;
   headerLine?: number;
+  skipLines?: number[];
+  /** Written by `export`, so names, spaces and line ends are meant as they stand. */
+  isExport?: boolean;
+  /** For JSON: the list stands inside an object, as its only member. */
+  isWrapped?: boolean;
   columns: Column[];
   count: number;
   key: string;
@@ -51,6 +60,11 @@ export interface ImportPlan {
   /** The first records, as JSON text. */
   samples: string[];
 }
+
+export type Layout = Omit<ImportPlan, "columns" | "count" | "key" | "isRepeatable" | "notes" | "samples">;
+
+/** A value as a message shows it: short, and on one line. */
+export const shown = (text: string): string => JSON.stringify(text.length > 40 ? `${text.slice(0, 40)}…` : text);
 
 export interface ImportProgress {
   created: number;
@@ -77,12 +91,15 @@ export class FileError extends Error {
 export class ImportStopped extends Error {
   override readonly name = "ImportStopped";
   readonly done: ImportProgress;
-  /** The line of the first record that is not known to be stored. */
+  /** The line of the first record that is not known to be stored; 0 if a stored one shares that line. */
   readonly nextLine: number;
+  /** How many records from there on were sent without an answer. */
+  readonly unsure: number;
 
-  constructor(message: string, done: ImportProgress, nextLine: number) {
+  constructor(message: string, done: ImportProgress, nextLine: number, unsure: number) {
     super(message);
     this.done = done;
     this.nextLine = nextLine;
+    this.unsure = unsure;
   }
 }
