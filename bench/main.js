@@ -3,6 +3,7 @@ import { parseArgs } from "node:util";
 import { gzipSync } from "node:zlib";
 import { BUNDLE, setup as buildBundle } from "../test/support/bundle.js";
 import { measureDistance } from "./distance.js";
+import { measureImport } from "./import.js";
 import { measureLists, measureStoreScale } from "./lists.js";
 import { stopAll } from "./runtimes.js";
 import { measureKeyScale, measureMemory } from "./scale.js";
@@ -22,6 +23,7 @@ const PARTS = {
   lists: measureLists,
   store: measureStoreScale,
   storage: measureStorage,
+  import: measureImport,
   memory: measureMemory,
   bundle: () => [{ name: "bundle", "kB gzipped": gzipSync(readFileSync(BUNDLE)).length / 1000 }],
 };

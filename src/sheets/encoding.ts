@@ -92,7 +92,7 @@ export async function findEncoding(file: Source, given: string | undefined, note
   const about = { line: fault.line, option: "encoding" as const, choices: CODE_PAGES };
   if (known || fault.isMostlyGood) {
     const problem = `this is not ${encoding}, which the file is read as. Type the line's special characters again, or save the file as UTF-8.`;
-    throw new FileError(problem, known && !given ? { line: fault.line } : about);
+    throw new FileError(problem, { line: fault.line, option: known && !given ? undefined : "encoding" });
   }
   const { word, isWestern } = await westernWord(file);
   const reading = `as windows-1252, line ${fault.line} has ${shown(word)}`;

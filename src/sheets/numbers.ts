@@ -20,7 +20,8 @@ export function splitUnit(cell: string): { amount: string; unit: string } {
 
 /** Digits that name a thing rather than count it: a postcode, a barcode, a telephone number, a part such as 12E3. */
 export const isCode = (cell: string): boolean =>
-  /^-?0\d|^\+[\d ]+$|^\d+e\d+$|^\d+(?: \d+){2,}$/i.test(cell) || (/^-?\d+$/.test(cell) && cell.length >= CODE_DIGITS);
+  /^-?0\d+(?:[.,]\d+)?$|^\+[\d ]+$|^\d+e\d+$|^\d+(?: \d+){2,}$/i.test(cell) ||
+  (/^-?\d+$/.test(cell) && cell.length >= CODE_DIGITS);
 
 /** The number in JSON's spelling, with every digit; or nothing if the cell is none under this decimal mark. */
 export function readNumber(cell: string, decimal: "." | ","): string | undefined {
