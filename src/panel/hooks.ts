@@ -58,3 +58,10 @@ export function useTitle(title: string): void {
     document.title = `${title} · fyso-gateway`;
   }, [title]);
 }
+
+/** Aborts when the component goes, so that long work ends with its dialog. */
+export function useClosing(): AbortSignal {
+  const [controller] = useState(() => new AbortController());
+  useEffect(() => () => controller.abort(), []);
+  return controller.signal;
+}

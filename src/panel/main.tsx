@@ -6,6 +6,7 @@ import "./styles/layout.css";
 import "./styles/forms.css";
 import "./styles/data.css";
 import "./styles/grants.css";
+import "./styles/records.css";
 
 const root = document.getElementById("app");
 if (root) render(location.pathname.endsWith("/reset-password") ? <ResetPassword /> : <App />, root);

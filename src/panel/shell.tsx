@@ -6,6 +6,7 @@ import { Roles } from "./access/roles.tsx";
 import { Users } from "./access/users.tsx";
 import { useRoute } from "./hooks.ts";
 import { Keys } from "./keys/keys.tsx";
+import { Records } from "./records/entities.tsx";
 import { Audit } from "./screens/audit.tsx";
 import { SettingsScreen } from "./screens/settings.tsx";
 import { Tenants } from "./screens/tenants.tsx";
@@ -23,6 +24,7 @@ interface Section {
 
 const TENANT_SECTIONS: Section[] = [
   { path: "keys", label: "Keys", icon: "key", Screen: Keys },
+  { path: "records", label: "Records", icon: "table", Screen: Records },
   { path: "roles", label: "Roles", icon: "shield", Screen: Roles },
   { path: "apis", label: "Platform APIs", icon: "grid", Screen: Apis },
   { path: "users", label: "Users", icon: "user", Screen: Users },

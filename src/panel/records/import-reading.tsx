@@ -1,0 +1,69 @@
+import { useState } from "preact/hooks";
+import { distinct } from "../../rules/values.ts";
+import type { FileError, ImportOptions, ImportPlan } from "../../sheets/index.ts";
+import { Select } from "../ui/fields.tsx";
+
+const SETTINGS = {
+  encoding: {
+    label: "Encoding",
+    values: ["utf-8", "utf-16le", "utf-16be", "windows-1252", "windows-1250", "windows-1251", "macintosh", "shift_jis"],
+  },
+  delimiter: { label: "Separator", values: [",", ";", "\t", "|"] },
+  headerLine: { label: "Header on line", values: Array.from({ length: 20 }, (_, index) => String(index + 1)) },
+  decimal: { label: "Decimal mark", values: [".", ","] },
+  dates: { label: "Dates", values: ["dmy", "mdy"] },
+};
+type Setting = keyof typeof SETTINGS;
+
+const IN_WORDS: Record<string, string> = {
+  ",": "Comma",
+  ";": "Semicolon",
+  "\t": "Tab",
+  "|": "Bar",
+  ".": "Point",
+  dmy: "Day first",
+  mdy: "Month first",
+};
+const inWords = (value: string | number) => IN_WORDS[value] ?? String(value);
+
+interface Props {
+  options: ImportOptions;
+  plan?: ImportPlan;
+  fault?: FileError;
+  onChange(changes: ImportOptions): void;
+}
+
+/** What is otherwise found from the file. It opens by itself when one of these would settle a fault. */
+export function Reading({ options, plan, fault, onChange }: Props) {
+  const [isOpen, setOpen] = useState(false);
+  const found: Partial<Record<Setting, string | number>> = plan ?? {};
+  const settings = (Object.keys(SETTINGS) as Setting[]).filter(
+    (name) => name === "encoding" || name in options || (plan?.format ?? "csv") === "csv",
+  );
+  const choose = (name: Setting) => (value: string) =>
+    onChange({ [name]: (name === "headerLine" ? Number(value) : value) || undefined });
+  return (
+    <details open={isOpen || (fault?.option ?? "") in SETTINGS} onToggle={(event) => setOpen(event.currentTarget.open)}>
+      <summary>How the file is read</summary>
+      <div class="reading">
+        {settings.map((name) => {
+          const chosen = String(options[name] ?? "");
+          const values = distinct([...(fault?.option === name ? fault.choices : []), ...SETTINGS[name].values, chosen]);
+          return (
+            <Select
+              key={name}
+              label={SETTINGS[name].label}
+              name={name}
+              initial={chosen}
+              options={[
+                ["", found[name] && !chosen ? `Found: ${inWords(found[name])}` : "Automatic"],
+                ...values.filter(Boolean).map((value): [string, string] => [value, inWords(value)]),
+              ]}
+              onChange={choose(name)}
+            />
+          );
+        })}
+      </div>
+    </details>
+  );
+}

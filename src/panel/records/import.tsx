@@ -1,0 +1,100 @@
+import { useRef, useState } from "preact/hooks";
+import { FileError, type ImportOptions, type ImportPlan, planImport, type Source } from "../../sheets/index.ts";
+import { plural } from "../format.ts";
+import { useResource } from "../hooks.ts";
+import { Dialog } from "../ui/dialog.tsx";
+import { Notice } from "../ui/states.tsx";
+import { FirstRows, Mapping } from "./import-preview.tsx";
+import { Reading } from "./import-reading.tsx";
+import { ImportRun } from "./import-run.tsx";
+import type { EntityDialog } from "./record.tsx";
+
+const PIECE_BYTES = 256 * 1024;
+
+const sourceOf = (file: File): Source => ({
+  name: file.name,
+  async *open() {
+    for (let at = 0; at < file.size; at += PIECE_BYTES) {
+      yield new Uint8Array(await file.slice(at, at + PIECE_BYTES).arrayBuffer());
+    }
+  },
+});
+
+type Props = EntityDialog & { onWrite(): void };
+
+function FileImport({
+  file,
+  isLocked,
+  ...props
+}: Props & { file: File; isLocked: boolean; onLock(isLocked: boolean): void }) {
+  const [options, setOptions] = useState<ImportOptions>({});
+  const [checked, setChecked] = useState(0);
+  const source = sourceOf(file);
+  const { data: plan, error } = useResource(() => planImport(source, options, setChecked), JSON.stringify(options));
+  /** Stays on the screen while a choice is checked or refused, so that the choice can be taken back. */
+  const lastPlan = useRef<ImportPlan | undefined>(undefined);
+  if (plan) lastPlan.current = plan;
+
+  function reread(changes: ImportOptions) {
+    const changesColumns = ["encoding", "delimiter", "headerLine"].some((name) => name in changes);
+    if (changesColumns) lastPlan.current = undefined;
+    setOptions({ ...options, ...(changesColumns && { fields: {}, types: {}, key: undefined }), ...changes });
+  }
+
+  const fault = error instanceof FileError ? error : undefined;
+  // A file that was never read to its end has no mapping on the screen, in which to rename a column.
+  const [from, to] = (fault?.option === "fields" && !lastPlan.current && fault.choices[0]?.split("=")) || [];
+
+  return (
+    <>
+      <fieldset class="import" disabled={isLocked}>
+        <Reading options={options} plan={plan} fault={fault} onChange={reread} />
+        {lastPlan.current && <Mapping plan={lastPlan.current} options={options} onChange={reread} />}
+      </fieldset>
+      {error && <Notice tone="bad">{error.message} Nothing was written.</Notice>}
+      {from && to && (
+        <div class="buttons">
+          <button type="button" onClick={() => reread({ fields: { ...options.fields, [from]: to } })}>
+            Import {from} as {to}
+          </button>
+        </div>
+      )}
+      {!plan && !error && <p role="status">Checking the file… {checked > 0 && plural(checked, "row")}</p>}
+      {plan && <FirstRows plan={plan} />}
+      {plan && <ImportRun source={source} plan={plan} {...props} />}
+    </>
+  );
+}
+
+export function ImportDialog(props: Props) {
+  const [chosen, setChosen] = useState<{ file?: File; round: number; isLocked?: boolean }>({ round: 0 });
+  const { file, round, isLocked = false } = chosen;
+  return (
+    <Dialog isWide title={`Import into ${props.entity}`} onClose={props.dialogs.close}>
+      <div class="field">
+        <label for="import-file">File</label>
+        <input
+          id="import-file"
+          type="file"
+          disabled={isLocked}
+          // Otherwise choosing the same file again, after mending it, would not count as a change.
+          onClick={(event) => {
+            event.currentTarget.value = "";
+            setChosen({ round });
+          }}
+          onChange={(event) => setChosen({ file: event.currentTarget.files?.[0], round: round + 1 })}
+        />
+        <small>CSV, TSV, JSON or JSON Lines. The whole file is checked before anything is written.</small>
+      </div>
+      {file && (
+        <FileImport
+          key={round}
+          file={file}
+          isLocked={isLocked}
+          onLock={(isLocked) => setChosen({ ...chosen, isLocked })}
+          {...props}
+        />
+      )}
+    </Dialog>
+  );
+}

@@ -1,0 +1,119 @@
+import { readFileSync } from "node:fs";
+import { expect, test } from "vitest";
+import { fill, look, press, see, submit, useBrowser } from "../support/browser.js";
+import { ok } from "../support/http.js";
+
+const { demo, openPanel, admin } = await useBrowser();
+
+const list = (entity) => ok(admin.get(`/api/entities/${entity}/records`));
+
+async function openEntity(entity, options) {
+  const page = await openPanel(demo.apiKey, options);
+  await page.goto(`${demo.url}/admin#/records/${entity}`);
+  return page;
+}
+
+async function choose(page, text, encoding = "utf8") {
+  await press(page, "Import");
+  const buffer = Buffer.from(text, encoding);
+  await page.getByLabel("File", { exact: true }).setInputFiles({ name: "goods.csv", mimeType: "text/csv", buffer });
+}
+
+test("a file is previewed, its mapping overridden, and a repeat by key updates", async () => {
+  const csv = "SKU;Product Name;Variant Price;Shelf;Internal\r\n007;Café press;34,50;12;a\r\n008;Mug;9,90;14;b\r\n";
+  const page = await openEntity("goods");
+  for (const outcome of ["2 added, 0 updated", "0 added, 2 updated"]) {
+    await choose(page, csv, "latin1");
+    await page.locator("dialog").getByRole("cell", { name: "Café press" }).waitFor();
+    expect(await page.getByLabel("Field for Variant Price").inputValue()).toBe("variant_price");
+    await fill(page, { "Type of Product Name": { value: "number" } });
+    await see(page, /Line 2: .*Nothing was written/);
+    await look(page, "import-fault");
+    await fill(page, { "Type of Product Name": { value: "" }, "Field for Variant Price": "price" });
+    await page.keyboard.press("Tab");
+    await page.locator("dialog").getByRole("columnheader", { name: "price", exact: true }).waitFor();
+    await fill(page, {
+      "Type of Shelf": { value: "text" },
+      "Type of Internal": { value: "skip" },
+      "Key field": { value: "sku" },
+    });
+    await see(page, "Import 2 records");
+    await look(page, "import-preview");
+    await submit(page, "Import 2 records");
+    await see(page, outcome);
+  }
+  expect((await list("goods")).items.map(({ id, createdAt, updatedAt, ...fields }) => fields)).toEqual([
+    { sku: "007", product_name: "Café press", price: 34.5, shelf: "12" },
+    { sku: "008", product_name: "Mug", price: 9.9, shelf: "14" },
+  ]);
+});
+
+test("an ambiguous file asks, and the answer settles it", async () => {
+  const page = await openEntity("weights");
+  await choose(page, "name;weight\nAnvil;1,250\nVice;2,500\n");
+  await see(page, "Nothing was written");
+  await look(page, "import-ambiguous");
+  await fill(page, { "Decimal mark": { label: "Comma" } });
+  await submit(page, "Import 2 records");
+  expect((await list("weights")).items.map(({ weight }) => weight)).toEqual([1.25, 2.5]);
+});
+
+test("an import that fails part of the way shows its progress, and goes on without repeating a row", async () => {
+  const page = await openEntity("screws", { expectedErrors: /503/ });
+  let calls = 0;
+  const failure = { status: 503, json: { success: false, error: { message: "The store is away." } } };
+  await page.route("**/import", (route) => (++calls === 2 ? route.fulfill(failure) : route.continue()));
+  await choose(
+    page,
+    `name,length\n${Array.from({ length: 1500 }, (_, index) => `Screw ${index},${index}`).join("\n")}`,
+  );
+  await press(page, "Import 1,500 records");
+  await see(page, "The store is away.");
+  await see(page, "1,000 added, 0 updated, of 1,500");
+  await see(page, "Skip the 500 records without a clear answer");
+  await look(page, "import-stopped");
+  await submit(page, "Continue");
+  await see(page, "1,500 added");
+  expect((await list("screws")).total).toBe(1500);
+});
+
+test("an export downloads under the panel's policy, with every digit and no formula", async () => {
+  await ok(admin.post("/api/entities/tills/records", '{"name":"=1+1","serial":12345678901234567891}'));
+  const page = await openEntity("tills");
+  async function exported(format) {
+    await press(page, "Export");
+    await fill(page, { Format: { value: format } });
+    await look(page, "export");
+    const [download] = await Promise.all([page.waitForEvent("download"), submit(page, "Download")]);
+    expect(download.suggestedFilename()).toBe(`tills.${format}`);
+    return readFileSync(await download.path(), "utf8");
+  }
+  expect(await exported("jsonl")).toContain('"name":"=1+1","serial":12345678901234567891');
+  const csv = await exported("csv");
+  expect(csv).toContain("'=1+1");
+  expect(csv).toContain("12345678901234567891");
+  await see(page, "Exported 1 record");
+});
+
+test("a refusal before the first write leaves the mapping open to change", async () => {
+  await ok(admin.post("/api/entities/nails/records", { sku: "100", price: 1 }));
+  const page = await openEntity("nails");
+  await choose(page, "sku,price\n100,2\n");
+  await fill(page, { "Key field": { value: "sku" } });
+  await press(page, "Import 1 record");
+  await see(page, "no record would be found");
+  await fill(page, { "Type of sku": { value: "text" } });
+  await submit(page, "Import 1 record");
+  expect((await list("nails")).items).toMatchObject([{ sku: "100", price: 2 }]);
+});
+
+test("a column that cannot be the id is imported under another name", async () => {
+  const page = await openEntity("hinges");
+  await choose(page, "ID,name\nA/1,Left\nA/2,Right\n");
+  await press(page, "Import id as source_id");
+  await fill(page, { "Field for id": "code" });
+  await page.keyboard.press("Tab");
+  await page.locator("dialog").getByRole("columnheader", { name: "code" }).waitFor();
+  await submit(page, "Import 2 records");
+  expect((await list("hinges")).items).toMatchObject([{ code: "A/1" }, { code: "A/2" }]);
+});
