@@ -82,7 +82,11 @@ test("a platform API is drawn in the matrix, and its key gets exactly those fiel
   await press(page, "Send request");
   await see(page, "Status 200");
   await see(page, "X-RateLimit-Remaining");
-  expect(await page.getByLabel("Fields").getByRole("listitem").allTextContents()).toEqual(["id", "name", "price"]);
+  expect(await page.getByLabel("Fields", { exact: true }).getByRole("listitem").allTextContents()).toEqual([
+    "id",
+    "name",
+    "price",
+  ]);
   await look(page, "try-key");
   await fill(page, { Entity: "contacts" });
   await press(page, "Send request");

@@ -1,7 +1,10 @@
-import { useState } from "preact/hooks";
+import { useId, useState } from "preact/hooks";
 import { ACTIONS, type Action } from "../../rules/permissions.ts";
+import { topLevel, withOwnFields } from "../fields/in-use.ts";
+import { namesAtAnyDepth } from "../fields/warnings.ts";
 import { capitalise } from "../format.ts";
 import { Icon } from "../ui/icon.tsx";
+import { FieldCheck, NextNames, useFieldsInUse } from "./field-check.tsx";
 import type { GrantRow } from "./grant-rows.ts";
 import { RuleInput } from "./rule-input.tsx";
 import { RulePreview } from "./rule-preview.tsx";
@@ -25,6 +28,9 @@ interface Props {
 
 export function GrantEditor({ row, holder, namesId, onChange, onRemove }: Props) {
   const [showsPreview, setShowsPreview] = useState(false);
+  const id = useId();
+  const inUse = useFieldsInUse(row.entity.trim());
+  const fields = inUse?.length ? withOwnFields(inUse) : [];
   const offered = ACTIONS.filter((action) => action === "read" || !holder.isViewer);
   const toggle = (toggled: Action) =>
     onChange({ actions: ACTIONS.filter((action) => row.actions.includes(action) !== (action === toggled)) });
@@ -34,7 +40,7 @@ export function GrantEditor({ row, holder, namesId, onChange, onRemove }: Props)
       <input
         value={row[field]}
         placeholder={placeholder}
-        list={field === "entity" ? namesId : undefined}
+        list={field === "entity" ? namesId : `${id}-${field}`}
         autocomplete="off"
         autocapitalize="none"
         spellcheck={false}
@@ -73,6 +79,13 @@ export function GrantEditor({ row, holder, namesId, onChange, onRemove }: Props)
       {showsPreview && row.rule && <RulePreview entity={row.entity.trim()} rule={row.rule} {...holder} />}
       {text("hidden", "Hidden fields", "None")}
       {text("only", "Only these fields", "All")}
+      <NextNames
+        id={`${id}-hidden`}
+        typed={row.hidden}
+        names={namesAtAnyDepth(fields).filter((name) => name !== "id")}
+      />
+      <NextNames id={`${id}-only`} typed={row.only} names={namesAtAnyDepth(topLevel(fields))} />
+      {inUse !== undefined && <FieldCheck row={row} inUse={inUse} />}
       <button type="button" class="quiet remove" aria-label={`Remove ${row.entity || "grant"}`} onClick={onRemove}>
         <Icon name="close" />
       </button>

@@ -37,7 +37,7 @@ export const toRows = (entities: Entities = {}): GrantRow[] =>
     })),
   );
 
-function rulesOf(row: GrantRow): Omit<Grant, "actions"> {
+export function rulesOf(row: GrantRow): Omit<Grant, "actions"> {
   const [hidden, only] = [splitList(row.hidden), splitList(row.only)];
   return {
     ...(hidden.length > 0 && { excludeFields: hidden }),

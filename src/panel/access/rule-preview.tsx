@@ -1,14 +1,15 @@
 import { useState } from "preact/hooks";
 import { ENTITY_NAME } from "../../rules/permissions.ts";
-import { type Comparison, leavesIn } from "../../rules/rows/condition.ts";
-import { mistakeIn, parseRule } from "../../rules/rows/parse.ts";
-import type { Operand } from "../../rules/rows/variables.ts";
-import { distinct, type JsonObject, valueAt } from "../../rules/values.ts";
+import { mistakeIn } from "../../rules/rows/parse.ts";
+import { type JsonObject, valueAt } from "../../rules/values.ts";
+import { fieldsInRule } from "../fields/warnings.ts";
 import { plural } from "../format.ts";
 import { useResource, useSettled } from "../hooks.ts";
+import { titleOf } from "../records/record.tsx";
 import { useSession } from "../session.ts";
 import { Select } from "../ui/fields.tsx";
 import { Loaded, Notice } from "../ui/states.tsx";
+import { exactly } from "../values/exact.ts";
 
 interface Question {
   entity: string;
@@ -16,12 +17,9 @@ interface Question {
   userId?: string;
 }
 
-const titleOf = ({ name, title, id }: JsonObject) =>
-  String([name, title].find((text) => text && typeof text === "string") ?? id);
-
 /** Each row comes with the values that the rule looks at, which show why it is there. */
 function Rows({ items, total, rule }: { items: JsonObject[]; total: number; rule: string }) {
-  const fields = distinct(leavesIn<Comparison<Operand>>(parseRule(rule)).map(({ field }) => field));
+  const fields = fieldsInRule(rule);
   const valuesOf = (row: JsonObject) =>
     fields.map((field) => `${field}: ${JSON.stringify(valueAt(row, field) ?? null)}`).join(", ");
   return (
@@ -44,7 +42,7 @@ function Rows({ items, total, rule }: { items: JsonObject[]; total: number; rule
 function Answer({ entity, rule, userId }: Question) {
   const { api } = useSession();
   const body = { entity, rowFilter: rule, userId };
-  const answer = useResource(() => api.call("POST /api/rules/preview", { body }), JSON.stringify(body));
+  const answer = useResource(() => exactly(api).call("POST /api/rules/preview", { body }), JSON.stringify(body));
   return (
     <Loaded resource={answer}>
       {({ items, total, switchedOffBy }) =>

@@ -1,11 +1,15 @@
 import { useState } from "preact/hooks";
+import { parseExact } from "../../rules/values.ts";
 import { EntityNames } from "../access/entity-names.tsx";
+import { type Exposure, exposureOf } from "../fields/exposure.ts";
+import { ExposureReport } from "../fields/exposure-report.tsx";
 import { gateway, useSession } from "../session.ts";
 import { Input } from "../ui/fields.tsx";
 import { type Entries, Form } from "../ui/form.tsx";
 import { Page } from "../ui/page.tsx";
 import { Badge, Empty, Notice } from "../ui/states.tsx";
 import { Facts } from "../ui/table.tsx";
+import { prettyJson } from "../values/exact.ts";
 
 const SHOWN_HEADERS = [
   "X-RateLimit-Limit",
@@ -18,11 +22,10 @@ const SHOWN_HEADERS = [
 interface Trial {
   response: Response;
   body: { data?: { items?: object[] }; error?: { message: string } };
+  exposure?: Exposure;
 }
 
-function Result({ response, body }: Trial) {
-  const records = body.data?.items;
-  const fields = [...new Set(records?.flatMap(Object.keys))];
+function Result({ response, body, exposure }: Trial) {
   const headers = SHOWN_HEADERS.filter((name) => response.headers.has(name));
   return (
     <section class="card" aria-label="Answer" aria-live="polite">
@@ -35,24 +38,14 @@ function Result({ response, body }: Trial) {
         <Facts facts={Object.fromEntries(headers.map((name) => [name, response.headers.get(name)]))} />
       )}
       {response.ok && headers.length === 0 && <p class="muted">No limit headers: this credential has no limit.</p>}
-      {records && (
-        <>
-          <h3>Fields that this caller gets</h3>
-          <ul class="inline chips" aria-label="Fields">
-            {fields.map((field) => (
-              <li key={field}>{field}</li>
-            ))}
-          </ul>
-          {records.length === 0 && <p class="muted">This entity has no records.</p>}
-        </>
-      )}
-      <pre>{JSON.stringify(body, null, 2)}</pre>
+      {exposure && <ExposureReport {...exposure} />}
+      <pre>{prettyJson(body)}</pre>
     </section>
   );
 }
 
 export function TryKey() {
-  const { me } = useSession();
+  const { api, me } = useSession();
   const [trial, setTrial] = useState<Trial>();
 
   // Not as the panel's own session: here a refusal is a result to show, and no reason to sign out.
@@ -61,7 +54,12 @@ export function TryKey() {
     const caller = gateway.with({ credential: text("credential").trim(), tenant: me.tenant?.slug });
     const params = { entity: text("entity").trim() };
     const response = await caller.response("GET /api/entities/{entity}/records", { params });
-    setTrial({ response, body: await response.json().catch(() => ({})) });
+    const body: Trial["body"] = await response
+      .text()
+      .then(parseExact)
+      .catch(() => ({}));
+    const exposure = response.ok ? await exposureOf(api, caller, params.entity, body.data?.items ?? []) : undefined;
+    setTrial({ response, body, exposure });
   }
 
   return (
