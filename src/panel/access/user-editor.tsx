@@ -6,13 +6,17 @@ import { useSession } from "../session.ts";
 import { type Dialogs, FormDialog } from "../ui/dialog.tsx";
 import { Checkbox, Group, Input, Select } from "../ui/fields.tsx";
 import type { Entries } from "../ui/form.tsx";
+import { draftsOf } from "../values/drafts.ts";
+import { ValuesEditor } from "../values/editor.tsx";
 import { toRows } from "./grant-rows.ts";
 import { Matrix } from "./matrix.tsx";
+import { editedMetadata } from "./metadata.ts";
 import { Flags, readPermissions } from "./permissions.tsx";
 
 export function UserEditor({ user, roles, dialogs }: { user?: User; roles: Role[]; dialogs: Dialogs }) {
   const { api, me } = useSession();
   const [rows, setRows] = useState(() => toRows(user?.permissions.entities));
+  const [metadata, setMetadata] = useState(() => draftsOf(user?.metadata ?? {}));
   const [isViewer, setIsViewer] = useState(user?.role === "viewer");
   /** So that saving again after a failed assignment does not create the user twice. */
   const savedId = useRef(user?.id);
@@ -26,6 +30,7 @@ export function UserEditor({ user, roles, dialogs }: { user?: User; roles: Role[
       email: entries.text("email"),
       role: entries.choice("role", systemRoles),
       permissions: readPermissions(rows, entries),
+      metadata: await editedMetadata(api, metadata, user),
     };
     const saved = await (savedId.current
       ? api.call("PATCH /api/auth/tenant/users/{id}", {
@@ -91,6 +96,14 @@ export function UserEditor({ user, roles, dialogs }: { user?: User; roles: Role[
           </div>
         </Group>
       )}
+      <Group legend="Metadata">
+        <ValuesEditor
+          drafts={metadata}
+          onChange={setMetadata}
+          canRemoveStored
+          hint="A row rule reads a field as $currentUser.metadata.<name>. The text 7 is not the number 7."
+        />
+      </Group>
       <Group legend="Own permissions">
         <Matrix holder={{ isViewer, userId: user?.id }} rows={rows} onChange={setRows} />
       </Group>
