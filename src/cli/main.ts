@@ -19,11 +19,13 @@ const COMMANDS = new Map<string, () => Promise<Command>>([
 
 const HELP = `Usage: fyso-gateway <command> [options]
 
-  dev     Run the gateway on this machine, with a demo tenant
-  mcp     Run the MCP server on standard input and output
-  deploy  Install or upgrade the gateway on Cloudflare
-  import  Import records from a CSV, TSV, JSON or JSON Lines file
-  export  Write an entity's records as JSON Lines or CSV
+  dev      Run the gateway on this machine, with a demo tenant
+  deploy   Install or upgrade the gateway on Cloudflare
+  import   Import records from a CSV, TSV, JSON or JSON Lines file
+  export   Write an entity's records as JSON Lines or CSV
+  backup   Save all of a tenant's records and messages to a file
+  restore  Put a backup back, into the same tenant or another
+  mcp      Run the MCP server on standard input and output
 
   -h, --help     Show this, or a command's options
   -v, --version  Show the version`;

@@ -91,15 +91,12 @@ export class FileError extends Error {
 export class ImportStopped extends Error {
   override readonly name = "ImportStopped";
   readonly done: ImportProgress;
-  /** The line of the first record that is not known to be stored; 0 if a stored one shares that line. */
-  readonly nextLine: number;
-  /** How many records from there on were sent without an answer. */
+  /** How many records after those were sent without an answer. */
   readonly unsure: number;
 
-  constructor(message: string, done: ImportProgress, nextLine: number, unsure: number) {
+  constructor(message: string, done: ImportProgress, unsure: number) {
     super(message);
     this.done = done;
-    this.nextLine = nextLine;
     this.unsure = unsure;
   }
 }

@@ -1,10 +1,8 @@
+import { ID_RULE, isRecordId } from "../rules/ids.ts";
 import { instantOf, numberKey } from "../rules/order.ts";
 import { FileError, shown } from "./plan.ts";
 import { cellOf, type FileRecord } from "./rows.ts";
 import { bytesOf, MAX_BATCH_BYTES } from "./transfer.ts";
-
-const MAX_ID_LENGTH = 127;
-const UNFIT_FOR_PATH = /[/\\;%?#\p{Cc}]|^[.\s]*$/u;
 
 /** Equal for the values that the store takes for one key. */
 function identityOf(json: string, field: string): string {
@@ -39,11 +37,8 @@ export class RecordCheck {
         });
     }
     const id = given("id");
-    if (
-      id &&
-      (!/^"|^\d+$/.test(id) || cellOf(id).length > MAX_ID_LENGTH || UNFIT_FOR_PATH.test(cellOf(id).normalize("NFKC")))
-    ) {
-      const problem = `${shown(cellOf(id))} cannot be an id, which has up to ${MAX_ID_LENGTH} characters and no / \\ ; % ? or #. Give the column another name.`;
+    if (id && (!/^"|^\d+$/.test(id) || !isRecordId(cellOf(id)))) {
+      const problem = `${shown(cellOf(id))} cannot be an id, which has ${ID_RULE}. Give the column another name.`;
       throw new FileError(problem, { line, option: "fields", choices: ["id=source_id"] });
     }
     const key = given(this.#key);

@@ -21,7 +21,7 @@ async function assertKeyMatches(gateway: Client, entity: string, { key, columns 
 }
 
 /**
- * Sends the records in order, a batch at a time, after the first `skip` or from a line on.
+ * Sends the records in order, a batch at a time, after the first `skip`.
  * A `signal` stops it between two batches. Throws `ImportStopped`, or a `FileError` before any write.
  */
 export async function runImport(
@@ -30,18 +30,18 @@ export async function runImport(
   file: Source,
   plan: ImportPlan,
   onProgress?: (done: ImportProgress) => void,
-  { skip = 0, fromLine = 0, signal }: { skip?: number; fromLine?: number; signal?: AbortSignal } = {},
+  { skip = 0, signal }: { skip?: number; signal?: AbortSignal } = {},
 ): Promise<ImportProgress> {
   await assertKeyMatches(gateway, entity, plan);
   const done = { created: 0, updated: 0 };
   /** Of the records that are read but not yet stored. */
   const lines: number[] = [];
-  let [inFlight, skipped, lastStoredLine] = [0, 0, 0];
+  let [inFlight, skipped] = [0, 0];
 
   async function* texts() {
     let count = 0;
     for await (const { line, text } of recordsOf(file, plan, plan.columns)) {
-      if (++count <= skip || line < fromLine) {
+      if (++count <= skip) {
         skipped++;
         continue;
       }
@@ -58,7 +58,7 @@ export async function runImport(
       const { created, updated } = await importBatch(gateway, { area: "entities", name: entity }, batch, {
         key: plan.key,
       });
-      lastStoredLine = lines.splice(0, batch.length).at(-1) ?? 0;
+      lines.splice(0, batch.length);
       done.created += created;
       done.updated += updated;
       onProgress?.({ ...done });
@@ -81,7 +81,6 @@ export async function runImport(
           ? "Importing the file again is safe."
           : "There is no key, so importing the whole file again would add those twice."),
     ];
-    const nextLine = lines[0] === lastStoredLine ? 0 : (lines[0] ?? 0);
-    throw new ImportStopped(message.filter(Boolean).join(" "), done, nextLine, isUnsure ? inFlight : 0);
+    throw new ImportStopped(message.filter(Boolean).join(" "), done, isUnsure ? inFlight : 0);
   }
 }

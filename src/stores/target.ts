@@ -1,4 +1,5 @@
 import { invalid } from "../rules/errors.ts";
+import { fitsInPath } from "../rules/ids.ts";
 import { ENTITY_NAME, ENTITY_NAME_RULE } from "../rules/permissions.ts";
 
 export type Area = "entities" | "channels";
@@ -19,11 +20,6 @@ const LIST_SEGMENT = { entities: "records", channels: "messages" };
 export function areaOf(pathname: string): Area | undefined {
   return /^\/api\/(entities|channels)(?:\/|$)/.exec(pathname)?.[1] as Area | undefined;
 }
-
-/** Some server, after decoding once or twice, takes each of these for structure: a separator, a step up, an end. */
-const AMBIGUOUS = /[/\\;%?#\p{Cc}]|^[.\s]*$/u;
-
-export const fitsInPath = (segment: string): boolean => !AMBIGUOUS.test(segment.normalize("NFKC"));
 
 function decodeSegment(segment: string): string {
   if (/^[\w-]+$/.test(segment)) return segment;

@@ -1,11 +1,11 @@
 import { invalid } from "../../rules/errors.ts";
+import { ID_RULE, isRecordId } from "../../rules/ids.ts";
 import { digitsOf, instantOf } from "../../rules/order.ts";
 import { checkFieldName } from "../../rules/query/filters.ts";
 import type { JsonObject } from "../../rules/values.ts";
 import { distinct, isNumber, isObject, isScalar, parseExact, valueAt } from "../../rules/values.ts";
 import { parseObject } from "../../runtime/http/json.ts";
-import { fitsInPath } from "../target.ts";
-import { MAX_KEY_LENGTH, rankOf } from "./entries.ts";
+import { rankOf } from "./entries.ts";
 
 export const MAX_IMPORTED = 5000;
 
@@ -25,11 +25,8 @@ export function identityOf(value: unknown, key: string): string {
 /** A whole number becomes text, as every id is. */
 function checkedId(id: unknown, path: string): string {
   const text = isNumber(id) && /^\d+$/.test(digitsOf(id)) ? digitsOf(id) : id;
-  if (typeof text === "string" && text.length < MAX_KEY_LENGTH && fitsInPath(text)) return text;
-  throw invalid(
-    path,
-    `must be text of fewer than ${MAX_KEY_LENGTH} characters that fits in a path: no / \\ ; % ? or #`,
-  );
+  if (typeof text === "string" && isRecordId(text)) return text;
+  throw invalid(path, `must be text of ${ID_RULE}`);
 }
 
 function checkedRecord(record: unknown, path: string, key: string): JsonObject {
