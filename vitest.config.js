@@ -15,6 +15,11 @@ export default defineConfig({
   test: {
     projects: [
       project("api", { include: ["test/{api,store}/*.test.js"], globalSetup: "test/support/bundle.js" }),
+      // The tests of the store run a second time here, against PostgreSQL.
+      project("postgres", {
+        include: ["test/{store,postgres}/*.test.js"],
+        globalSetup: "test/support/postgres-setup.js",
+      }),
       project("cli"),
       project("browser"),
       // An install without a lockfile takes as long as the npm registry does.

@@ -7,7 +7,7 @@ import { fieldsNamedBy, formatListQuery, parseListQuery } from "../rules/query/l
 import { assertMeant } from "../rules/query/mistakes.ts";
 import { hiddenField } from "../rules/rows/writes.ts";
 import type { Call } from "../runtime/http/call.ts";
-import { usesEmbeddedStore } from "../runtime/http/call.ts";
+import { usesShippedStore } from "../runtime/http/call.ts";
 import { isRead } from "../runtime/http/methods.ts";
 import type { Target } from "../stores/target.ts";
 
@@ -16,7 +16,7 @@ const RESOLVE = /^\s*resolve(\W|_?depth|$)/i;
 
 function listQueryOf(call: Call): ListQuery {
   const query = parseListQuery(call.url.searchParams);
-  if (usesEmbeddedStore(call)) assertMeant(query, call.url.searchParams);
+  if (usesShippedStore(call)) assertMeant(query, call.url.searchParams);
   return query;
 }
 

@@ -1,9 +1,9 @@
 import { describe, expect, test } from "vitest";
 import { ok, statusOf, times } from "../support/http.js";
 import { useGateway } from "../support/suite.js";
-import { HIDE_COST, PRODUCTS } from "../support/workspace.js";
+import { createWorkspace, HIDE_COST, PRODUCTS } from "../support/workspace.js";
 
-const { shop } = await useGateway();
+const { gateway, shop } = await useGateway();
 
 const list = (query) => shop.admin.get(`${PRODUCTS}?${new URLSearchParams(query)}`);
 const namesOf = async (query) => (await ok(list(query))).items.map(({ name }) => name);
@@ -35,6 +35,45 @@ test("a record is created, changed field by field, and deleted", async () => {
     await Promise.all([shop.admin.get(path), shop.admin.patch(path, {}), shop.admin.delete(path)].map(statusOf)),
   ).toEqual([404, 404, 404]);
   expect(await ok(list({ search: "mug" }))).toEqual({ items: [], total: 0, page: 1, limit: 20, totalPages: 0 });
+});
+
+test("parallel updates of one record lose no field, and parallel creates are all counted", async () => {
+  const { id } = await shop.record({});
+  await times(30, (index) =>
+    Promise.all([ok(shop.admin.patch(`${PRODUCTS}/${id}`, { [`f${index}`]: index })), shop.record({})]),
+  );
+  expect(Object.keys(await ok(shop.admin.get(`${PRODUCTS}/${id}`)))).toHaveLength(33);
+  expect((await ok(list({}))).total).toBe(31);
+});
+
+test("tenants are kept apart, even with the same ids and words", async () => {
+  const other = await createWorkspace(gateway);
+  await ok(
+    other.admin.post("/api/entities/products/import", {
+      records: [{ id: "a", name: "Their mug", theirs: 1 }, { id: "b" }],
+    }),
+  );
+  await ok(shop.admin.post("/api/entities/products/import", { records: [{ id: "a", name: "Our mug" }] }));
+  for (const query of [{}, { search: "mug" }, { "filter.id": "a" }, { sort: "theirs" }])
+    expect(await namesOf(query)).toEqual(["Our mug"]);
+  for (const path of ["export", "fields"])
+    expect((await shop.admin.get(`/api/entities/products/${path}`)).text).not.toMatch(/their/i);
+  expect([
+    await statusOf(shop.admin.delete(`${PRODUCTS}/b`)),
+    await statusOf(shop.admin.delete(`${PRODUCTS}/a`)),
+  ]).toEqual([404, 200]);
+  expect((await ok(other.admin.get(PRODUCTS))).total).toBe(2);
+});
+
+test("text that a database could trip over is stored, found and sorted", async () => {
+  const names = ["a\0b", "a\u0001", "a\\b", 'a"{},', "a%_", "a'); --", "a?$1"];
+  for (const name of names) await shop.record({ name, [name]: 1 });
+  for (const name of names)
+    expect([await namesOf({ "filter.name": name }), await namesOf({ search: name })]).toEqual([
+      [name],
+      expect.arrayContaining([name]),
+    ]);
+  expect([await namesOf({ search: "a__" }), (await namesOf({ sort: "name" })).length]).toEqual([[], names.length]);
 });
 
 test("numbers keep every digit through storing, changing, filtering and hiding", async () => {

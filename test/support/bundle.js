@@ -4,6 +4,7 @@ import { fileURLToPath } from "node:url";
 
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 export const BUNDLE = join(ROOT, ".wrangler/bundle/index.js");
+export const POSTGRES_BUNDLE = join(ROOT, ".wrangler/postgres-bundle/index.js");
 
 const OFFLINE = {
   WRANGLER_SEND_METRICS: "false",
@@ -11,13 +12,23 @@ const OFFLINE = {
   WRANGLER_HIDE_BANNER: "true",
 };
 
-/** Builds the bundle that a deployment of the checkout at `root` would upload, and gives its path. */
-export function buildBundle(root) {
-  const bundle = join(root, relative(ROOT, BUNDLE));
-  const args = ["node_modules/wrangler/bin/wrangler.js", "deploy", "--dry-run", "--outdir", join(bundle, "..")];
+function dryRun(root, bundle, ...flags) {
+  const args = [
+    "node_modules/wrangler/bin/wrangler.js",
+    "deploy",
+    "--dry-run",
+    "--outdir",
+    join(bundle, ".."),
+    ...flags,
+  ];
   execFileSync(process.execPath, args, { cwd: root, env: { ...process.env, ...OFFLINE }, stdio: "pipe" });
   return bundle;
 }
+
+/** Builds the bundle that a deployment of the checkout at `root` would upload, and gives its path. */
+export const buildBundle = (root) => dryRun(root, join(root, relative(ROOT, BUNDLE)));
+
+export const buildPostgresStore = () => dryRun(ROOT, POSTGRES_BUNDLE, "--config", "postgres/wrangler.toml");
 
 /** Vitest runs this once, before the tests. */
 export function setup() {

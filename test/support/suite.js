@@ -1,16 +1,18 @@
-import { afterAll, beforeEach } from "vitest";
+import { afterAll, beforeEach, inject } from "vitest";
+import { onPostgres } from "./postgres.js";
 import { startGateway } from "./runtime.js";
 import { startStore } from "./store.js";
 import { createWorkspace } from "./workspace.js";
 
 /**
  * One gateway for the file, and for each test a new tenant, `shop`, and a whole minute on the gateway's clock.
- * With `outsideStore`, a real HTTP store too.
+ * With `outsideStore`, a real HTTP store too. Under `npm run test:postgres`, records go to PostgreSQL.
  */
 export async function useGateway({ outsideStore, vars, ...options } = {}) {
   const store = outsideStore ? await startStore() : undefined;
   const gateway = await startGateway({
     vars: { ...(store && { RECORD_STORE_URL: `${store.url}/v1/` }), ...vars },
+    ...(inject("postgresUrl") && onPostgres(inject("postgresUrl"))),
     ...options,
   });
   const shop = {};

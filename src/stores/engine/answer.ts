@@ -55,7 +55,7 @@ function handlersFor(database: Database, { url, headers }: Request, body: Uint8A
 
   switch (target.shape) {
     case "index":
-      return reading(async () => success(await database.names(target.area)));
+      return reading(async () => success(await database.reading(async () => database.names(target.area))));
     case "list":
       return { ...reading(giving(list)), POST: giving(() => records.create(fields()), 201) };
     case "item": {

@@ -26,7 +26,7 @@ export interface Dialect {
 }
 
 /**
- * One tenant's data. The engine reads two tables by itself:
+ * One tenant's data, only ever used inside `reading` or `writing`. The engine reads two tables by itself:
  * `records (seq, collection, id, body)`, where `seq` grows with each new record, and
  * `entries (record, path, collection, depth, rank, exact)`, indexed by record and path, and by the rest in that order.
  */

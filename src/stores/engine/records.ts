@@ -45,8 +45,8 @@ export class Records {
     });
   }
 
-  async read(): Promise<string> {
-    return (await this.#find()).body;
+  read(): Promise<string> {
+    return this.#database.reading(async () => (await this.#find()).body);
   }
 
   async create(fields: JsonObject): Promise<string> {

@@ -1,0 +1,52 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import pg from "pg";
+
+const SCHEMA = "fyso_gateway";
+
+async function rowOf<Row>(client: pg.Client, text: string): Promise<Row | undefined> {
+  return (await client.query(text)).rows[0];
+}
+
+/** Creating something needs a right that using it does not, so only what is missing is created. */
+async function prepareSchema(client: pg.Client): Promise<void> {
+  const { encoding, version } = (await rowOf<{ encoding: string; version: number }>(
+    client,
+    "SELECT current_setting('server_encoding') AS encoding, current_setting('server_version_num')::integer AS version",
+  )) ?? { encoding: "", version: 0 };
+  if (encoding !== "UTF8" || version < 130_000)
+    throw new Error("it must be PostgreSQL 13 or later, with the encoding UTF8");
+
+  if (!(await rowOf(client, `SELECT 1 FROM pg_namespace WHERE nspname = '${SCHEMA}'`)))
+    await client.query(`CREATE SCHEMA ${SCHEMA}`);
+  const trigrams = await rowOf<{ schema: string }>(
+    client,
+    "SELECT extnamespace::regnamespace::text AS schema FROM pg_extension WHERE extname = 'pg_trgm'",
+  );
+  if (!trigrams) await client.query(`CREATE EXTENSION pg_trgm SCHEMA ${SCHEMA}`);
+  await client.query(`SET LOCAL search_path = ${SCHEMA}, ${trigrams?.schema ?? SCHEMA}`);
+  await client.query("CREATE TABLE IF NOT EXISTS migrations (name text PRIMARY KEY)");
+}
+
+/** Applies the files in `folder` that this database has not had, all or none, and gives their names. */
+export async function migratePostgres(url: string, folder: string): Promise<string[]> {
+  const client = new pg.Client({ connectionString: url, connectionTimeoutMillis: 15_000 });
+  client.on("error", () => {});
+  try {
+    await client.connect();
+    await client.query(`BEGIN; SELECT pg_advisory_xact_lock(hashtextextended('${SCHEMA} migrations', 0))`);
+    await prepareSchema(client);
+    const applied = (await client.query("SELECT name FROM migrations")).rows.map(({ name }) => name);
+    const missing = readdirSync(folder)
+      .sort()
+      .filter((name) => name.endsWith(".sql") && !applied.includes(name));
+    for (const name of missing) {
+      await client.query(readFileSync(join(folder, name), "utf8"));
+      await client.query("INSERT INTO migrations (name) VALUES ($1)", [name]);
+    }
+    await client.query("COMMIT");
+    return missing;
+  } finally {
+    await client.end().catch(() => {});
+  }
+}

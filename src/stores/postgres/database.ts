@@ -1,0 +1,113 @@
+import type { Sql } from "../../runtime/db/sql.ts";
+import { sql } from "../../runtime/db/sql.ts";
+import { found } from "../../runtime/http/errors.ts";
+import type { Collection, Database, StoredRecord } from "../engine/database.ts";
+import { PARTIAL } from "../engine/entries.ts";
+import type { Prepared } from "../engine/record.ts";
+import type { Area, Target } from "../target.ts";
+import { POSTGRES } from "./dialect.ts";
+import type { Session } from "./session.ts";
+
+const { among } = POSTGRES;
+
+/** One tenant's data in PostgreSQL. Every way to a record leads through a collection, and those are found by tenant. */
+export class PostgresDatabase implements Database {
+  readonly dialect = POSTGRES;
+  readonly #session: Session;
+  readonly #tenant: string;
+
+  constructor(session: Session, tenant: string) {
+    this.#session = session;
+    this.#tenant = tenant;
+  }
+
+  select = <Row>(query: Sql): Promise<Row[]> => this.#session.query<Row>(query);
+
+  reading = <Result>(work: () => Promise<Result>) => this.#session.transaction("reading", work);
+
+  /** Writes to one collection take turns. So no update loses another's fields, and `seq` follows the order of commits. */
+  writing<Result>({ area, name }: Target, work: () => Promise<Result>): Promise<Result> {
+    return this.#session.transaction("writing", async () => {
+      await this.select(sql`SELECT pg_advisory_xact_lock(hashtextextended(${`${this.#tenant} ${area} ${name}`}, 0))`);
+      return work();
+    });
+  }
+
+  names(area: Area): Promise<{ name: string }[]> {
+    return this.select(
+      sql`SELECT name FROM collections WHERE tenant = ${this.#tenant} AND area = ${area} ORDER BY name`,
+    );
+  }
+
+  async collection(target: Target): Promise<Collection | undefined> {
+    const partial = sql`SELECT 1 FROM entries WHERE collection = seq AND path = ${PARTIAL} LIMIT 1`;
+    return (
+      await this.select<Collection>(
+        sql`SELECT seq, size, (${partial}) IS NOT NULL AS "hasPartial" ${this.#from(target)}`,
+      )
+    )[0];
+  }
+
+  find(target: Target, ids: string[]): Promise<StoredRecord[]> {
+    return this.select(
+      sql`SELECT seq, body FROM records WHERE collection = (SELECT seq ${this.#from(target)}) AND ${among(sql`id`, ids)}`,
+    );
+  }
+
+  bodies(seqs: number[]): Promise<StoredRecord[]> {
+    return this.select(sql`SELECT seq, body FROM records WHERE ${among(sql`seq`, seqs)}`);
+  }
+
+  /** A few statements, however many records there are. One that is replaced is taken out and put back under its number. */
+  async save(target: Target, records: Prepared[]): Promise<void> {
+    const replaced = records.flatMap(({ seq }) => seq ?? []);
+    const collection = await this.#resize(target, records.length - replaced.length);
+    if (replaced.length > 0) await this.#delete(replaced);
+
+    const keptSeq = ({ seq, isMadeAnew }: Prepared) => (isMadeAnew ? undefined : seq);
+    const fresh = await this.#newSeqs(records.filter((record) => !keptSeq(record)).length);
+    const numbered = records.map((record) => ({ ...record, seq: keptSeq(record) ?? fresh.shift() ?? 0 }));
+    const rows = numbered.map(({ seq, id, body, texts, words }) => ({ seq, id, body, texts, words }));
+    const entries = numbered.flatMap(({ seq, entries }) => entries.map((entry) => ({ seq, ...entry })));
+
+    await this.select(sql`WITH
+      given AS (SELECT * FROM json_to_recordset(${rows}::json) AS given (seq bigint, id text, body text, texts text, words text)),
+      new_records AS (INSERT INTO records (collection, seq, id, body) SELECT ${collection}, seq, id, body FROM given),
+      new_texts AS (INSERT INTO texts (collection, seq, by_path, words) SELECT ${collection}, seq, texts::jsonb, words FROM given)
+      INSERT INTO entries (collection, record, path, depth, rank, exact)
+      SELECT ${collection}, * FROM json_to_recordset(${entries}::json) AS entry (seq bigint, path text, depth smallint, rank text, exact text)`);
+  }
+
+  async remove(target: Target, seq: number): Promise<void> {
+    await this.#delete([seq]);
+    await this.#resize(target, -1);
+  }
+
+  #from({ area, name }: Target): Sql {
+    return sql`FROM collections WHERE tenant = ${this.#tenant} AND area = ${area} AND name = ${name}`;
+  }
+
+  async #newSeqs(count: number): Promise<number[]> {
+    if (count === 0) return [];
+    const rows = await this.select<{ seq: number }>(
+      sql`SELECT nextval('records_seq_seq') AS seq FROM generate_series(1, ${count}::integer)`,
+    );
+    return rows.map(({ seq }) => seq).sort((a, b) => a - b);
+  }
+
+  #delete(seqs: number[]): Promise<unknown> {
+    return this.select(sql`WITH
+      old_entries AS (DELETE FROM entries WHERE ${among(sql`record`, seqs)}),
+      old_texts AS (DELETE FROM texts WHERE ${among(sql`seq`, seqs)})
+      DELETE FROM records WHERE ${among(sql`seq`, seqs)}`);
+  }
+
+  /** Gives the collection's number. */
+  async #resize({ area, name }: Target, by: number): Promise<number> {
+    const [row] = await this.select<{ seq: number }>(
+      sql`INSERT INTO collections (tenant, area, name, size) VALUES (${this.#tenant}, ${area}, ${name}, ${by})
+          ON CONFLICT (tenant, area, name) DO UPDATE SET size = collections.size + excluded.size RETURNING seq`,
+    );
+    return found(row, "collection").seq;
+  }
+}
