@@ -25,20 +25,20 @@ export function productOf(index) {
   };
 }
 
+/** Hands the store each thousand products through the import route. */
+const importing = (shop, size, stored) =>
+  inLanes(2, size / 1000, (batch) => {
+    const records = Array.from({ length: 1000 }, (_, index) => stored(batch * 1000 + index));
+    return ok(shop.admin.post("/api/entities/products/import", { records }));
+  });
+
 /** A tenant with `size` products, of which `seller` may read only their own few. */
-export async function catalogueOf(runtime, size) {
+export async function catalogueOf(runtime, size, fill = importing) {
   const shop = await createWorkspace(runtime);
   const seller = await shop.user({
     permissions: { entities: { products: { actions: ["read"], rowFilter: "seller == $currentUser" } } },
   });
-  const stored = (index) => ({
-    id: `p${index}`,
-    ...productOf(index),
-    seller: index % (size / OWN_ROWS) ? `seller ${index % 977}` : seller.id,
-  });
-  await inLanes(2, size / 1000, (batch) => {
-    const records = Array.from({ length: 1000 }, (_, index) => stored(batch * 1000 + index));
-    return ok(shop.admin.post("/api/entities/products/import", { records }));
-  });
+  const sellerOf = (index) => (index % (size / OWN_ROWS) ? `seller ${index % 977}` : seller.id);
+  await fill(shop, size, (index) => ({ id: `p${index}`, ...productOf(index), seller: sellerOf(index) }));
   return { ...shop, size, seller: seller.caller };
 }

@@ -2,6 +2,7 @@ import { PRODUCTS } from "../test/support/workspace.js";
 import { catalogueOf, productOf, rareWord } from "./catalogue.js";
 import { compare, rounded } from "./compare.js";
 import { measure, median } from "./load.js";
+import { postgresCatalogues } from "./postgres.js";
 import { startGateway } from "./runtimes.js";
 
 const listing = (query) => `${PRODUCTS}?${new URLSearchParams(query)}`;
@@ -26,25 +27,35 @@ const LOADS = {
   create: (turn) => ({ path: "/api/entities/made/records", body: JSON.stringify(productOf(turn)) }),
 };
 
-/** Requests a second on 10,000 products, in interleaved rounds. */
-export async function listThroughput({ admin }) {
+async function ratesOf({ admin }) {
   let turn = 0;
-  const cases = Object.entries(LOADS).map(([name, request]) => ({
-    name,
+  const cases = Object.values(LOADS).map((request) => ({
     load: { url: new URL(admin.url), headerSets: [admin.headers], nextRequest: () => request(turn++) },
     rates: [],
   }));
   for (const { load } of cases) await measure(load, 1.5);
   for (let round = 0; round < 7; round++)
     for (const { load, rates } of cases) rates.push((await measure(load, 0.8)).perSecond);
-  return cases.map(({ name, rates }) => ({
+  return cases.map(({ rates }) => [
+    Math.round(median(rates)),
+    rounded(median(rates.map((rate, round) => rate / cases[0].rates[round]))),
+  ]);
+}
+
+/** Requests a second on 10,000 products in each store, in interleaved rounds, and against that store's first page. */
+export async function measureLists() {
+  const embedded = await ratesOf(await catalogueOf(await startGateway(), 10_000));
+  const postgres = await ratesOf(...(await postgresCatalogues(10_000)));
+  return Object.keys(LOADS).map((name, index) => ({
     name,
-    perSecond: Math.round(median(rates)),
-    "of first page": rounded(median(rates.map((rate, round) => rate / cases[0].rates[round]))),
+    "embedded /s": embedded[index][0],
+    "embedded ratio": embedded[index][1],
+    "PostgreSQL /s": postgres[index][0],
+    "PostgreSQL ratio": postgres[index][1],
   }));
 }
 
-export async function listScale(shops) {
+async function listScale(shops) {
   const asking = (name, samples, path) =>
     compare(name, samples, shops, ({ admin, size }, sample) => admin.get(path(nth(sample, size))));
   return [
@@ -61,9 +72,9 @@ export async function listScale(shops) {
   ];
 }
 
-export const measureLists = async () => listThroughput(await catalogueOf(await startGateway(), 10_000));
-
 export async function measureStoreScale() {
   const runtime = await startGateway();
   return listScale([await catalogueOf(runtime, 10_000), await catalogueOf(runtime, 100_000)]);
 }
+
+export const measurePostgresScale = async () => listScale(await postgresCatalogues(100_000, 1_000_000));

@@ -4,7 +4,7 @@ import { gzipSync } from "node:zlib";
 import { BUNDLE, setup as buildBundle } from "../test/support/bundle.js";
 import { measureDistance } from "./distance.js";
 import { measureImport } from "./import.js";
-import { measureLists, measureStoreScale } from "./lists.js";
+import { measureLists, measurePostgresScale, measureStoreScale } from "./lists.js";
 import { stopAll } from "./runtimes.js";
 import { measureKeyScale, measureMemory } from "./scale.js";
 import { measureStorage } from "./storage.js";
@@ -22,6 +22,7 @@ const PARTS = {
   keys: measureKeyScale,
   lists: measureLists,
   store: measureStoreScale,
+  postgres: measurePostgresScale,
   storage: measureStorage,
   import: measureImport,
   memory: measureMemory,

@@ -11,6 +11,8 @@ import { Origin } from "./shop.js";
 
 const running = [];
 
+export const stopLater = (stop) => running.push(stop);
+
 export const stopAll = () => Promise.all(running.splice(0).map((stop) => stop()));
 
 export async function startStore() {
@@ -33,9 +35,9 @@ function farCopies(worker, { count, roundTripMs }) {
 }
 
 /** A workerd of its own. Log lines are written and read as always, and only then thrown away. */
-async function startWorker(worker, { far, ...shared } = {}) {
+async function startWorker(worker, { far, others = [], ...shared } = {}) {
   const copies = far ? farCopies(worker, far) : [];
-  const miniflare = newMiniflare({ workers: [worker, ...copies], handleStructuredLogs() {}, ...shared });
+  const miniflare = newMiniflare({ workers: [worker, ...copies, ...others], handleStructuredLogs() {}, ...shared });
   running.push(() => miniflare.dispose());
   const directUrlOf = async ({ name }) => (await miniflare.unsafeGetDirectURL(name)).origin;
   return {
@@ -47,8 +49,8 @@ async function startWorker(worker, { far, ...shared } = {}) {
 }
 
 /** The production bundle with its default settings, and nothing around it. */
-export async function startGateway(vars, shared) {
-  const runtime = await startWorker(gatewayWorker(0, { vars }), shared);
+export async function startGateway(vars, { adjust = (worker) => worker, ...shared } = {}) {
+  const runtime = await startWorker(adjust(gatewayWorker(0, { vars })), shared);
   const database = await runtime.miniflare.getD1Database("DB");
   await migrate(database);
   return { ...runtime, database, operator: runtime.visitor.as(SECRETS.OPERATOR_TOKEN) };
