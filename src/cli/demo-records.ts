@@ -46,8 +46,9 @@ const recordsOf = (rows: Product[], published: boolean) =>
   }));
 
 /** Fills each entity that does not exist yet. Drafts are added only where the storefront's role hides them. */
-export async function ensureRecords(operator: Client): Promise<void> {
+export async function ensureRecords(operator: Client, { onlyIfEmpty }: { onlyIfEmpty: boolean }): Promise<void> {
   const [entities, roles] = await Promise.all([operator.call("GET /api/entities"), operator.list("GET /api/roles")]);
+  if (onlyIfEmpty && entities.length > 0) return;
   const hidden = hidesDrafts(storefrontIn(roles)) ? recordsOf(drafts, false) : [];
   for (const [entity, records] of Object.entries({ products: [...recordsOf(products, true), ...hidden], contacts })) {
     if (entities.some(({ name }) => name === entity)) continue;

@@ -53,7 +53,7 @@ async function ensurePublicKey(
   operator: Client,
   last: string | undefined,
   storefrontUrl: string,
-  usesEmbeddedStore: boolean,
+  usesShippedStore: boolean,
 ): Promise<string> {
   const origins = [storefrontUrl, storefrontUrl.replace("127.0.0.1", "localhost")];
   const id = await idOfKey(operator, last);
@@ -67,7 +67,7 @@ async function ensurePublicKey(
     }
     return last;
   }
-  const role = await ensureStorefrontRole(operator, usesEmbeddedStore);
+  const role = await ensureStorefrontRole(operator, usesShippedStore);
   const body = { label: "Demo storefront", roleId: role.id, allowedOrigins: origins, cacheSeconds: 60, ...FAIR_USE };
   return (await operator.call("POST /api/auth/public-keys", { body })).key;
 }
@@ -92,8 +92,9 @@ export async function ensureDemo(
   gateway: Client,
   place: Pick<Demo, "url" | "storefrontUrl" | "operatorToken">,
   last: Partial<Demo>,
-  { usesEmbeddedStore }: { usesEmbeddedStore: boolean },
+  store: "embedded" | "postgres" | "outside",
 ): Promise<Demo> {
+  const usesShippedStore = store !== "outside";
   const anyTenant = gateway.with({ credential: place.operatorToken });
   const operator = anyTenant.with({ tenant: DEMO_TENANT });
   const tenants = await anyTenant.list("GET /api/auth/tenants");
@@ -109,7 +110,7 @@ export async function ensureDemo(
   await restoreLiftedRule(operator);
   const [apiKey, publicKey, owner, member] = await Promise.all([
     ensureApiKey(operator, known.apiKey),
-    ensurePublicKey(operator, known.publicKey, place.storefrontUrl, usesEmbeddedStore),
+    ensurePublicKey(operator, known.publicKey, place.storefrontUrl, usesShippedStore),
     known.owner ?? createLogin(operator, "owner"),
     known.member ?? createLogin(operator, "member"),
     tenant ??
@@ -117,9 +118,9 @@ export async function ensureDemo(
         params: { id: DEMO_TENANT },
         body: { hostname: DEMO_DOMAIN },
       }),
-    // Demo records never go into somebody's own store.
-    usesEmbeddedStore && ensureRecords(operator),
+    // Demo records never go into somebody's own store, nor beside the entities that a database already has.
+    usesShippedStore && ensureRecords(operator, { onlyIfEmpty: store === "postgres" }),
   ]);
-  if (!usesEmbeddedStore) await liftRuleIfRefused(operator, publicKey);
+  if (!usesShippedStore) await liftRuleIfRefused(operator, publicKey);
   return { ...place, tenant: DEMO_TENANT, apiKey, publicKey, owner, member };
 }

@@ -15,12 +15,12 @@ function mailIn(line: string): string | undefined {
 }
 
 /** Holds wrangler's output back while the demo is set up. `release` shows it from then on, or all of it on a failure. */
-export function relayOutput(streams: Readable[]) {
+export function relayOutput(streams: Readable[], redact = (line: string) => line) {
   let held: string[] | undefined = [];
   const show = (line: string) => (held ? held.push(line) : console.log(line));
   for (const input of streams) {
     createInterface({ input }).on("line", (line) => {
-      show(line);
+      show(redact(line));
       const mail = mailIn(line);
       if (mail) show(mail);
     });

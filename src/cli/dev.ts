@@ -1,24 +1,26 @@
 import { once } from "node:events";
-import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { Client } from "../client/index.ts";
 import { ensureDemo } from "./demo.ts";
 import { relayOutput, welcome } from "./dev-output.ts";
+import { startRuntime } from "./dev-runtime.ts";
 import { CliError } from "./errors.ts";
-import { readVars, varFlags } from "./flags.ts";
+import { readVars } from "./flags.ts";
 import { untilHealthy } from "./health.ts";
-import { WRANGLER_CONFIG } from "./package.ts";
 import { LOOPBACK, readPort } from "./ports.ts";
+import { POSTGRES_SETTINGS, refuseContraryVars } from "./postgres-config.ts";
+import { setUpTables } from "./postgres-setup.ts";
+import { PostgresUrl } from "./postgres-url.ts";
 import { DEFAULT_STATE, State } from "./state.ts";
 import { serveStorefront } from "./storefront.ts";
-import { runWrangler, spawnWrangler } from "./wrangler.ts";
 
-export const help = `Usage: fyso-gateway dev [--port N] [--state DIR] [--var NAME:VALUE]...
+export const help = `Usage: fyso-gateway dev [--port N] [--state DIR] [--postgres URL] [--var NAME:VALUE]...
 
 Runs the gateway on this machine, with a demo tenant, the admin panel and an example storefront.
 
   --port N          The gateway's port (default 8787). The storefront takes N+1.
   --state DIR       Where data, secrets and demo.json are kept (default ${DEFAULT_STATE}).
+  --postgres URL    Keep records in this PostgreSQL database for this run. \`--postgres env\` reads POSTGRES_URL.
   --var NAME:VALUE  A setting for this run. May be repeated.`;
 
 /** Aborts on Ctrl-C or a request to stop, and when the parent goes without passing one on, as a shell under npm does. */
@@ -30,40 +32,34 @@ function stopRequests(): AbortSignal {
   return controller.signal;
 }
 
-async function startRuntime(state: State, port: number, vars: Record<string, string>) {
-  const local = ["--config", WRANGLER_CONFIG, "--local", "--persist-to", state.folder];
-  // Its own registry and inspector port let two gateways run side by side.
-  const env = { WRANGLER_REGISTRY_PATH: join(state.folder, "registry"), WRANGLER_WRITE_LOGS: "false" };
-  await runWrangler(["d1", "migrations", "apply", "DB", "--force", ...local], env);
-  const listening = ["--ip", LOOPBACK, "--port", String(port), "--inspector-port", "0"];
-  const settings = ["--env-file", state.settingsFile, ...varFlags(vars)];
-  return spawnWrangler(["dev", ...local, ...listening, "--infer-origin-from-routes=false", ...settings], env);
-}
-
 export async function run(args: string[]): Promise<void> {
   const { values } = parseArgs({
     args,
     options: {
       port: { type: "string", default: "8787" },
       state: { type: "string", default: DEFAULT_STATE },
+      postgres: { type: "string" },
       var: { type: "string", multiple: true },
     },
   });
   const overrides = readVars(values.var);
+  const postgres = values.postgres === undefined ? undefined : new PostgresUrl(values.postgres);
+  if (postgres) refuseContraryVars(overrides);
   const port = await readPort(values.port);
   const url = `http://${LOOPBACK}:${port}`;
-  const vars = { PUBLIC_URL: url, ...overrides };
+  const vars = { PUBLIC_URL: url, ...overrides, ...(postgres && POSTGRES_SETTINGS) };
 
   const state = new State(values.state);
   await state.claim(port);
+  if (postgres) console.log(await setUpTables(postgres));
   const settings: Record<string, string | undefined> = { ...state.settings(), ...vars };
   const lastDemo = state.takeLastDemo();
   state.shareWithPlainWrangler();
 
   console.log("Starting fyso-gateway…");
   const stop = stopRequests();
-  const runtime = await startRuntime(state, port, vars);
-  const output = relayOutput([runtime.stdout, runtime.stderr]);
+  const runtime = await startRuntime(state, port, vars, postgres);
+  const output = relayOutput([runtime.stdout, runtime.stderr], postgres?.redact);
   const crash = new AbortController();
   const closed = once(runtime, "close").finally(() => crash.abort());
   const ended = AbortSignal.any([stop, crash.signal]);
@@ -77,7 +73,8 @@ export async function run(args: string[]): Promise<void> {
       storefrontUrl: `http://${LOOPBACK}:${port + 1}`,
       operatorToken: settings.OPERATOR_TOKEN ?? "",
     };
-    const demo = await ensureDemo(gateway, place, lastDemo, { usesEmbeddedStore: !settings.RECORD_STORE_URL });
+    const store = postgres ? "postgres" : settings.RECORD_STORE_URL ? "outside" : "embedded";
+    const demo = await ensureDemo(gateway, place, lastDemo, store);
     (await serveStorefront(port + 1, demo)).unref();
     state.saveDemo(demo);
     console.log(welcome(demo, state.demoFile));

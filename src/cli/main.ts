@@ -1,6 +1,7 @@
 import { GatewayError } from "../client/errors.ts";
 import { CliError } from "./errors.ts";
 import { VERSION } from "./package.ts";
+import { withoutUrlPasswords } from "./postgres-url.ts";
 
 interface Command {
   help: string;
@@ -37,13 +38,14 @@ async function main([name = "--help", ...args]: string[]): Promise<void> {
   if (name === "--version" || name === "-v") return console.log(VERSION);
 
   const command = await COMMANDS.get(name)?.();
-  if (!command) throw new CliError(`There is no command "${name}".\n\n${HELP}`);
+  if (!command) throw new CliError(`There is no command "${withoutUrlPasswords(name)}".\n\n${HELP}`);
   if (args.some(asksForHelp)) return console.log(command.help);
   try {
     await command.run(args);
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
-    throw String(code).startsWith("ERR_PARSE_ARGS") ? new CliError(`${message}\n\n${command.help}`) : error;
+    if (!String(code).startsWith("ERR_PARSE_ARGS")) throw error;
+    throw new CliError(`${withoutUrlPasswords(message)}\n\n${command.help}`);
   }
 }
 

@@ -7,4 +7,8 @@ export const PACKAGE_ROOT = fileURLToPath(new URL("..", import.meta.url));
 
 export const WRANGLER_CONFIG = join(PACKAGE_ROOT, "wrangler.toml");
 
+export const POSTGRES_CONFIG = join(PACKAGE_ROOT, "postgres/wrangler.toml");
+
+export const POSTGRES_MIGRATIONS = join(PACKAGE_ROOT, "postgres/migrations");
+
 export const VERSION: string = manifest.version;

@@ -18,10 +18,31 @@ function nodeForWrangler(): string {
   throw new CliError("Wrangler needs Node 22.19 or later. Upgrade Node, or run `npm rebuild node` to fetch one.");
 }
 
-export type Environment = Record<string, string>;
+/** `undefined` takes a variable out. */
+export type Environment = Record<string, string | undefined>;
+
+/** For output that is parsed, whatever level of logging the user has asked for. */
+export const PLAIN_OUTPUT = { WRANGLER_LOG: "log" };
+
+/** Passes one more argument unseen by `ps`, and turns off everything in which wrangler would record it. */
+export const withSecretArgument = (argument: string): Environment => ({
+  ...PLAIN_OUTPUT,
+  FYSO_SECRET_ARGUMENT: argument,
+  WRANGLER_WRITE_LOGS: "false",
+  WRANGLER_SEND_ERROR_REPORTS: "false",
+  WRANGLER_OUTPUT_FILE_PATH: "",
+  WRANGLER_OUTPUT_FILE_DIRECTORY: "",
+});
+
+/** Wrangler's launcher would put a secret argument on the command line of a second process, so it is left out then. */
+function entryFor(env: Environment): string[] {
+  if (!env.FYSO_SECRET_ARGUMENT) return [join(folderOf("wrangler"), "bin/wrangler.js")];
+  const appendArgument = "data:text/javascript,process.argv.push(process.env.FYSO_SECRET_ARGUMENT)";
+  return ["--import", appendArgument, createRequire(import.meta.url).resolve("wrangler")];
+}
 
 export const spawnWrangler = (args: string[], env: Environment = {}): ChildProcessByStdio<null, Readable, Readable> =>
-  spawn(nodeForWrangler(), [join(folderOf("wrangler"), "bin/wrangler.js"), ...args], {
+  spawn(nodeForWrangler(), [...entryFor(env), ...args], {
     stdio: ["ignore", "pipe", "pipe"],
     // Hiding the banner also skips the check for updates, so a local run stays off the network.
     env: {

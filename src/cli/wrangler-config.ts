@@ -1,0 +1,53 @@
+import { randomUUID } from "node:crypto";
+import { readFileSync, rmSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { parse, stringify } from "smol-toml";
+import { CliError, explainFileError } from "./errors.ts";
+
+/** The parts of a wrangler.toml that the command line reads or changes. */
+export interface WranglerConfig {
+  name?: string;
+  main?: string;
+  assets?: { directory: string };
+  d1_databases?: { binding: string; database_name?: string }[];
+  services?: { binding: string; service: string }[];
+  [other: string]: unknown;
+}
+
+export function readConfig(file: string): WranglerConfig {
+  try {
+    return parse(readFileSync(file, "utf8"));
+  } catch (error) {
+    throw new CliError(`${file} cannot be read as TOML: ${(error as Error).message}`);
+  }
+}
+
+export function writeConfig(file: string, config: WranglerConfig): string {
+  try {
+    writeFileSync(file, `# Written by fyso-gateway for one run. Changes are not kept.\n${stringify(config)}\n`);
+    return file;
+  } catch (error) {
+    throw explainFileError(file, error);
+  }
+}
+
+/** A file for as long as `work` takes. Beside the user's own, it has the same relative paths and the same login. */
+export async function withConfigBeside<Result>(
+  neighbour: string,
+  config: WranglerConfig,
+  work: (file: string) => Promise<Result>,
+): Promise<Result> {
+  const file = writeConfig(join(dirname(neighbour), `.fyso-gateway-${randomUUID()}.toml`), config);
+  const remove = () => rmSync(file, { force: true });
+  const interrupt = (signal: NodeJS.Signals) => {
+    remove();
+    process.kill(process.pid, signal);
+  };
+  process.once("SIGINT", interrupt).once("SIGTERM", interrupt);
+  try {
+    return await work(file);
+  } finally {
+    process.off("SIGINT", interrupt).off("SIGTERM", interrupt);
+    remove();
+  }
+}
