@@ -2,31 +2,13 @@ import { mkdtemp, readFile, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Client } from "../client/index.ts";
+import { deployGateway, POSTGRES_STEPS } from "./deploy-postgres.ts";
+import { planPostgres } from "./deploy-postgres-plan.ts";
+import { deployedBindings } from "./deployed.ts";
+import type { Deployment, Step } from "./deployment.ts";
 import { CliError } from "./errors.ts";
-import { varFlags } from "./flags.ts";
 import { untilHealthy } from "./health.ts";
 import { newPassword, newSecret, REQUIRED_SECRETS } from "./secrets.ts";
-import type { runWrangler } from "./wrangler.ts";
-
-export interface Deployment {
-  /** Runs wrangler with the deployment's configuration file. */
-  wrangler: typeof runWrangler;
-  say(text: string): void;
-  database: string;
-  vars: Record<string, string>;
-  tenant: string;
-  ownerEmail?: string;
-  /** These three are filled in as the steps learn them, unless given. */
-  url?: string;
-  operatorToken?: string;
-  newSecrets?: Record<string, string>;
-}
-
-interface Step {
-  title: string;
-  command?: string;
-  run(deployment: Deployment): Promise<unknown>;
-}
 
 /** Only "there is no such Worker" means "no secrets yet". After any other failure, making new ones could overwrite. */
 async function existingSecrets({ wrangler }: Deployment): Promise<string[]> {
@@ -52,13 +34,13 @@ async function makeMissingSecrets(deployment: Deployment): Promise<void> {
 }
 
 async function upload(deployment: Deployment): Promise<void> {
-  const { wrangler, vars, newSecrets = {} } = deployment;
+  const { newSecrets = {} } = deployment;
   const folder = await mkdtemp(join(tmpdir(), "fyso-deploy-"));
   const [secretsFile, reportFile] = [join(folder, "secrets.json"), join(folder, "report.jsonl")];
   try {
     await writeFile(secretsFile, JSON.stringify(newSecrets), { mode: 0o600 });
     const secrets = Object.keys(newSecrets).length > 0 ? ["--secrets-file", secretsFile] : [];
-    await wrangler(["deploy", ...secrets, ...varFlags(vars)], { WRANGLER_OUTPUT_FILE_PATH: reportFile });
+    await deployGateway(deployment, secrets, { WRANGLER_OUTPUT_FILE_PATH: reportFile });
     const report = (await readFile(reportFile, "utf8")).trim().split("\n");
     const targets: string[] = report.flatMap((line) => JSON.parse(line).targets ?? []);
     deployment.url ??= targets.find((target) => target.startsWith("https://"));
@@ -94,6 +76,15 @@ export const STEPS: Step[] = [
         throw new CliError(`${error.message}\nRun \`npx wrangler login\`, or set CLOUDFLARE_API_TOKEN.`);
       }),
   },
+  {
+    title: "See what is deployed; a gateway on the PostgreSQL store stays on it",
+    command: "wrangler deployments status --json; wrangler versions view <id> --json",
+    async run(deployment) {
+      deployment.deployed = await deployedBindings(deployment);
+      await planPostgres(deployment);
+    },
+  },
+  ...POSTGRES_STEPS,
   {
     title: "Create the D1 database, unless it exists",
     command: "wrangler d1 list --json; wrangler d1 create <name>",

@@ -1,12 +1,15 @@
-import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { parseArgs } from "node:util";
-import { parse } from "smol-toml";
-import { type Deployment, STEPS } from "./deploy-steps.ts";
+import { deployGateway, deployStore } from "./deploy-postgres.ts";
+import { refuseConflicts } from "./deploy-postgres-plan.ts";
+import { STEPS } from "./deploy-steps.ts";
+import type { Deployment } from "./deployment.ts";
 import { CliError } from "./errors.ts";
-import { readGatewayUrl, readVars, varFlags } from "./flags.ts";
+import { readGatewayUrl, readVars } from "./flags.ts";
 import { WRANGLER_CONFIG } from "./package.ts";
+import { PostgresUrl } from "./postgres-url.ts";
 import { runWrangler } from "./wrangler.ts";
+import { readConfig, type WranglerConfig, withConfigBeside } from "./wrangler-config.ts";
 
 export const help = `Usage: fyso-gateway deploy [--dry-run] [options]
 
@@ -18,20 +21,16 @@ Installs the gateway on a Cloudflare account, or upgrades it. Log in first with 
   --url URL            The gateway's public address, kept as PUBLIC_URL (default: its workers.dev address).
   --var NAME:VALUE     A setting that is not secret. May be repeated.
   --config FILE        Your own wrangler.toml, for routes or a service binding.
+  --postgres URL       Keep records in this PostgreSQL database; later upgrades stay on it. Records are not moved:
+                       run \`backup\` first and \`restore\` afterwards. \`--postgres env\` reads POSTGRES_URL.
 
 Set OPERATOR_TOKEN in the environment to choose that secret on a first install, so that it is not printed.`;
 
 const SECRET_SETTINGS = ["OPERATOR_TOKEN", "JWT_SECRET", "JWT_SECRET_PREVIOUS", "RECORD_STORE_TOKEN"];
 
-function databaseNameIn(config: string): string {
-  let databases: unknown;
-  try {
-    databases = parse(readFileSync(config, "utf8")).d1_databases;
-  } catch (error) {
-    throw new CliError(`${config} cannot be read as TOML: ${(error as Error).message}`);
-  }
+function databaseNameIn({ d1_databases: databases }: WranglerConfig, file: string): string {
   const name = Array.isArray(databases) && databases.find(({ binding }) => binding === "DB")?.database_name;
-  if (!name) throw new CliError(`${config} needs a [[d1_databases]] entry with binding = "DB" and a database_name.`);
+  if (!name) throw new CliError(`${file} needs a [[d1_databases]] entry with binding = "DB" and a database_name.`);
   return name;
 }
 
@@ -44,6 +43,7 @@ function readDeployment(args: string[]): Deployment & { isDryRun?: boolean } {
       "owner-email": { type: "string" },
       url: { type: "string" },
       var: { type: "string", multiple: true },
+      postgres: { type: "string" },
       config: { type: "string", default: WRANGLER_CONFIG },
     },
   });
@@ -61,31 +61,41 @@ function readDeployment(args: string[]): Deployment & { isDryRun?: boolean } {
   if (ownerEmail !== undefined && !/^\S+@\S+\.\S+$/.test(ownerEmail))
     throw new CliError("--owner-email takes an email address.");
 
-  const config = resolve(values.config);
+  const file = resolve(values.config);
+  const config = readConfig(file);
   const url = values.url && readGatewayUrl("--url", values.url);
   return {
     isDryRun: values["dry-run"],
-    wrangler: (args, env) => runWrangler([...args, "--config", config], env),
+    wrangler(args, env, instead) {
+      const runWith = (path: string) => runWrangler([...args, "--config", path], env);
+      return instead ? withConfigBeside(file, instead, runWith) : runWith(file);
+    },
     say: console.log,
-    database: databaseNameIn(config),
+    config,
+    database: databaseNameIn(config, file),
     vars: { ...(url && { PUBLIC_URL: url }), ...vars },
     tenant: values.tenant,
     ownerEmail,
     url,
     operatorToken,
+    postgres: values.postgres === undefined ? undefined : { url: new PostgresUrl(values.postgres) },
   };
 }
 
 export async function run(args: string[]): Promise<void> {
   const { isDryRun, ...deployment } = readDeployment(args);
-  const { wrangler, vars, say } = deployment;
+  const { postgres, say } = deployment;
+  if (postgres) refuseConflicts(deployment);
 
   // Built first in either case, so that a broken bundle stops everything before the account is touched.
-  const built = await wrangler(["deploy", "--dry-run", ...varFlags(vars)]);
-  say(`The bundle builds. ${/Total Upload.*/.exec(built)?.[0] ?? ""}\n`);
+  const sizeIn = (built: string) => /Total Upload.*/.exec(built)?.[0] ?? "";
+  if (postgres) say(`The store's bundle builds. ${sizeIn(await deployStore(deployment, ["--dry-run"]))}`);
+  say(`The bundle builds. ${sizeIn(await deployGateway(deployment, ["--dry-run"]))}\n`);
 
-  for (const [index, { title, command, run }] of STEPS.entries()) {
-    say(`${index + 1}. ${title}`);
+  let number = 0;
+  for (const { title, command, applies, run } of STEPS) {
+    if (applies && !applies(deployment)) continue;
+    say(`${++number}. ${title}`);
     if (!isDryRun) await run(deployment);
     else if (command) say(`   ${command.replace("<name>", deployment.database)}`);
   }

@@ -28,6 +28,9 @@ function newAccount() {
     const command = args.slice(0, args[0] === "deploy" ? 1 : 2).join(" ");
     account.commands.push(command);
     if (command === account.failing) throw new CliError("wrangler failed:\nA request to the Cloudflare API failed.");
+    if (command === "deployments status" && !account.secrets) throw new CliError("No such Worker [code: 10007]");
+    if (command === "deployments status") return '{"versions":[{"version_id":"1","percentage":100}]}';
+    if (command === "versions view") return '{"resources":{"bindings":[]}}';
     if (command === "d1 list") return JSON.stringify(account.databases);
     if (command === "d1 create") account.databases.push({ name: args[2] });
     if (command === "deploy") await upload(args, env);
@@ -41,12 +44,14 @@ function newAccount() {
     const deployment = {
       wrangler,
       say: (text) => account.said.push(text),
+      config: { name: "fyso-gateway" },
       database: "fyso-gateway",
       vars: {},
       tenant: "first",
       ...options,
     };
-    for (const { run } of STEPS) {
+    for (const { applies, run } of STEPS) {
+      if (applies && !applies(deployment)) continue;
       deployment.url = account.gateway?.visitor.url;
       await run(deployment);
     }
@@ -57,7 +62,15 @@ function newAccount() {
 test("a first install migrates before it uploads, and ends with a tenant whose key and owner work", async () => {
   const account = newAccount();
   await account.deploy({ ownerEmail: "owner@example.com" });
-  expect(account.commands).toEqual(["whoami --json", "d1 list", "d1 create", "d1 migrations", "secret list", "deploy"]);
+  expect(account.commands).toEqual([
+    "whoami --json",
+    "deployments status",
+    "d1 list",
+    "d1 create",
+    "d1 migrations",
+    "secret list",
+    "deploy",
+  ]);
   const said = account.said.join("\n");
   expect(said).toContain(account.secrets.OPERATOR_TOKEN);
   expect(said).not.toContain(account.secrets.JWT_SECRET);
@@ -75,7 +88,15 @@ test("an upgrade keeps the database, the secrets and the tenants, and stops if i
   const secrets = { ...account.secrets };
 
   await account.deploy();
-  expect(account.commands).toEqual(["whoami --json", "d1 list", "d1 migrations", "secret list", "deploy"]);
+  expect(account.commands).toEqual([
+    "whoami --json",
+    "deployments status",
+    "versions view",
+    "d1 list",
+    "d1 migrations",
+    "secret list",
+    "deploy",
+  ]);
   await account.deploy({ operatorToken, tenant: "second" });
   expect(await ok(account.gateway.visitor.as(operatorToken).get("/api/auth/tenants"))).toMatchObject([
     { slug: "first" },

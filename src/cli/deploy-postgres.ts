@@ -1,0 +1,61 @@
+import { TABLES } from "./deploy-postgres-plan.ts";
+import type { Deployment, Step } from "./deployment.ts";
+import { varFlags } from "./flags.ts";
+import { saveHyperdrive, turnCachingOff } from "./hyperdrive.ts";
+import { boundToStore, POSTGRES_SETTINGS, storeConfigFor, storeNameOf } from "./postgres-config.ts";
+import { newestMigration, setUpTables } from "./postgres-setup.ts";
+import type { Environment } from "./wrangler.ts";
+
+/** Cloudflare's own builds set these to the gateway's, and wrangler would then upload the store in its place. */
+const UNDER_ITS_OWN_NAME = { WRANGLER_CI_OVERRIDE_NAME: undefined, WRANGLER_CI_MATCH_TAG: undefined };
+
+/** `wrangler deploy` for the gateway, bound to the PostgreSQL store if it has one. */
+export function deployGateway({ wrangler, config, vars, postgres }: Deployment, flags: string[], env?: Environment) {
+  if (!postgres) return wrangler(["deploy", ...flags, ...varFlags(vars)], env);
+  return wrangler(["deploy", ...flags, ...varFlags({ ...vars, ...POSTGRES_SETTINGS })], env, boundToStore(config));
+}
+
+export function deployStore(
+  { wrangler, config, postgres: { url, tables, hyperdrive } = {} }: Deployment,
+  flags: string[],
+) {
+  const origin = url?.origin ?? hyperdrive?.origin;
+  return wrangler(["deploy", ...flags], UNDER_ITS_OWN_NAME, {
+    ...storeConfigFor(config),
+    vars: { [TABLES]: url ? newestMigration() : tables },
+    ...(hyperdrive && { hyperdrive: [{ binding: "HYPERDRIVE", id: hyperdrive.id }] }),
+    // A database behind a tunnel has no port for Cloudflare to probe, and keeps Smart Placement.
+    ...(origin?.port && { placement: { host: `${origin.host}:${origin.port}` } }),
+  });
+}
+
+/** In this order each part finds what it needs, and the gateway is switched only once its store stands. */
+export const POSTGRES_STEPS: Step[] = [
+  {
+    title: "Create or upgrade the PostgreSQL tables",
+    applies: ({ postgres }) => postgres?.url,
+    // Hyperdrive connects only with TLS, so the database offers it.
+    run: async ({ postgres, say }) => postgres?.url && say(`   ${await setUpTables(postgres.url, "require")}`),
+  },
+  {
+    title: "Set Hyperdrive up, with caching off",
+    command: "wrangler hyperdrive create|update --connection-string <URL> --caching-disabled",
+    applies: ({ postgres }) => postgres,
+    async run(deployment) {
+      const { postgres = {}, config, say } = deployment;
+      const { url, hyperdrive } = postgres;
+      if (url) {
+        postgres.hyperdrive = await saveHyperdrive(deployment, storeNameOf(config), url, hyperdrive);
+      } else if (hyperdrive && !hyperdrive.caching?.disabled) {
+        await turnCachingOff(deployment, hyperdrive);
+        say("   Caching had been turned on, which lets a read miss a write. It is off again.");
+      }
+    },
+  },
+  {
+    title: "Upload the store's Worker, placed near the database and with no public address",
+    command: "wrangler deploy --config <the store's>",
+    applies: ({ postgres }) => postgres,
+    run: (deployment) => deployStore(deployment, []),
+  },
+];

@@ -1,0 +1,53 @@
+import type { Origin, PostgresUrl } from "./postgres-url.ts";
+import type { Environment } from "./wrangler.ts";
+import type { WranglerConfig } from "./wrangler-config.ts";
+
+export interface Binding {
+  name: string;
+  type: string;
+  service?: string;
+  id?: string;
+  text?: string;
+}
+
+export interface Hyperdrive {
+  id: string;
+  origin: Origin;
+  caching?: { disabled?: boolean };
+}
+
+/** The PostgreSQL store of a deployment that has one, or is getting one. */
+export interface PostgresStore {
+  /** Only with `--postgres`. An upgrade without it cannot reach the database. */
+  url?: PostgresUrl;
+  /** The newest migration that the database is known to have. */
+  tables?: string;
+  hyperdrive?: Hyperdrive;
+}
+
+/** What `deploy` was asked for, and what its steps have learnt. */
+export interface Deployment {
+  /** Runs wrangler with the deployment's configuration file, or with `config` in its place. */
+  wrangler(args: string[], env?: Environment, config?: WranglerConfig): Promise<string>;
+  say(text: string): void;
+  config: WranglerConfig;
+  database: string;
+  vars: Record<string, string>;
+  tenant: string;
+  ownerEmail?: string;
+  /** The rest is filled in as the steps learn it, unless given. */
+  url?: string;
+  operatorToken?: string;
+  newSecrets?: Record<string, string>;
+  /** The gateway's bindings before this run. Absent on a first install. */
+  deployed?: Binding[];
+  postgres?: PostgresStore;
+}
+
+export interface Step {
+  title: string;
+  command?: string;
+  /** Asked when the step's turn comes. */
+  applies?(deployment: Deployment): unknown;
+  run(deployment: Deployment): Promise<unknown>;
+}
