@@ -1,0 +1,151 @@
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
+import { readConfig, writeConfig } from "../../src/cli/wrangler-config.ts";
+import { ROOT } from "../support/bundle.js";
+import { startAccount } from "../support/cloudflare/account.js";
+import { Refusal } from "../support/cloudflare/api.js";
+import { AWKWARD_PASSWORD, filesWithPassword, TELLTALE } from "../support/password.js";
+import { startPostgres } from "../support/postgres.js";
+
+vi.setConfig({ testTimeout: 300_000 });
+
+const [GATEWAY, STORE] = ["fyso-gateway", "fyso-gateway-postgres"];
+
+let server;
+beforeAll(async () => {
+  server = await startPostgres();
+});
+afterAll(() => server.stop());
+
+async function deployed(account, args, env) {
+  const { status, stdout, stderr } = await account.deploy(args, env);
+  expect({ status, stderr }).toEqual({ status: 0, stderr: "" });
+  expect(stdout).not.toContain(TELLTALE);
+  return stdout;
+}
+
+async function refused(account, args, fix) {
+  expect(await account.deploy(args)).toMatchObject({ status: 1, stderr: expect.stringContaining(fix) });
+  expect(account.changes()).toEqual([]);
+}
+
+/** A user's own configuration, in a folder outside the package. */
+function ownConfig({ home }, changes) {
+  const shipped = readConfig(join(ROOT, "wrangler.toml"));
+  const config = {
+    ...shipped,
+    main: join(ROOT, shipped.main),
+    assets: { ...shipped.assets, directory: join(ROOT, shipped.assets.directory) },
+    d1_databases: [{ ...shipped.d1_databases[0], migrations_dir: join(ROOT, "migrations") }],
+  };
+  return ["--config", writeConfig(join(home, "own.toml"), { ...config, ...changes })];
+}
+
+async function newAccount() {
+  const account = await startAccount();
+  onTestFinished(account.stop);
+  return account;
+}
+
+const keyIn = (said) => /fyso_ak_\w+/.exec(said)[0];
+
+describe("an installation on PostgreSQL", () => {
+  let account, database, notes;
+  beforeAll(async () => {
+    [account, database] = [await startAccount(), await server.newDatabase(AWKWARD_PASSWORD)];
+    return account.stop;
+  });
+
+  test("gets tables, Hyperdrive without caching, a private store near the database, and a bound gateway", async () => {
+    const reports = { WRANGLER_OUTPUT_FILE_DIRECTORY: join(account.home, "reports"), WRANGLER_LOG_SANITIZE: "false" };
+    const said = await deployed(account, ["--postgres", database.url], reports);
+    expect(said).not.toContain("not moved");
+    expect(account.uploads).toEqual([STORE, GATEWAY]);
+    expect(account.hyperdrives).toMatchObject([
+      { name: STORE, caching: { disabled: true }, origin: { password: AWKWARD_PASSWORD } },
+    ]);
+    const metadata = { placement: { host: new URL(database.url).host } };
+    expect(account.workers[STORE]).toMatchObject({ workersDev: false, previews: false, routes: [], metadata });
+    expect(account.binding(GATEWAY, "RECORD_STORE_ROW_FILTERS").text).toBe("true");
+    expect(account.binding(GATEWAY, "RECORD_STORE_KIND").text).toBe("postgres");
+
+    notes = account.client(GATEWAY, keyIn(said)).records("notes");
+    await notes.create({ text: "kept" });
+    expect((await server.asSuperuser("SELECT 1 FROM fyso_gateway.records", database.name)).rowCount).toBe(1);
+    expect(filesWithPassword(account.home)).toEqual([]);
+    expect(JSON.stringify(account.workers)).not.toContain(TELLTALE);
+    expect(readdirSync(ROOT).filter((name) => name.startsWith(".fyso-gateway-"))).toEqual([]);
+  });
+
+  test("stays there through a plain upgrade, which renews the store and turns caching off again", async () => {
+    const { placement } = account.workers[STORE].metadata;
+    account.hyperdrives[0].caching = { disabled: false };
+    expect(await deployed(account)).toContain("It is off again");
+    expect(account.uploads).toEqual([STORE, GATEWAY]);
+    expect(account.hyperdrives).toMatchObject([{ caching: { disabled: true } }]);
+    expect(account.workers[STORE].metadata.placement).toEqual(placement);
+    expect((await notes.list()).total).toBe(1);
+  });
+
+  test("is left alone by an upgrade that cannot tell what is deployed", async () => {
+    account.faults = { [`GET /workers/scripts/${GATEWAY}/deployments`]: new Refusal(400, 10013, "Try later") };
+    await refused(account, [], "Try later");
+    account.faults = {};
+  });
+
+  test("needs the URL for newer tables, and takes a new password with it", async () => {
+    account.binding(STORE, "FYSO_GATEWAY_TABLES").text = "0000_older.sql";
+    await refused(account, [], "Run this again with --postgres URL");
+
+    await server.asSuperuser(`ALTER ROLE ${database.name} PASSWORD '${TELLTALE}'`);
+    const POSTGRES_URL = Object.assign(new URL(database.url), { password: TELLTALE }).href;
+    expect(await deployed(account, ["--postgres", "env"], { POSTGRES_URL })).not.toContain("not moved");
+    expect(account.hyperdrives).toMatchObject([{ caching: { disabled: true }, origin: { password: TELLTALE } }]);
+    expect(account.binding(STORE, "FYSO_GATEWAY_TABLES").text).not.toBe("0000_older.sql");
+    expect((await notes.list()).total).toBe(1);
+    expect(filesWithPassword(account.home)).toEqual([]);
+  });
+});
+
+test("a gateway with its own configuration is switched, and told that its records are not moved", async () => {
+  const [account, { url }] = [await newAccount(), await server.newDatabase()];
+  const config = ownConfig(account, { name: "shop" });
+  const notes = account.client("shop", keyIn(await deployed(account, config))).records("notes");
+  await notes.create({ text: "embedded" });
+  expect(account.calls.join()).not.toContain("hyperdrive");
+
+  account.workers["shop-postgres"] = { ...account.workers.shop };
+  await refused(account, [...config, "--postgres", url], "did not make");
+  delete account.workers["shop-postgres"];
+
+  expect(await deployed(account, [...config, "--postgres", url])).toMatch(/not moved.*embedded store.*backup.*restore/);
+  expect(account.binding("shop", "RECORD_STORE").service).toBe("shop-postgres");
+  await notes.create({ text: "postgres" });
+  expect((await notes.list()).items).toMatchObject([{ text: "postgres" }]);
+});
+
+test("another RECORD_STORE or a wrong password is refused before the account is changed", async () => {
+  const [account, { url }] = [await newAccount(), await server.newDatabase()];
+  const config = ownConfig(account, { services: [{ binding: "RECORD_STORE", service: "mine" }] });
+  await refused(account, [...config, "--postgres", url], "binds RECORD_STORE to mine");
+  await refused(account, ["--postgres", Object.assign(new URL(url), { password: "wrong" }).href], "Check the user");
+});
+
+test("a refusal that quotes the password is shown without it, also with wrangler's debug log on", async () => {
+  const [account, { url }] = [await newAccount(), await server.newDatabase(AWKWARD_PASSWORD)];
+  account.faults["POST /hyperdrive/configs"] = new Refusal(400, 2015, `No way to ${url} with ${AWKWARD_PASSWORD}`);
+  const noisy = { WRANGLER_LOG: "debug", WRANGLER_LOG_SANITIZE: "false" };
+  const { status, stdout, stderr } = await account.deploy(["--postgres", url], noisy);
+  expect({ status, stderr }).toEqual({ status: 1, stderr: expect.stringContaining("No way to") });
+  expect(stdout + stderr).not.toContain(TELLTALE);
+  expect(filesWithPassword(account.home)).toEqual([]);
+});
+
+test("a dry run builds both bundles, and touches neither the account nor the database", async () => {
+  const [account, { name, url }] = [await newAccount(), await server.newDatabase(AWKWARD_PASSWORD)];
+  const said = await deployed(account, ["--dry-run", "--postgres", url]);
+  expect(said).toMatch(/Total Upload.*Total Upload.*--caching-disabled.*nothing was uploaded/s);
+  expect(account.calls).toEqual([]);
+  expect((await server.asSuperuser("SELECT 1 FROM pg_namespace WHERE nspname ~ 'fyso'", name)).rowCount).toBe(0);
+});
