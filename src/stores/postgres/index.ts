@@ -22,7 +22,7 @@ export default {
     const tenant = request.headers.get("X-Tenant-ID");
     if (!tenant) return failure(tenantRequired(), requestId);
 
-    const session = new Session(env.HYPERDRIVE.connectionString);
+    const session = new Session(env.HYPERDRIVE);
     try {
       return await answerFrom(new PostgresDatabase(session, tenant), request);
     } catch (error) {

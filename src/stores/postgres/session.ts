@@ -38,11 +38,11 @@ export const codeOf = (error: unknown): string | undefined =>
 export class Session {
   /** From here on, a failure leaves open whether the write was made. */
   isCommitting = false;
-  readonly #connectionString: string;
+  readonly #hyperdrive: Hyperdrive;
   #client?: Client;
 
-  constructor(connectionString: string) {
-    this.#connectionString = connectionString;
+  constructor(hyperdrive: Hyperdrive) {
+    this.#hyperdrive = hyperdrive;
   }
 
   async query<Row>({ text, params }: Sql): Promise<Row[]> {
@@ -79,8 +79,14 @@ export class Session {
   }
 
   async #connect([wait, ...later] = RETRY_WHEN_FULL_MS): Promise<void> {
+    // Not `connectionString`, in which the local binding leaves the password unescaped.
+    const { host, port, user, password, database } = this.#hyperdrive;
     const client = new Client({
-      connectionString: this.#connectionString,
+      host,
+      port,
+      user,
+      password,
+      database,
       connectionTimeoutMillis: CONNECT_MS,
       types: NUMBERS,
     });
