@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { GatewayError } from "../client/errors.ts";
 import type { Client } from "../client/index.ts";
-import { id, permissions, type Session, tenantSlug, tool } from "./tool.ts";
+import { id, permissions, type Session, tool } from "./tool.ts";
 
 const isRefusal = (error: unknown): error is GatewayError =>
   error instanceof GatewayError && [401, 403].includes(error.status);
@@ -41,11 +41,10 @@ export const botTools = [
     effect: "adds",
     input: {
       name: z.string().describe("3 to 50 lower-case letters, digits and inner hyphens"),
-      tenantSlug: tenantSlug.optional(),
       permissions: permissions.optional(),
     },
     run: ({ gateway }, bot) =>
-      (bot.tenantSlug ? gateway.with({ tenant: bot.tenantSlug }) : gateway).call("POST /api/auth/bots/register", {
+      gateway.call("POST /api/auth/bots/register", {
         body: bot,
       }),
   }),
@@ -55,7 +54,7 @@ export const botTools = [
     description: "Authenticate a bot and remember it for this connection. Gives a token for the record routes.",
     effect: "adds",
     input: { name: z.string(), secret: z.string() },
-    run: (session, { name, secret }) => identify(session, session.gateway, name, secret),
+    run: ({ gateway, session }, { name, secret }) => identify(session, gateway, name, secret),
   }),
 
   tool({
@@ -71,7 +70,7 @@ export const botTools = [
     description: "Show the bot that is identified on this connection, if it is still valid.",
     effect: "reads",
     input: {},
-    run: currentBot,
+    run: ({ session }) => currentBot(session),
   }),
 
   tool({

@@ -5,10 +5,9 @@ export const tenantTools = [
   tool({
     name: "select_tenant",
     description: "Choose the tenant for all later calls. An API key can choose only its own; the operator token, any.",
-    effect: "reads",
+    effect: "adds",
     input: { tenantSlug },
-    async run(session, { tenantSlug }) {
-      const gateway = session.gateway.with({ tenant: tenantSlug });
+    async run({ gateway, session }) {
       const { tenant } = await gateway.call("GET /api/auth/me");
       session.gateway = gateway;
       return tenant;
@@ -21,6 +20,6 @@ export const tenantTools = [
     effect: "adds",
     input: { tenantSlug, email: z.string(), password: z.string() },
     run: ({ gateway }, { tenantSlug, ...login }) =>
-      gateway.with({ tenant: tenantSlug, credential: undefined }).call("POST /api/auth/tenant/login", { body: login }),
+      gateway.with({ credential: undefined }).call("POST /api/auth/tenant/login", { body: login }),
   }),
 ];

@@ -28,7 +28,7 @@ export interface Tool {
   description: string;
   annotations: ToolAnnotations;
   inputSchema: z.ZodObject;
-  run(session: Session, input: never): Promise<unknown>;
+  run(session: Session, input: Record<string, unknown>): Promise<unknown>;
 }
 
 /** Unknown arguments are refused, as the API refuses unknown fields. Their values are for the gateway to judge. */
@@ -37,10 +37,21 @@ export function tool<Shape extends z.ZodRawShape>(declaration: {
   description: string;
   effect: keyof typeof ANNOTATIONS;
   input: Shape;
-  run(session: Session, input: z.output<z.ZodObject<Shape>>): Promise<unknown>;
+  /** `gateway` acts in the tenant that this call names, or else in the selected one. */
+  run(context: { gateway: Client; session: Session }, input: z.output<z.ZodObject<Shape>>): Promise<unknown>;
 }): Tool {
-  const { effect, input, ...rest } = declaration;
-  return { ...rest, annotations: ANNOTATIONS[effect], inputSchema: z.strictObject(input) };
+  const { effect, input, run, ...rest } = declaration;
+  const forThisCall = tenantSlug.optional().describe("The tenant for this call. Default: the selected one");
+  return {
+    ...rest,
+    annotations: ANNOTATIONS[effect],
+    inputSchema: z.strictObject({ tenantSlug: forThisCall, ...input }),
+    run(session, { tenantSlug, ...others }) {
+      const gateway = typeof tenantSlug === "string" ? session.gateway.with({ tenant: tenantSlug }) : session.gateway;
+      const given = "tenantSlug" in input ? { tenantSlug, ...others } : others;
+      return run({ gateway, session }, given as z.output<z.ZodObject<Shape>>);
+    },
+  };
 }
 
 /** Ids go into paths, so nothing else may pass for one. */

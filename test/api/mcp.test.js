@@ -78,7 +78,6 @@ test("the official client drives every tool", async () => {
     "list_roles",
     "list_users",
     "query_records",
-    "select_tenant",
     "whoami_bot",
   ]);
 });
@@ -131,4 +130,19 @@ test("tools take lists of grants with row rules, and pass on where a rule is wro
   const role = (entities) => call("create_role", { name: "shopper", permissions: { entities } });
   await expect(role({ orders: [{ actions: ["read"], rowFilter: "status == new" }] })).rejects.toThrow("position 11");
   expect((await role(SHOPPER)).permissions.entities).toEqual(SHOPPER);
+});
+
+test("calls sent together take effect in order, and every tool can name its tenant", async () => {
+  const other = await createWorkspace(gateway);
+  const { call, tools } = await connect(SECRETS.OPERATOR_TOKEN);
+  const create = (email, more) => call("create_user", { email, password: PASSWORD, name: "A", ...more });
+  const emailsOf = async ({ admin }) => (await ok(admin.get("/api/auth/tenant/users"))).map(({ email }) => email);
+
+  await call("select_tenant", { tenantSlug: shop.slug });
+  await Promise.all([call("select_tenant", { tenantSlug: other.slug }), create("a@example.com")]);
+  await create("b@example.com", { tenantSlug: shop.slug });
+  await create("c@example.com");
+  expect(await emailsOf(shop)).toEqual(["b@example.com"]);
+  expect(await emailsOf(other)).toEqual(["a@example.com", "c@example.com"]);
+  expect(tools.filter(({ inputSchema }) => !inputSchema.properties.tenantSlug)).toEqual([]);
 });
