@@ -1,11 +1,12 @@
 import type { Scope } from "../identity/principal.ts";
 import { ApiError } from "../rules/errors.ts";
-import { badGateway } from "../runtime/http/errors.ts";
+import { badGateway, StoreError } from "../runtime/http/errors.ts";
 import { isRead } from "../runtime/http/methods.ts";
 import { within } from "../runtime/time.ts";
 import { formatPolicy, POLICY_HEADER } from "../stores/policy-header.ts";
 import { ROW_FILTER_HEADER } from "../stores/row-filter.ts";
 import { screenAnswer } from "./store-answer.ts";
+import { storeAddress } from "./store-headers.ts";
 import type { StoreRequest } from "./store-request.ts";
 
 const PASSED_ON = ["Accept-Language", "Idempotency-Key", "Traceparent", "Tracestate", "User-Agent"];
@@ -47,19 +48,20 @@ const unrepeatableEmptyBody = () => new ReadableStream({ start: (controller) => 
 function send(scope: Scope, request: StoreRequest): Promise<Response> {
   const { env, config } = scope.call;
   const { method, pathAndQuery, body } = request;
+  const url = storeAddress(scope.call) + pathAndQuery;
   // A followed redirect would carry the identity headers to wherever it points.
   const init: RequestInit = { method, headers: headersFor(scope, request), body, redirect: "manual" };
   if (config.RECORD_STORE_URL && !env.RECORD_STORE) {
     if (!isRead(method) && !body?.length) init.body = unrepeatableEmptyBody();
-    return fetch(config.RECORD_STORE_URL + pathAndQuery, { ...init, cache: "no-store" });
+    return fetch(url, { ...init, cache: "no-store" });
   }
   const store = env.RECORD_STORE ?? env.EMBEDDED_STORE.getByName(scope.tenant.id);
-  return store.fetch(`https://record-store${pathAndQuery}`, init);
+  return store.fetch(url, init);
 }
 
 async function exchange(scope: Scope, request: StoreRequest): Promise<Response> {
   try {
-    return await screenAnswer(await send(scope, request), request, scope.principal);
+    return await screenAnswer(await send(scope, request), request, scope);
   } catch (cause) {
     throw cause instanceof ApiError ? cause : badGateway("could not be reached, or broke off", cause);
   }
@@ -69,6 +71,6 @@ async function exchange(scope: Scope, request: StoreRequest): Promise<Response> 
 export function askStore(scope: Scope, request: StoreRequest): Promise<Response> {
   const timeoutMs = scope.call.config.RECORD_STORE_TIMEOUT_MS;
   return within(timeoutMs, exchange(scope, request), () => {
-    throw new ApiError("GATEWAY_TIMEOUT", `The record store did not answer within ${timeoutMs} ms.`);
+    throw new StoreError("GATEWAY_TIMEOUT", `The record store did not answer within ${timeoutMs} ms.`);
   });
 }

@@ -1,6 +1,7 @@
 import type { Trace } from "./trace.ts";
 
-const EXPOSED = "X-Request-Id, X-RateLimit-Limit, X-RateLimit-Remaining, X-RateLimit-Reset, Retry-After, Cache-Status";
+const EXPOSED =
+  "X-Request-Id, X-RateLimit-Limit, X-RateLimit-Remaining, X-RateLimit-Reset, Retry-After, Cache-Status, ETag, Location, Link";
 
 /** Every answer gets these. A page can read all of them, errors included, unless its origin is what was refused. */
 export function addResponseHeaders({ headers }: Response, request: Request, { requestId, admission, error }: Trace) {

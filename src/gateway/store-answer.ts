@@ -1,29 +1,20 @@
-import type { Principal } from "../identity/principal.ts";
+import type { Principal, Scope } from "../identity/principal.ts";
 import { forbidden } from "../rules/errors.ts";
 import { accessFor } from "../rules/grants.ts";
 import { hideFields } from "../rules/hide-fields.ts";
 import { checkRows, RowOutsideRules } from "../rules/rows/check-rows.ts";
 import { readUpTo } from "../runtime/http/body.ts";
 import { JSON_TYPE } from "../runtime/http/envelope.ts";
-import { badGateway } from "../runtime/http/errors.ts";
+import { badGateway, StoreError } from "../runtime/http/errors.ts";
 import { isRead } from "../runtime/http/methods.ts";
 import { POLICY_APPLIED_HEADER } from "../stores/policy-header.ts";
 import { ROW_FILTER_APPLIED_HEADER } from "../stores/row-filter.ts";
+import { streamed } from "./store-headers.ts";
 import type { StoreRequest } from "./store-request.ts";
 
 const MAX_FILTERED_BYTES = 8 * 1024 * 1024;
 
-/** Cookies, CORS, caching and limits are the gateway's to decide, and the last few concern one connection only. */
-const DROPPED =
-  /^(set-cookie|access-control-|x-ratelimit-|x-fyso-|clear-site-data|surrogate-control|alt-svc|connection|keep-alive|transfer-encoding)|cache-control$/;
-
 const utf8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: false });
-
-function streamed(answer: Response): Response {
-  const response = new Response(answer.body, answer);
-  for (const name of answer.headers.keys()) if (DROPPED.test(name)) response.headers.delete(name);
-  return response;
-}
 
 /** Reading in one native call is much quicker than by chunks, and is safe where the size is known beforehand. */
 function readAnswer(answer: Response): Promise<Uint8Array | undefined> {
@@ -35,15 +26,22 @@ function readAnswer(answer: Response): Promise<Uint8Array | undefined> {
 async function rewritten(answer: Response, method: string, rewrite: (text: string) => string): Promise<Response> {
   const { status } = answer;
   const retryAfter = answer.headers.get("Retry-After");
-  const headers = { "Content-Type": JSON_TYPE, ...(retryAfter && { "Retry-After": retryAfter }) };
+  const waiting = retryAfter ? { "Retry-After": retryAfter } : undefined;
+  const headers = { "Content-Type": JSON_TYPE, ...waiting };
 
   const bytes = await readAnswer(answer);
   if (!bytes)
     throw badGateway("sent more than the limit of 8 MiB for an answer that is filtered: ask for fewer records");
-  if (bytes.length === 0 && !(method === "GET" && status === 200)) return new Response(null, { status, headers });
+  const isBusy = status === 429 || status === 503;
+  if (bytes.length === 0 && !isBusy && !(method === "GET" && status === 200))
+    return new Response(null, { status, headers });
   try {
     return new Response(rewrite(utf8.decode(bytes)), { status, headers });
   } catch (error) {
+    if (isBusy) {
+      const code = status === 429 ? "RATE_LIMITED" : "UNAVAILABLE";
+      throw new StoreError(code, "The record store is busy. Try again shortly.", { headers: waiting });
+    }
     if (error instanceof RowOutsideRules) throw badGateway("sent a record outside the row rule");
     // A parser's message quotes the text, hidden values and all, so only its name is logged.
     throw badGateway("sent an answer that is not the JSON expected", `unreadable answer: ${(error as Error).name}`);
@@ -69,14 +67,21 @@ function shapeOf({ ok }: Response, { method, target }: StoreRequest) {
 export function screenAnswer(
   answer: Response,
   request: StoreRequest,
-  principal: Principal,
+  { call, principal }: Scope,
 ): Response | Promise<Response> {
   const { status } = answer;
   const { method, target, hiding, rowCheck } = request;
   if (status === 401) throw badGateway("refused the gateway: check RECORD_STORE_TOKEN");
+  // On Cloudflare a failed look-up or certificate does not throw: it comes as one of these.
+  if (status >= 520 && status <= 530) throw badGateway("could not be reached", `the fetch ended in status ${status}`);
   if (status >= 300 && status < 400 && status !== 304)
     throw badGateway("answered with a redirect, which is never followed");
-  if (request.needsConfirmation && status < 500 && answer.headers.get(POLICY_APPLIED_HEADER) !== "1") {
+  if (
+    request.needsConfirmation &&
+    status < 500 &&
+    status !== 429 &&
+    answer.headers.get(POLICY_APPLIED_HEADER) !== "1"
+  ) {
     throw forbidden("This record store cannot keep hidden fields out of a search: use filters on visible fields.");
   }
 
@@ -90,5 +95,5 @@ export function screenAnswer(
   if (target.area === "entities" && target.shape === "index" && isRead(method) && answer.ok) {
     return rewritten(answer, method, (text) => readableEntities(text, principal));
   }
-  return streamed(answer);
+  return streamed(call, answer);
 }

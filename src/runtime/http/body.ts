@@ -28,9 +28,13 @@ export async function readUpTo(stream: ReadableStream<Uint8Array> | null, maxByt
   return chunks.length === 1 ? chunks[0] : Buffer.concat(chunks);
 }
 
+const compressed = (coding: string) => invalid("body", `is compressed with ${coding}: send it uncompressed`);
+
 export async function readBody(request: Request, limit: SizeLimit): Promise<Uint8Array> {
   const tooLarge = () => new ApiError("PAYLOAD_TOO_LARGE", `The body is over the limit of ${limit.name}.`);
   if (Number(request.headers.get("Content-Length")) > limit.bytes) throw tooLarge();
+  const coding = request.headers.get("Content-Encoding")?.toLowerCase() ?? "";
+  if (coding !== "" && coding !== "identity") throw compressed(/^[\w, -]{1,40}$/.test(coding) ? coding : "some coding");
 
   const reading = readUpTo(request.body, limit.bytes).catch(() => {
     throw invalid("body", "was cut off");
@@ -54,6 +58,7 @@ export const readText = async (request: Request, limit: SizeLimit): Promise<stri
   textOf(await readBody(request, limit), request.headers);
 
 export function textOf(bytes: Uint8Array, headers: Headers): string {
+  if (bytes[0] === 0x1f && bytes[1] === 0x8b) throw compressed("gzip");
   const encoding = encodingOf(bytes, headers.get("Content-Type"));
   try {
     return new TextDecoder(encoding, { fatal: true, ignoreBOM: false }).decode(bytes);

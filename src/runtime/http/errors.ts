@@ -20,10 +20,9 @@ export const STATUS_OF: Record<ErrorCode, number> = {
 };
 
 /** Missing, unknown, expired and revoked credentials read the same; only the log tells them apart. */
-export const unauthorized = (cause: string) =>
-  new ApiError("UNAUTHORIZED", "Send a valid credential as Authorization: Bearer, X-API-Key or X-Public-Key.", {
-    cause,
-  });
+export const NO_VALID_CREDENTIAL = "Send a valid credential as Authorization: Bearer, X-API-Key or X-Public-Key.";
+
+export const unauthorized = (cause: string) => new ApiError("UNAUTHORIZED", NO_VALID_CREDENTIAL, { cause });
 
 export const conflict = (message: string) => new ApiError("CONFLICT", message);
 
@@ -57,5 +56,8 @@ export const tenantRequired = () =>
 export const tenantMismatch = (where: string) =>
   new ApiError("TENANT_MISMATCH", `${where} names a tenant other than the credential's: correct it or leave it out.`);
 
+/** The request passed every check, and the store then failed it. */
+export class StoreError extends ApiError {}
+
 export const badGateway = (problem: string, cause?: unknown) =>
-  new ApiError("BAD_GATEWAY", `The record store ${problem}.`, { cause });
+  new StoreError("BAD_GATEWAY", `The record store ${problem}.`, { cause });
