@@ -1,9 +1,9 @@
-import type { ApiError } from "../rules/errors.ts";
-import { all, batch, first } from "../runtime/db/query.ts";
+import { ApiError } from "../rules/errors.ts";
+import { all, batch, D1_WAS_LATE, first } from "../runtime/db/query.ts";
 import { insert, join, type Sql, sql } from "../runtime/db/sql.ts";
 import type { Call } from "../runtime/http/call.ts";
 import { conflict } from "../runtime/http/errors.ts";
-import { causeOf } from "../runtime/http/log.ts";
+import { causeOf, logFailure } from "../runtime/http/log.ts";
 import { sleep, timestamp } from "../runtime/time.ts";
 import type { Scope, Tenant } from "./principal.ts";
 import { raiseAccessVersion, raiseRecordsVersion, raiseUserVersion } from "./standing.ts";
@@ -50,9 +50,9 @@ async function explainFailure(call: Call, preconditions: Precondition[]): Promis
   return preconditions[row?.failed ?? -1]?.otherwise ?? conflict("Another change came first. Try again.");
 }
 
-const auditEntry = ({ call, principal, tenant }: Scope, { action, targetId, details = {} }: Change) =>
+const auditEntry = (id: string, { call, principal, tenant }: Scope, { action, targetId, details = {} }: Change) =>
   insert("audit", {
-    id: crypto.randomUUID(),
+    id,
     tenant_id: tenant.id,
     action,
     actor_kind: principal.kind,
@@ -70,26 +70,52 @@ function raisedVersion({ id }: Tenant, { onlyAdds, onlyUser }: Change): Sql | un
 }
 
 /**
+ * D1 can commit a batch and then report an error, so the audit entry is asked what happened. Gives the change's rows if
+ * it was made, and nothing if that cannot be learnt. If it was not made, the error stands.
+ */
+async function findOut<Row>(
+  { call, tenant }: Scope,
+  change: Change,
+  auditId: string,
+  error: unknown,
+): Promise<Row[] | undefined> {
+  const entry = sql`SELECT 1 FROM audit WHERE tenant_id = ${tenant.id} AND target_id = ${change.targetId} AND id = ${auditId}`;
+  const entries = await all(call, entry).catch(() => undefined);
+  if (entries?.length === 0 && causeOf(error) !== D1_WAS_LATE) throw error;
+  if (!entries?.length) return undefined;
+  return change.returning ? all<Row>(call, change.returning).catch(() => undefined) : [];
+}
+
+/**
  * The one way to change anything. The change, its audit entry and the tenant's new access version commit together.
  * Then it waits until every lease on the old version has run out, so the change holds everywhere once it returns.
  */
 export async function commit<Row = undefined>(scope: Scope, change: Change): Promise<Row> {
   const { call, tenant } = scope;
   const preconditions = change.requires?.filter((precondition) => precondition !== undefined) ?? [];
+  const auditId = crypto.randomUUID();
   const statements = [
     ...preconditions.map(enforce),
     ...change.writes,
-    auditEntry(scope, change),
+    auditEntry(auditId, scope, change),
     raisedVersion(tenant, change),
     change.returning,
   ].filter((statement) => statement !== undefined);
 
-  const [row] = await batch<Row>(call, statements).catch(async (error) => {
-    throw causeOf(error).includes("constraint failed: precondition")
-      ? await explainFailure(call, preconditions)
-      : error;
+  let failure: unknown;
+  const rows = await batch<Row>(call, statements).catch(async (error) => {
+    if (causeOf(error).includes("constraint failed: precondition")) throw await explainFailure(call, preconditions);
+    failure = error;
+    return findOut<Row>(scope, change, auditId, error);
   });
   if (!change.onlyAdds) await sleep(call.config.ACCESS_LEASE_MS + LEASE_MARGIN_MS);
-  if (change.widensCache) await all(call, raiseRecordsVersion(tenant.id));
-  return row as Row;
+  if (!rows) {
+    const message =
+      "The database failed, and the change may have been made. If it was, it holds by now: look, and repeat it if need be.";
+    throw new ApiError("UNAVAILABLE", message, { cause: failure });
+  }
+  // The change is made, and its answer may hold a secret that is shown only once. So this must not fail it.
+  if (change.widensCache)
+    await all(call, raiseRecordsVersion(tenant.id)).catch(logFailure("cache announcement failed", call.requestId));
+  return rows[0] as Row;
 }

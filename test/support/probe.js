@@ -3,7 +3,13 @@
 import gateway, { Limiter as RealLimiter, EmbeddedStore as RealStore } from "./gateway.js";
 
 const realNow = Date.now;
-const state = { faults: {}, clockOffset: 0, calls: { d1: 0, kv: 0, limiter: 0, store: 0 }, mails: [] };
+const state = {
+  faults: {},
+  clockOffset: 0,
+  calls: { d1: 0, kv: 0, limiter: 0, store: 0 },
+  mails: [],
+  activityWrites: [],
+};
 const statements = new Map();
 const limiterNames = new Set();
 Date.now = () => realNow() + state.clockOffset;
@@ -63,7 +69,10 @@ export class EmbeddedStore extends RealStore {
 /** The longest chain of calls so far in which each began after the one before had ended: the round trips in a row. */
 let deepest = 0;
 
-/** A fault is "throw", "overloaded", `{ answer }`, or `{ delayMs }`, which holds the real answer back. */
+/**
+ * A fault is "throw", "overloaded", `{ answer }`, or `{ delayMs }`, which holds the real answer back. With
+ * `{ afterCommit }`, D1 makes a change and then reports an error, and has that fault from there on.
+ */
 async function through(binding, call) {
   const fault = state.faults[binding];
   if (binding in state.calls) state.calls[binding]++;
@@ -82,10 +91,23 @@ const watchDatabase = (database) => ({
     bind(...params) {
       statements.set(text, params);
       const real = database.prepare(text).bind(...params);
-      return { real, all: () => through("d1", () => real.all()) };
+      return { real, text, params, all: () => through("d1", () => real.all()) };
     },
   }),
-  batch: (wrapped) => through("d1", () => database.batch(wrapped.map(({ real }) => real))),
+  async batch(wrapped) {
+    const run = () => database.batch(wrapped.map(({ real }) => real));
+    const has = (words) => wrapped.some(({ text }) => text.includes(words));
+    // It comes in the background, at any time, so it is kept out of the counts and the round trips.
+    if (has("INSERT INTO activity")) {
+      state.activityWrites.push({ tenantId: wrapped[0].params[0], at: realNow() });
+      if (state.faults.activity) throw new Error("injected activity failure");
+      return run();
+    }
+    const results = await through("d1", run);
+    if (!state.faults.d1?.afterCommit || !has("INSERT INTO audit")) return results;
+    state.faults.d1 = state.faults.d1.afterCommit;
+    throw new Error("D1_ERROR: Network connection lost.");
+  },
 });
 
 const watchMethods = (binding, target) =>

@@ -6,12 +6,15 @@ import type { Sql } from "./sql.ts";
 
 const DEADLINE_MS = 10 * SECOND;
 
+/** The work may yet be done. */
+export const D1_WAS_LATE = "D1 did not answer in time";
+
 type HasDatabase = { env: Pick<Env, "DB"> };
 
 /** Every failure of D1 is a 503. It must never pass for "no such row", which would be a false 401. */
 async function reach<T>(work: () => Promise<T>): Promise<T> {
   try {
-    return await within(DEADLINE_MS, work(), () => Promise.reject(new Error("D1 did not answer in time")));
+    return await within(DEADLINE_MS, work(), () => Promise.reject(new Error(D1_WAS_LATE)));
   } catch (cause) {
     if (!/no such (table|column)/.test(String(cause))) throw unavailable("database", cause);
     const fix = "run `wrangler d1 migrations apply DB` with --local or --remote";
