@@ -3,6 +3,7 @@ import { AUDIENCES } from "../identity/audiences.ts";
 import type { Scope } from "../identity/principal.ts";
 import { type Principal, VISITOR } from "../identity/principal.ts";
 import type { Match, Route } from "../identity/route.ts";
+import { ApiError } from "../rules/errors.ts";
 import { singleValued } from "../rules/query/parameters.ts";
 import { MANAGEMENT_BODY, readText } from "../runtime/http/body.ts";
 import type { Call } from "../runtime/http/call.ts";
@@ -19,9 +20,20 @@ import type { Trace } from "./trace.ts";
 
 const NO_FIELDS = z.strictObject({});
 
+/** A client goes on sending its old token when it signs in again. That counts for nothing, if the tenant is named otherwise. */
+async function anybodyCalling(call: Call): Promise<Principal> {
+  try {
+    return await authenticate(call);
+  } catch (error) {
+    const isRefused = error instanceof ApiError && (error.code === "UNAUTHORIZED" || error.code === "RATE_LIMITED");
+    if (isRefused && (await resolveTenant(call, VISITOR))) return VISITOR;
+    throw error;
+  }
+}
+
 async function principalFor(call: Call, { audience }: Route): Promise<Principal> {
-  if (audience === "visitors") return { ...VISITOR, tenant: (await authenticate(call)).tenant };
-  return AUDIENCES[audience].isOpen ? authenticate(call) : requireCredential(call);
+  if (audience === "visitors") return { ...VISITOR, tenant: (await anybodyCalling(call)).tenant };
+  return AUDIENCES[audience].isOpen ? anybodyCalling(call) : requireCredential(call);
 }
 
 function tenantFor(call: Call, principal: Principal, { route, params }: Match) {

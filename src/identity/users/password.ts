@@ -5,7 +5,9 @@ import { type Sql, sql } from "../../runtime/db/sql.ts";
 import { addressOf } from "../../runtime/http/address.ts";
 import { HOUR, MINUTE } from "../../runtime/time.ts";
 import type { Scope } from "../principal.ts";
-import { activeUserByEmail, type UserRow } from "./rows.ts";
+import type { UserRow } from "./rows.ts";
+import { activeUsersByEmail } from "./rows.ts";
+import { inAscii } from "./spellings.ts";
 
 export const passwordChangedView = z.object({ passwordChanged: z.boolean() }).meta({ id: "PasswordChanged" });
 
@@ -16,14 +18,16 @@ export const passwordChangedView = z.object({ passwordChanged: z.boolean() }).me
 export async function checkPassword(scope: Scope, email: string, password: string): Promise<UserRow | undefined> {
   const { call, tenant } = scope;
   const address = addressOf(call.request);
-  const guesses = { subject: ["password", tenant.id, email, address], limit: 10, windowMs: 15 * MINUTE };
+  const guesses = { subject: ["password", tenant.id, inAscii(email), address], limit: 10, windowMs: 15 * MINUTE };
   await countAttempt(call, [
     { subject: ["password by address", tenant.id, address], limit: 60, windowMs: MINUTE },
     guesses,
-    { subject: ["password by email", tenant.id, email], limit: 100, windowMs: HOUR },
+    { subject: ["password by email", tenant.id, inAscii(email)], limit: 100, windowMs: HOUR },
   ]);
-  const user = await activeUserByEmail(scope, email);
-  if (!verifyPassword(password, user?.password_hash)) return undefined;
+  const users = await activeUsersByEmail(scope, email);
+  if (users.length === 0) verifyPassword(password);
+  const user = users.find(({ password_hash }) => verifyPassword(password, password_hash));
+  if (!user) return undefined;
   await clearAttempts(call, guesses);
   return user;
 }

@@ -4,6 +4,9 @@ import { sql } from "../../runtime/db/sql.ts";
 import type { Call } from "../../runtime/http/call.ts";
 import { HOUR, timestamp } from "../../runtime/time.ts";
 import type { Scope, TenantSettings } from "../principal.ts";
+import type { UserRow } from "./rows.ts";
+import { activeUsersByEmail } from "./rows.ts";
+import { inAscii } from "./spellings.ts";
 
 /** What the operator must still do before reset links can be mailed. */
 export function missingForResetMail({ env, config }: Call, settings: TenantSettings): string | undefined {
@@ -21,24 +24,21 @@ function resetLink({ call, tenant }: Scope, token: string): string {
   return link.href;
 }
 
-export async function mailResetLink(scope: Scope, email: string): Promise<void> {
+async function mailResetLink(scope: Scope, { id, email }: UserRow): Promise<void> {
   const { call, tenant } = scope;
-  const missing = missingForResetMail(call, tenant.settings);
-  if (missing) throw new Error(missing);
-
   const token = randomSecret();
   const saved = await first(
     call,
     sql`INSERT OR REPLACE INTO reset_tokens (user_id, hash, expires_at)
         SELECT id, ${sha256(token)}, ${timestamp(HOUR)} FROM users
-        WHERE tenant_id = ${tenant.id} AND email = ${email} AND is_active RETURNING user_id`,
+        WHERE id = ${id} AND email = ${email} AND is_active RETURNING user_id`,
   );
   if (!saved) return;
 
   // Plain text, and none of it written by whoever registered the account.
   await call.env.EMAIL?.send({
     from: call.config.MAIL_FROM ?? "",
-    to: email,
+    to: inAscii(email),
     subject: `Reset your password for ${tenant.name}`,
     text: [
       `Somebody asked to reset your password for ${tenant.name}. To choose a new one, open this link:`,
@@ -46,4 +46,10 @@ export async function mailResetLink(scope: Scope, email: string): Promise<void> 
       "It works once, within an hour. If you did not ask for it, ignore this mail: your password stays as it is.\n",
     ].join("\n\n"),
   });
+}
+
+export async function mailResetLinks(scope: Scope, email: string): Promise<void> {
+  const missing = missingForResetMail(scope.call, scope.tenant.settings);
+  if (missing) throw new Error(missing);
+  for (const user of await activeUsersByEmail(scope, email)) await mailResetLink(scope, user);
 }

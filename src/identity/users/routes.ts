@@ -36,10 +36,15 @@ export const userRoutes = [
     method: "GET",
     path: "/api/auth/tenant/users",
     audience: "userManagers",
-    query: pageQuery,
+    query: pageQuery.extend({ search: z.string().trim().max(254).optional().describe("Part of an email or a name") }),
     output: userView,
     paged: true,
-    handle: (scope, { query }) => readPage(scope.call, query, { rows: usersOf(scope), present: presentUser }),
+    handle(scope, { query: { search, ...query } }) {
+      const matching = search
+        ? sql`AND (instr(email, ${search.toLowerCase()}) OR instr(lower(name), lower(${search})))`
+        : sql``;
+      return readPage(scope.call, query, { rows: sql`${usersOf(scope)} ${matching}`, present: presentUser });
+    },
   }),
 
   route({
@@ -65,6 +70,7 @@ export const userRoutes = [
       const { user, stillHolds } = await findManageableUser(scope, id);
       if (role) assertMayManage(scope, { ...user, role });
       if (permissions) assertMayGrant(scope.principal, permissions);
+      const newEmail = email !== user.email && email;
       const endsAsNoOwner = isActive === false || (role !== undefined && role !== "owner");
 
       const row = await commit<UserRow>(scope, {
@@ -74,14 +80,14 @@ export const userRoutes = [
         details: { changed: Object.keys(body), email, role, permissions, isActive },
         requires: [
           ...stillHolds,
-          emailIsFree(scope, id, email),
+          newEmail ? emailIsFree(scope, id, newEmail) : undefined,
           endsAsNoOwner ? anOwnerRemains(scope, user) : undefined,
         ],
         writes: [
           update("users", id, { email, name, role, permissions, metadata, is_active: isActive }),
           ...(password ? setPassword(id, password) : []),
           ...(isActive === false ? endTokens(id) : []),
-          email && email !== user.email ? endResetToken(id) : undefined,
+          newEmail ? endResetToken(id) : undefined,
         ],
         returning: userById(scope, id),
       });

@@ -4,8 +4,8 @@ import { NO_PERMISSIONS, type Permissions } from "../../rules/permissions.ts";
 import { SYSTEM_ROLES, type SystemRole } from "../../rules/roles.ts";
 import type { Variables } from "../../rules/rows/variables.ts";
 import { hashPassword } from "../../runtime/crypto/passwords.ts";
-import { first } from "../../runtime/db/query.ts";
-import { insert, sql } from "../../runtime/db/sql.ts";
+import { all, first } from "../../runtime/db/query.ts";
+import { insert, join, sql } from "../../runtime/db/sql.ts";
 import { conflict, found } from "../../runtime/http/errors.ts";
 import { time, uuid } from "../../runtime/http/fields.ts";
 import { timestamp } from "../../runtime/time.ts";
@@ -14,6 +14,7 @@ import { permissions } from "../permission-schemas.ts";
 import type { Scope } from "../principal.ts";
 import { grantsOfRole, type Tenant } from "../principal.ts";
 import type { userFields } from "./schemas.ts";
+import { spellingsOf } from "./spellings.ts";
 
 export interface UserRow {
   seq: number;
@@ -25,6 +26,7 @@ export interface UserRow {
   metadata: string;
   password_hash: string;
   is_active: number;
+  last_login_at: string | null;
   created_at: string;
   assigned: string;
 }
@@ -56,6 +58,7 @@ export const userView = userSummary
     permissions,
     metadata: z.record(z.string(), z.unknown()),
     isActive: z.boolean(),
+    lastLogin: time.nullable(),
     createdAt: time,
   })
   .meta({ id: "User" });
@@ -68,6 +71,7 @@ export const presentUser = (row: UserRow): z.output<typeof userView> => ({
   permissions: JSON.parse(row.permissions),
   metadata: JSON.parse(row.metadata),
   isActive: row.is_active === 1,
+  lastLogin: row.last_login_at,
   createdAt: row.created_at,
 });
 
@@ -78,14 +82,16 @@ export const userById = (scope: Scope, id: string) => sql`${usersOf(scope)} AND 
 export const findUser = async (scope: Scope, id: string) =>
   found(await first<UserRow>(scope.call, userById(scope, id)), "user");
 
-export const activeUserByEmail = (scope: Scope, email: string) =>
-  first<UserRow>(scope.call, sql`${usersOf(scope)} AND email = ${email} AND is_active`);
+const withEmail = (scope: Scope, email: string) => sql`${usersOf(scope)} AND email IN (${join(spellingsOf(email))})`;
 
-export const emailIsFree = (scope: Scope, id: string, email?: string) =>
-  absent(
-    sql`${usersOf(scope)} AND email = ${email} AND id != ${id}`,
-    conflict("A user with this email exists already."),
-  );
+/** At most one, except where the first release let both spellings register. The one spelt exactly so then comes first. */
+export async function activeUsersByEmail(scope: Scope, email: string): Promise<UserRow[]> {
+  const users = await all<UserRow>(scope.call, sql`${withEmail(scope, email)} AND is_active`);
+  return users.sort((a, b) => Number(b.email === email) - Number(a.email === email));
+}
+
+export const emailIsFree = (scope: Scope, id: string, email: string) =>
+  absent(sql`${withEmail(scope, email)} AND id != ${id}`, conflict("A user with this email exists already."));
 
 export function draftUser(tenant: Tenant, fields: z.output<typeof userFields> & { role: SystemRole }) {
   const id = crypto.randomUUID();

@@ -14,9 +14,10 @@ import { registersWith } from "../roles/rows.ts";
 import { route } from "../route.ts";
 import { createUser } from "./create.ts";
 import { passwordChangedView, setPassword } from "./password.ts";
-import { mailResetLink } from "./reset-mail.ts";
+import { mailResetLinks } from "./reset-mail.ts";
 import { userView } from "./rows.ts";
 import { account, email, newPassword } from "./schemas.ts";
+import { inAscii } from "./spellings.ts";
 
 function assertEnabled({ tenant }: Scope, setting: "selfRegistrationEnabled" | "passwordResetEnabled"): void {
   if (!tenant.settings[setting]) throw forbidden(`This is switched off. An admin can set ${setting} in the settings.`);
@@ -60,10 +61,10 @@ export const selfServiceRoutes = [
       const allowance = { limit: 3, windowMs: 15 * MINUTE };
       await countAttempt(call, [
         { subject: ["forgot by address", tenant.id, addressOf(call.request)], ...allowance },
-        { subject: ["forgot by email", tenant.id, body.email], ...allowance },
+        { subject: ["forgot by email", tenant.id, inAscii(body.email)], ...allowance },
       ]);
       // Even the look-up is not awaited, so neither the answer's timing nor an error reveals an account.
-      call.context.waitUntil(mailResetLink(scope, body.email).catch(logFailure("reset mail failed", call.requestId)));
+      call.context.waitUntil(mailResetLinks(scope, body.email).catch(logFailure("reset mail failed", call.requestId)));
       return { message: "If an account has this email, a link is on its way." };
     },
   }),
