@@ -1,4 +1,6 @@
 import { botVerdict } from "../identity/bots/principal.ts";
+import type { Dead } from "../identity/dead-credential.ts";
+import { DeadCredential, deadToken } from "../identity/dead-credential.ts";
 import { isWellFormedKey } from "../identity/keys/format.ts";
 import { keyVerdict, UNKNOWN_KEY } from "../identity/keys/principal.ts";
 import type { Tenant } from "../identity/principal.ts";
@@ -29,34 +31,39 @@ export type Meanwhile = (guess: Principal) => void;
 const principals = new BoundedMap<Known>(8000, ({ principal }) =>
   kilobytesOf([principal.tenant, ...principal.grants.entities]),
 );
-const refusals = new BoundedMap<{ refusal: string; until: number }>(4000);
+const refusals = new BoundedMap<Dead & { until: number }>(4000);
 const lookUps = new SharedReads<Verdict>();
 
 /** A dead credential never comes back, short of restoring the database. That is all the expiry is for. */
 const REFUSAL_MEMORY_MS = MINUTE;
 
+const expiredOn = (time: number) => `expired on ${new Date(time).toISOString()}`;
+
 /** At most one D1 round trip, and none for a bad checksum or signature. */
-async function lookUp(call: Call, credential: string, digest: string): Promise<Verdict> {
+export async function lookUp(call: Call, credential: string, digest: string): Promise<Verdict> {
   if (isWellFormedKey(credential)) {
     const verdict = await keyVerdict(call, digest);
     if ("refusal" in verdict && verdict.refusal === UNKNOWN_KEY) unknownKeys.count(call, addressOf(call.request));
     return verdict;
   }
   const claims = await verifyToken(call.config, credential);
-  if ("refusal" in claims) return claims;
+  if ("refusal" in claims)
+    return claims.expired
+      ? deadToken(claims.expired, "expired", claims.refusal, expiredOn(claims.expired.expiresAt))
+      : claims;
   return claims.kind === "user" ? userVerdict(call, claims) : botVerdict(call, claims);
 }
 
-async function load(call: Call, credential: string, digest: string): Promise<Principal> {
+async function load(call: Call, credential: string, digest: string): Promise<Known["principal"]> {
   const refused = refusals.get(digest);
-  if (refused && call.startedAt < refused.until) throw unauthorized(refused.refusal);
+  if (refused && call.startedAt < refused.until) throw new DeadCredential(refused);
   if (!principals.get(digest) && isWellFormedKey(credential)) assertWorthLookingUp(call, credential);
 
   const { value: verdict, readAt } = await lookUps.read(call, digest, () => lookUp(call, credential, digest));
   if ("refusal" in verdict) {
     principals.delete(digest);
-    refusals.set(digest, { refusal: verdict.refusal, until: readAt + REFUSAL_MEMORY_MS });
-    throw unauthorized(verdict.refusal);
+    refusals.set(digest, { ...verdict, until: readAt + REFUSAL_MEMORY_MS });
+    throw new DeadCredential(verdict);
   }
   const { standing, ...principal } = verdict;
   principals.set(digest, { principal, userVersion: standing.userVersion });
@@ -72,7 +79,18 @@ function stillHolds(known: Known, standing: Standing | undefined): boolean {
   return true;
 }
 
-export const hasExpired = (call: Call, { expiresAt = Infinity }: Principal): boolean => expiresAt <= call.startedAt;
+/** Set if the principal's time is up. */
+export function expiryOf(
+  call: Call,
+  { kind, id, tenant, expiresAt = Infinity, isOldSecret }: Principal,
+): Dead | undefined {
+  if (expiresAt > call.startedAt) return undefined;
+  const cause = isOldSecret ? "an earlier secret of a key that has been rotated" : expiredOn(expiresAt);
+  return {
+    refusal: `expired or rotated credential of ${kind} ${id}`,
+    was: tenant && { tenantId: tenant.id, kind, id, outcome: "expired", cause },
+  };
+}
 
 /** Turns whatever credential was sent into a principal. A cached one holds while its tenant's standing says so. */
 export async function authenticate(call: Call, meanwhile?: Meanwhile): Promise<Principal> {
@@ -86,8 +104,8 @@ export async function authenticate(call: Call, meanwhile?: Meanwhile): Promise<P
   const standing = known && standings.get(call, known.principal.tenant.id);
   if (known && standing instanceof Promise) meanwhile?.(known.principal);
   const principal = known && stillHolds(known, await standing) ? known.principal : await load(call, credential, digest);
-  if (hasExpired(call, principal))
-    throw unauthorized(`expired or rotated credential of ${principal.kind} ${principal.id}`);
+  const expiry = expiryOf(call, principal);
+  if (expiry) throw new DeadCredential(expiry);
   return principal;
 }
 

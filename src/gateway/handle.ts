@@ -3,6 +3,7 @@ import { configOf, type Env } from "../runtime/config.ts";
 import type { Call } from "../runtime/http/call.ts";
 import { failure } from "../runtime/http/envelope.ts";
 import { areaOf, parseTarget, patternOf, type Target } from "../stores/target.ts";
+import { noteActivity } from "./activity.ts";
 import { requireCredential } from "./authenticate.ts";
 import { HeadStart } from "./head-start.ts";
 import { manage } from "./management.ts";
@@ -46,15 +47,17 @@ function dispatch(call: Call, trace: Trace): Promise<Response> {
 export async function handleRequest(request: Request, env: Env, context: ExecutionContext): Promise<Response> {
   const trace = new Trace();
   const { requestId, startedAt } = trace;
+  let call: Call | undefined;
   let response: Response;
   try {
-    const url = new URL(request.url);
-    response = await dispatch({ request, url, env, config: configOf(env), context, requestId, startedAt }, trace);
+    call = { request, url: new URL(request.url), env, config: configOf(env), context, requestId, startedAt };
+    response = await dispatch(call, trace);
   } catch (thrown) {
     trace.error = ApiError.from(thrown);
     response = failure(trace.error, requestId);
   }
   addResponseHeaders(response, request, trace);
   trace.log(request.method, response.status);
+  if (call) noteActivity(call, trace, response);
   return response;
 }

@@ -5,7 +5,7 @@ import type { Call } from "../runtime/http/call.ts";
 import { usesEmbeddedStore } from "../runtime/http/call.ts";
 import { isRead } from "../runtime/http/methods.ts";
 import type { Target } from "../stores/target.ts";
-import { hasExpired, type Meanwhile } from "./authenticate.ts";
+import { expiryOf, type Meanwhile } from "./authenticate.ts";
 import { cacheKeyOf, isCached } from "./cache/answers.ts";
 import { isKnownUnlisted } from "./origin.ts";
 import { permitFor } from "./permission.ts";
@@ -78,7 +78,7 @@ export class HeadStart {
   #wouldAuthorise(principal: Principal, tenant: Tenant): StoreRequest | undefined {
     const call = this.#call;
     const { method } = call.request;
-    if (!isRead(method) || !tenant.isActive || hasExpired(call, principal) || isKnownUnlisted(call, principal))
+    if (!isRead(method) || !tenant.isActive || expiryOf(call, principal) || isKnownUnlisted(call, principal))
       return undefined;
     try {
       ownTenant(call, tenant);

@@ -1,3 +1,5 @@
+import { refusalsRoute } from "../identity/activity/refusals.ts";
+import { activityRoute } from "../identity/activity/report.ts";
 import { apiRoutes } from "../identity/apis/routes.ts";
 import { auditRoute } from "../identity/audit/routes.ts";
 import { identifyRoute } from "../identity/bots/identify.ts";
@@ -14,6 +16,7 @@ import { assignmentRoutes } from "../identity/users/assignments.ts";
 import { userRoutes } from "../identity/users/routes.ts";
 import { selfServiceRoutes } from "../identity/users/self-service.ts";
 import { sessionRoutes } from "../identity/users/sessions.ts";
+import { inspectRoute } from "./inspect.ts";
 import { rulePreviewRoute } from "./rule-preview.ts";
 
 /** Every management route, under the heading that the OpenAPI document gives it. */
@@ -27,5 +30,6 @@ export const ROUTES: Record<string, Route[]> = {
   "Sign-in": [...sessionRoutes, ...selfServiceRoutes],
   Users: userRoutes,
   Bots: [...botRoutes, identifyRoute],
+  Activity: [activityRoute, refusalsRoute, inspectRoute],
   Audit: [auditRoute],
 };

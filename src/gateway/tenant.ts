@@ -39,8 +39,10 @@ export function ownTenant(call: Call, own: Tenant): Tenant {
   return own;
 }
 
-function tenantFromRequest(call: Call, principal: Principal): Promise<Tenant | undefined> {
-  const name = TENANT_HEADERS.map((header) => nameIn(call, header)).find(Boolean);
+export const nameInHeaders = (call: Call) => TENANT_HEADERS.map((header) => nameIn(call, header)).find(Boolean);
+
+export function tenantFromRequest(call: Call, principal: Principal): Promise<Tenant | undefined> {
+  const name = nameInHeaders(call);
   return name ? findNamed(call, principal, name) : findByHost(call, principal, hostOf(call));
 }
 

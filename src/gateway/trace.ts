@@ -4,9 +4,9 @@ import type { ApiError } from "../rules/errors.ts";
 import { causeOf } from "../runtime/http/log.ts";
 
 /** A validation message can quote the request, so it stays out of the log. */
-const trueCause = (error: ApiError) => (error.code === "VALIDATION_ERROR" ? "invalid input" : causeOf(error));
+export const trueCause = (error: ApiError) => (error.code === "VALIDATION_ERROR" ? "invalid input" : causeOf(error));
 
-/** What the steps have found out so far, for the response headers and the log line, however the request ends. */
+/** What the steps have found out so far, for the response headers, the log line and the activity, however the request ends. */
 export class Trace {
   readonly requestId = crypto.randomUUID();
   readonly startedAt = Date.now();
@@ -14,25 +14,25 @@ export class Trace {
   route?: string;
   admission?: Admission;
   error?: ApiError;
-  #principal?: Principal;
-  #tenant?: Tenant;
+  principal?: Principal;
+  tenant?: Tenant;
 
   identified(principal: Principal): Principal {
-    this.#principal = principal;
-    this.#tenant = principal.tenant;
+    this.principal = principal;
+    this.tenant = principal.tenant;
     return principal;
   }
 
   located<T extends Tenant | undefined>(tenant: T): T {
-    this.#tenant = tenant;
+    this.tenant = tenant;
     return tenant;
   }
 
   log(method: string, status: number): void {
     const line = {
       requestId: this.requestId,
-      tenant: this.#tenant?.slug,
-      principal: this.#principal && `${this.#principal.kind}:${this.#principal.id}`,
+      tenant: this.tenant?.slug,
+      principal: this.principal && `${this.principal.kind}:${this.principal.id}`,
       method,
       route: this.route,
       status,

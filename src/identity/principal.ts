@@ -5,6 +5,7 @@ import type { KeyScope, SystemRole } from "../rules/roles.ts";
 import { isAdminRole, SCOPES } from "../rules/roles.ts";
 import type { Variables } from "../rules/rows/variables.ts";
 import type { Call } from "../runtime/http/call.ts";
+import type { Dead } from "./dead-credential.ts";
 import type { Standing } from "./standing.ts";
 
 export const PRINCIPAL_KINDS = ["operator", "api_key", "platform_key", "public_key", "user", "bot", "visitor"] as const;
@@ -50,6 +51,8 @@ export interface Principal {
   cacheSeconds?: number;
   /** Unix milliseconds. */
   expiresAt?: number;
+  /** The key came by a secret that has been rotated out. */
+  isOldSecret?: boolean;
   /** The session of a user's token. */
   sessionId?: string;
 }
@@ -62,7 +65,7 @@ export interface Scope<T extends Tenant | undefined = Tenant> {
 }
 
 /** What a credential's look-up gives: who it is, or the true cause of its refusal. */
-export type Verdict = (Principal & { tenant: Tenant; standing: Standing }) | { refusal: string };
+export type Verdict = (Principal & { tenant: Tenant; standing: Standing }) | Dead;
 
 export const OWNER_POWERS = { role: "owner", grants: unite([ALL_PERMISSIONS]), scopes: SCOPES } as const;
 

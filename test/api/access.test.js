@@ -100,6 +100,9 @@ const TABLE = {
   "GET /api/auth/context": [EVERYONE],
   "GET /api/auth/me": [CREDENTIALS],
   "GET /api/audit": [ADMINS],
+  "GET /api/activity": [ADMINS],
+  "GET /api/activity/refusals": [ADMINS],
+  "POST /api/activity/inspect": [ADMINS, withBody({ credential: "fyso_pk_unknown" })],
 
   "POST /api/auth/tenants": [OPERATOR, () => ({ body: { slug: unique("new"), name: "New" } })],
   "GET /api/auth/tenants": [ADMINS],

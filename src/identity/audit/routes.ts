@@ -2,6 +2,7 @@ import * as z from "zod";
 import { pageQuery, readPage } from "../../runtime/db/paging.ts";
 import { join, sql } from "../../runtime/db/sql.ts";
 import { time, uuid } from "../../runtime/http/fields.ts";
+import { nameOf } from "../names.ts";
 import { route } from "../route.ts";
 
 interface AuditRow {
@@ -12,6 +13,7 @@ interface AuditRow {
   actor_id: string;
   actor_name: string | null;
   target_id: string;
+  target_name: string | null;
   details: string;
   request_id: string;
   created_at: string;
@@ -23,6 +25,7 @@ const entryView = z
     action: z.string(),
     actor: z.object({ kind: z.string(), id: z.string(), name: z.string().nullable() }),
     targetId: z.string(),
+    targetName: z.string().nullable().describe("Its name today; null once it is deleted"),
     details: z.record(z.string(), z.unknown()),
     requestId: z.string(),
     createdAt: time,
@@ -34,6 +37,7 @@ const present = (row: AuditRow): z.output<typeof entryView> => ({
   action: row.action,
   actor: { kind: row.actor_kind, id: row.actor_id, name: row.actor_name },
   targetId: row.target_id,
+  targetName: row.target_name,
   details: JSON.parse(row.details),
   requestId: row.request_id,
   createdAt: row.created_at,
@@ -53,7 +57,7 @@ export const auditRoute = route({
     const conditions = [sql`tenant_id = ${tenant.id}`];
     if (query.action) conditions.push(sql`action = ${query.action}`);
     if (query.targetId) conditions.push(sql`target_id = ${query.targetId}`);
-    const rows = sql`SELECT * FROM audit WHERE ${join(conditions, " AND ")}`;
+    const rows = sql`SELECT *, ${nameOf(sql`target_id`)} AS target_name FROM audit WHERE ${join(conditions, " AND ")}`;
     return readPage(call, query, { rows, present, newestFirst: true });
   },
 });

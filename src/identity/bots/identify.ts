@@ -17,6 +17,7 @@ const FREE_FAILURES = 4;
 function attempt(tenantId: string, name: string, hash: string) {
   const lockEnds = LOCK_MINUTES.map((minutes) => timestamp(minutes * MINUTE));
   return sql`UPDATE bots SET
+      last_seen_at = iif(secret_hash = ${hash} AND revoked_at IS NULL, ${timestamp()}, last_seen_at),
       failures = iif(secret_hash = ${hash}, 0, failures + 1),
       locked_until = iif(secret_hash = ${hash} OR failures < ${FREE_FAILURES}, NULL,
         ${lockEnds} ->> CAST(min(failures - ${FREE_FAILURES}, ${lockEnds.length - 1}) AS INTEGER))
@@ -44,7 +45,13 @@ export const identifyRoute = route({
     }
     if (bot.revoked_at) throw forbidden("This bot is revoked: register a new one.");
 
-    const claims = { kind: "bot", subject: bot.id, tokenId: bot.secret_id, expiresAt: expiryIn(HOUR) } as const;
+    const claims = {
+      kind: "bot",
+      subject: bot.id,
+      tenantId: tenant.id,
+      tokenId: bot.secret_id,
+      expiresAt: expiryIn(HOUR),
+    } as const;
     return { ...identityOf(bot, tenant), token: await signToken(call.config, claims), expiresIn: HOUR / SECOND };
   },
 });

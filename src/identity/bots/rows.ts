@@ -12,6 +12,7 @@ export interface BotRow {
   secret_hash: string;
   secret_id: string;
   locked_until: string | null;
+  last_seen_at: string | null;
   revoked_at: string | null;
   created_at: string;
 }
@@ -28,6 +29,7 @@ export const botView = botIdentity
   .extend({
     status: z.enum(["active", "revoked"]),
     lockedUntil: time.nullable(),
+    lastSeenAt: time.nullable(),
     revokedAt: time.nullable(),
     createdAt: time,
   })
@@ -45,6 +47,7 @@ export const presentBot = (row: BotRow, tenant: Tenant): z.output<typeof botView
   ...identityOf(row, tenant),
   status: row.revoked_at ? "revoked" : "active",
   lockedUntil: row.locked_until && row.locked_until > timestamp() ? row.locked_until : null,
+  lastSeenAt: row.last_seen_at,
   revokedAt: row.revoked_at,
   createdAt: row.created_at,
 });

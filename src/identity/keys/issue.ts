@@ -32,6 +32,7 @@ export const settingColumns = (fields: KeyFields): Columns => ({
   rate_limit_per_day: fields.rateLimitPerDay,
   rate_limit_per_visitor_per_min: fields.rateLimitPerVisitorPerMin,
   rate_limit_per_visitor_per_day: fields.rateLimitPerVisitorPerDay,
+  expires_at: fields.ttlDays && timestamp(fields.ttlDays * DAY),
   cache_seconds: fields.cacheSeconds,
 });
 
@@ -47,7 +48,6 @@ export async function draftKey({ call, tenant }: Scope, kind: KeyKind, fields: K
     ...settingColumns(fields),
     key_prefix: keyPrefix,
     origins_hash: origins.hash,
-    expires_at: fields.ttlDays ? timestamp(fields.ttlDays * DAY) : null,
     created_at: timestamp(),
     ...columns,
   });

@@ -16,7 +16,7 @@ import { keyFields, settingColumns } from "./issue.ts";
 import { issuedKeyView, keysWhere, keyView, type ListedKeyRow, presentKey } from "./rows.ts";
 import { usageOf, usageView } from "./usage.ts";
 
-export const keyChanges = keyFields.omit({ ttlDays: true }).partial();
+export const keyChanges = keyFields.partial();
 
 interface Collection {
   kind: KeyKind;
@@ -75,7 +75,7 @@ export function keyOperations({ kind, noun, path, editors, changes, findParent }
 
     route({
       name: `update${noun}`,
-      summary: "Change a key's label, origins, limits or cache; its counters stay",
+      summary: "Change a key's label, origins, limits or cache, or renew it from now with ttlDays; its counters stay",
       method: "PATCH",
       path: `${path}/:id`,
       audience: editors,
@@ -124,7 +124,7 @@ export function keyOperations({ kind, noun, path, editors, changes, findParent }
             sql`UPDATE key_secrets SET retires_at = ${retiresAt}
                 WHERE key_id = ${params.id} AND (retires_at IS NULL OR retires_at > ${retiresAt})`,
             insert("key_secrets", { hash, key_id: params.id }),
-            update("keys", params.id, { key_prefix: keyPrefix }),
+            update("keys", params.id, { key_prefix: keyPrefix, old_secret_used_at: null }),
           ],
           returning: theKey(scope, params),
         });

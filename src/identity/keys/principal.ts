@@ -56,7 +56,16 @@ export async function keyVerdict(call: Call, hash: string): Promise<Verdict> {
         WHERE hash = ${hash}`,
   );
   if (!row) return { refusal: UNKNOWN_KEY };
-  if (row.revoked_at) return { refusal: `revoked key ${row.id}` };
+  if (row.revoked_at) {
+    const was = {
+      tenantId: row.tenant_id,
+      kind: row.kind,
+      id: row.id,
+      outcome: "revoked",
+      cause: `revoked on ${row.revoked_at}`,
+    } as const;
+    return { refusal: `revoked key ${row.id}`, was };
+  }
 
   const { tenant, standing } = tenancyOf(row);
   const ends = [row.expires_at, row.retires_at].filter((end) => end !== null).map(Date.parse);
@@ -69,6 +78,7 @@ export async function keyVerdict(call: Call, hash: string): Promise<Verdict> {
     ...powersOf(row, tenant),
     originsHash: row.origins_hash,
     limits: limitsOf(row),
+    isOldSecret: row.retires_at !== null,
     cacheSeconds: row.cache_seconds,
     expiresAt: ends.length > 0 ? Math.min(...ends) : undefined,
   };

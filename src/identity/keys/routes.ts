@@ -34,6 +34,7 @@ export const apiKeyRoutes = [
   }),
 ];
 
+const publicTtlDays = z.int().min(1).max(365);
 const cacheSeconds = z.int().min(0).max(3600).describe("How long a successful read may be served again; 0 for never");
 
 export const publicKeyRoutes = [
@@ -46,7 +47,7 @@ export const publicKeyRoutes = [
     body: keyFields.extend({
       roleId: uuid,
       scopes: z.array(z.enum(SCOPES)).min(1).overwrite(distinct).default(["records:read"]),
-      ttlDays: z.int().min(1).max(365).default(90),
+      ttlDays: publicTtlDays.default(90),
       rateLimitPerMin: perMinute.default(60),
       rateLimitPerDay: perDay.default(1000),
       cacheSeconds: cacheSeconds.optional(),
@@ -68,6 +69,7 @@ export const publicKeyRoutes = [
     path: "/api/auth/public-keys",
     editors: "admins",
     changes: keyChanges.extend({
+      ttlDays: publicTtlDays.optional(),
       rateLimitPerMin: perMinute.optional(),
       rateLimitPerDay: perDay.optional(),
       cacheSeconds: cacheSeconds.optional(),

@@ -10,6 +10,7 @@ import type { KeyKind } from "./format.ts";
 export interface KeyRow {
   seq: number;
   id: string;
+  tenant_id: string;
   kind: KeyKind;
   label: string | null;
   key_prefix: string;
@@ -24,13 +25,17 @@ export interface KeyRow {
   rate_limit_per_visitor_per_day: number | null;
   cache_seconds: number;
   expires_at: string | null;
+  last_used_at: string | null;
+  old_secret_used_at: string | null;
   revoked_at: string | null;
   created_at: string;
 }
 
-export type ListedKeyRow = KeyRow & { origins: string };
+export type ListedKeyRow = KeyRow & { origins: string; grace_ends_at: string | null };
 
-export const keysWhere = (condition: Sql): Sql => sql`SELECT *, ${ORIGINS_COLUMN} FROM keys WHERE ${condition}`;
+export const keysWhere = (condition: Sql): Sql => sql`SELECT *, ${ORIGINS_COLUMN},
+    (SELECT max(retires_at) FROM key_secrets WHERE key_id = keys.id AND retires_at > ${timestamp()}) AS grace_ends_at
+  FROM keys WHERE ${condition}`;
 
 export function limitsOf(row: KeyRow): Limits | undefined {
   const limits = {
@@ -59,6 +64,11 @@ export const keyView = z
     rateLimitPerVisitorPerDay: z.int().nullable(),
     cacheSeconds: z.int().optional().describe("Public keys"),
     expiresAt: time.nullable(),
+    lastUsedAt: time.nullable(),
+    oldSecret: z
+      .object({ expiresAt: time, lastUsedAt: time.nullable() })
+      .nullable()
+      .describe("During a rotation's grace"),
     revokedAt: time.nullable(),
     createdAt: time,
   })
@@ -68,6 +78,7 @@ export const issuedKeyView = keyView.extend({ key: z.string().describe("Shown on
 
 export function presentKey(row: ListedKeyRow): z.output<typeof keyView> {
   const isExpired = row.expires_at !== null && row.expires_at <= timestamp();
+  const isActive = !row.revoked_at && !isExpired;
   return {
     id: row.id,
     label: row.label,
@@ -85,6 +96,9 @@ export function presentKey(row: ListedKeyRow): z.output<typeof keyView> {
     rateLimitPerVisitorPerMin: row.rate_limit_per_visitor_per_min,
     rateLimitPerVisitorPerDay: row.rate_limit_per_visitor_per_day,
     expiresAt: row.expires_at,
+    lastUsedAt: row.last_used_at,
+    oldSecret:
+      isActive && row.grace_ends_at ? { expiresAt: row.grace_ends_at, lastUsedAt: row.old_secret_used_at } : null,
     revokedAt: row.revoked_at,
     createdAt: row.created_at,
   };

@@ -2,6 +2,7 @@ import { configOf, type Env } from "../../runtime/config.ts";
 import { all } from "../../runtime/db/query.ts";
 import { type Sql, sql } from "../../runtime/db/sql.ts";
 import { DAY, timestamp } from "../../runtime/time.ts";
+import { ACTIVITY_KEPT_MS } from "../retention.ts";
 
 /** D1 runs one query at a time, so deleting in small steps lets requests through in between. */
 const ROWS_PER_STEP = 1000;
@@ -26,7 +27,26 @@ export async function prune(env: Env): Promise<void> {
   const deleted = {
     sessions: await deleteRows(env, sql`sessions`, sql`id`, sql`expires_at < ${now}`),
     resetTokens: await deleteRows(env, sql`reset_tokens`, sql`user_id`, sql`expires_at < ${now}`),
-    keySecrets: await deleteRows(env, sql`key_secrets`, sql`hash`, sql`retires_at < ${now}`),
+    // Kept for a while past their end, so that whoever still sends one can be told why it is refused.
+    keySecrets: await deleteRows(
+      env,
+      sql`key_secrets`,
+      sql`hash`,
+      sql`retires_at < ${timestamp(-ACTIVITY_KEPT_MS.day)}`,
+    ),
+    hours: await deleteRows(
+      env,
+      sql`activity`,
+      sql`rowid`,
+      sql`period = 'hour' AND starts_at < ${timestamp(-ACTIVITY_KEPT_MS.hour)}`,
+    ),
+    days: await deleteRows(
+      env,
+      sql`activity`,
+      sql`rowid`,
+      sql`period = 'day' AND starts_at < ${timestamp(-ACTIVITY_KEPT_MS.day)}`,
+    ),
+    refusals: await deleteRows(env, sql`refusals`, sql`seq`, sql`created_at < ${timestamp(-ACTIVITY_KEPT_MS.day)}`),
     auditEntries: await deleteRows(env, sql`audit`, sql`seq`, sql`created_at < ${auditCutoff}`),
   };
   console.log(JSON.stringify({ event: "pruned", ...deleted }));

@@ -10,7 +10,7 @@ import { PRINCIPAL_KINDS, type Tenant } from "../principal.ts";
 import { route } from "../route.ts";
 
 /** Asks for the last thing that the newest migration makes. Leased, since anybody may call /health at any rate. */
-const schemaCheck = new LeaseCache(2, (call) => all(call, sql`SELECT cache_seconds FROM keys LIMIT 0`));
+const schemaCheck = new LeaseCache(2, (call) => all(call, sql`SELECT seq FROM refusals LIMIT 0`));
 
 const tenantSummary = z.object({ id: uuid, slug: z.string(), name: z.string() }).nullable();
 

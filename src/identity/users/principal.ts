@@ -3,13 +3,15 @@ import type { Claims } from "../../runtime/crypto/tokens.ts";
 import { first } from "../../runtime/db/query.ts";
 import { sql } from "../../runtime/db/sql.ts";
 import type { Call } from "../../runtime/http/call.ts";
+import { deadToken } from "../dead-credential.ts";
 import type { TenancyRow } from "../directory.ts";
 import { TENANCY_COLUMNS, tenancyOf } from "../directory.ts";
 import type { Verdict } from "../principal.ts";
 import { grantsOfUser, USER_COLUMNS, type UserRow } from "./rows.ts";
 
 /** What the user may do now. The token itself carries no permissions. */
-export async function userVerdict(call: Call, { subject, tokenId, expiresAt }: Claims): Promise<Verdict> {
+export async function userVerdict(call: Call, claims: Claims): Promise<Verdict> {
+  const { subject, tokenId, expiresAt } = claims;
   const row = await first<UserRow & TenancyRow>(
     call,
     sql`SELECT ${USER_COLUMNS}, ${TENANCY_COLUMNS}
@@ -18,7 +20,13 @@ export async function userVerdict(call: Call, { subject, tokenId, expiresAt }: C
         JOIN tenants ON tenants.id = users.tenant_id
         WHERE sessions.id = ${tokenId} AND users.id = ${subject} AND users.is_active`,
   );
-  if (!row) return { refusal: "ended session" };
+  if (!row)
+    return deadToken(
+      claims,
+      "revoked",
+      "ended session",
+      "signed out, or the password was changed, or the user was deactivated or deleted",
+    );
 
   const { tenant, standing } = tenancyOf(row);
   const perMinute = tenant.settings.userRateLimitPerMin;

@@ -1,10 +1,10 @@
 import * as z from "zod";
 import { ApiError } from "../../rules/errors.ts";
 import { expiryIn, signToken } from "../../runtime/crypto/tokens.ts";
-import { first } from "../../runtime/db/query.ts";
+import { batch } from "../../runtime/db/query.ts";
 import { sql } from "../../runtime/db/sql.ts";
 import { time } from "../../runtime/http/fields.ts";
-import { DAY } from "../../runtime/time.ts";
+import { DAY, timestamp } from "../../runtime/time.ts";
 import { commit, exists } from "../commit.ts";
 import { route } from "../route.ts";
 import { checkPassword, passwordChangedView, setPassword } from "./password.ts";
@@ -34,15 +34,16 @@ export const sessionRoutes = [
       const claims = {
         kind: "user",
         subject: user.id,
+        tenantId: scope.tenant.id,
         tokenId: crypto.randomUUID(),
         expiresAt: expiryIn(DAY),
       } as const;
       const expiresAt = new Date(claims.expiresAt).toISOString();
-      const session = await first(
-        scope.call,
+      const [session] = await batch(scope.call, [
+        sql`UPDATE users SET last_login_at = ${timestamp()} WHERE id = ${user.id}`,
         sql`INSERT INTO sessions (id, user_id, expires_at)
             SELECT ${claims.tokenId}, id, ${expiresAt} ${asVerified(user)} RETURNING id`,
-      );
+      ]);
       if (!session) throw wrongLogin();
       return { token: await signToken(scope.call.config, claims), expiresAt, user: summariseUser(user) };
     },

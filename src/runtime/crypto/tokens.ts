@@ -1,9 +1,11 @@
-import { errors, jwtVerify, SignJWT } from "jose";
+import { errors, type JWTPayload, jwtVerify, SignJWT } from "jose";
 import type { Config } from "../config.ts";
 
 export interface Claims {
   kind: "user" | "bot";
   subject: string;
+  /** Grants nothing. It tells whose activity a refused token belongs to. */
+  tenantId?: string;
   /** Names the stored row that keeps the token alive: a user's session, or a bot's current secret. */
   tokenId: string;
   /** Unix milliseconds, on a whole second. */
@@ -17,8 +19,8 @@ const SHAPE = /^[\w-]+\.[\w-]+\.[\w-]{42}[AEIMQUYcgkosw048]$/;
 
 export const expiryIn = (ms: number): number => Math.floor((Date.now() + ms) / 1000) * 1000;
 
-export const signToken = (config: Config, { kind, subject, tokenId, expiresAt }: Claims): Promise<string> =>
-  new SignJWT()
+export const signToken = (config: Config, { kind, subject, tenantId, tokenId, expiresAt }: Claims): Promise<string> =>
+  new SignJWT({ tid: tenantId })
     .setProtectedHeader({ alg: "HS256", typ: "JWT" })
     .setAudience(AUDIENCE[kind])
     .setSubject(subject)
@@ -27,8 +29,19 @@ export const signToken = (config: Config, { kind, subject, tokenId, expiresAt }:
     .setExpirationTime(expiresAt / 1000)
     .sign(Buffer.from(config.JWT_SECRET));
 
-/** The token's claims, or why it is refused. */
-export async function verifyToken(config: Config, token: string): Promise<Claims | { refusal: string }> {
+const claimsIn = ({ aud, sub, tid, jti, exp }: JWTPayload): Claims => ({
+  kind: aud === AUDIENCE.user ? "user" : "bot",
+  subject: String(sub),
+  tenantId: typeof tid === "string" ? tid : undefined,
+  tokenId: String(jti),
+  expiresAt: Number(exp) * 1000,
+});
+
+/** The token's claims, or why it is refused; with `expired`, the claims of one whose only fault is its age. */
+export async function verifyToken(
+  config: Config,
+  token: string,
+): Promise<Claims | { refusal: string; expired?: Claims }> {
   if (!SHAPE.test(token)) return { refusal: "malformed credential" };
   for (const secret of config.signingSecrets) {
     try {
@@ -37,14 +50,11 @@ export async function verifyToken(config: Config, token: string): Promise<Claims
         audience: Object.values(AUDIENCE),
         requiredClaims: ["exp", "sub", "jti"],
       });
-      return {
-        kind: payload.aud === AUDIENCE.user ? "user" : "bot",
-        subject: String(payload.sub),
-        tokenId: String(payload.jti),
-        expiresAt: Number(payload.exp) * 1000,
-      };
+      return claimsIn(payload);
     } catch (error) {
       if (!(error instanceof errors.JOSEError)) throw error;
+      if (error instanceof errors.JWTExpired)
+        return { refusal: `token refused: ${error.code}`, expired: claimsIn(error.payload) };
       if (!(error instanceof errors.JWSSignatureVerificationFailed)) return { refusal: `token refused: ${error.code}` };
     }
   }

@@ -1,0 +1,90 @@
+import type { Occurrence, Outcome } from "../identity/activity/outcomes.ts";
+import { recordActivity } from "../identity/activity/recorder.ts";
+import { DeadCredential } from "../identity/dead-credential.ts";
+import { hostOf, slugOfHost, tenantsByHost } from "../identity/directory.ts";
+import type { Tenant } from "../identity/principal.ts";
+import { VISITOR } from "../identity/principal.ts";
+import type { ApiError, ErrorCode } from "../rules/errors.ts";
+import type { Call } from "../runtime/http/call.ts";
+import { StoreError } from "../runtime/http/errors.ts";
+import { METHODS } from "../runtime/http/methods.ts";
+import { nameInHeaders, tenantFromRequest } from "./tenant.ts";
+import type { Trace } from "./trace.ts";
+import { trueCause } from "./trace.ts";
+
+const OUTCOME_OF: Partial<Record<ErrorCode, Outcome>> = {
+  UNAUTHORIZED: "unauthenticated",
+  ORIGIN_NOT_ALLOWED: "origin",
+  FORBIDDEN: "forbidden",
+  TENANT_MISMATCH: "forbidden",
+  RATE_LIMITED: "limited",
+  UNAVAILABLE: "unavailable",
+  INTERNAL_ERROR: "unavailable",
+};
+
+/** What became of the request, and why, in words that are fit for the tenant's admins. */
+function judge({ error, principal }: Trace, { status, headers }: Response): { outcome: Outcome; cause?: string } {
+  if (!error) {
+    if (status >= 500 || status === 429)
+      return { outcome: "storeFailed", cause: `the record store answered ${status}` };
+    if (status === 403)
+      return { outcome: "forbidden", cause: "the record store refused it, as for a write that leaves a row rule" };
+    return { outcome: principal?.cacheSeconds && headers.get("Cache-Status")?.includes("; hit") ? "cached" : "passed" };
+  }
+  if (error instanceof StoreError) return { outcome: "storeFailed", cause: error.message };
+  if (error instanceof DeadCredential && error.was) return error.was;
+  const outcome = OUTCOME_OF[error.code] ?? "invalid";
+  if (outcome === "origin") return { outcome, cause: "origin not listed" };
+  // The cause of a failure is the operator's business, and can quote D1.
+  return { outcome, cause: outcome === "unavailable" ? error.message : trueCause(error) };
+}
+
+/** The header is the caller's text, so it is kept only in the shape that a browser gives it. */
+function originOf({ request }: Call): string | undefined {
+  const origin = request.headers.get("Origin") ?? undefined;
+  return origin === undefined || /^(null|[a-z][a-z\d+.-]{0,30}:\/\/[a-z\d.:[\]-]{1,260})$/.test(origin)
+    ? origin
+    : "(malformed)";
+}
+
+function occurrenceOf(call: Call, trace: Trace, response: Response): Occurrence {
+  const { principal, error, requestId, route } = trace;
+  const { outcome, cause } = judge(trace, response);
+  const who = error instanceof DeadCredential ? error.was : principal?.kind === "visitor" ? undefined : principal;
+  const method = METHODS.includes(call.request.method) || route === "*" ? call.request.method : "other";
+  return {
+    at: call.startedAt,
+    kind: who?.kind ?? "visitor",
+    id: who?.id,
+    outcome,
+    isAuthenticated: principal !== undefined,
+    isOldSecret: principal?.isOldSecret,
+    refused:
+      cause === undefined
+        ? undefined
+        : { requestId, method, route, origin: originOf(call), status: response.status, cause },
+  };
+}
+
+/** Adds the request to its tenant's activity. One that no tenant can be found for is only in the log. */
+export function noteActivity(call: Call, trace: Trace, response: Response): void {
+  const { error } = trace;
+  const tenantId = trace.tenant?.id ?? (error instanceof DeadCredential ? error.was?.tenantId : undefined);
+  const note = (id: string | undefined) => id && recordActivity(call, id, occurrenceOf(call, trace, response));
+  if (tenantId) note(tenantId);
+  else if (error?.code === "UNAUTHORIZED" || error?.code === "ORIGIN_NOT_ALLOWED") {
+    call.context.waitUntil(
+      addressee(call, error).then(
+        (tenant) => note(tenant?.id),
+        () => {},
+      ),
+    );
+  }
+}
+
+/** Looked up after the answer, and guarded like any stranger's look-up. A plain host is seldom a tenant's, so it is not. */
+async function addressee(call: Call, { code }: ApiError): Promise<Tenant | null | undefined> {
+  const host = hostOf(call);
+  const isNamed = code === "ORIGIN_NOT_ALLOWED" || nameInHeaders(call) || slugOfHost(call.config, host);
+  return isNamed ? tenantFromRequest(call, VISITOR) : tenantsByHost.peek(host);
+}
