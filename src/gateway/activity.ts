@@ -1,4 +1,4 @@
-import type { Occurrence, Outcome } from "../identity/activity/outcomes.ts";
+import type { Occurrence, Outcome, Refused } from "../identity/activity/outcomes.ts";
 import { recordActivity } from "../identity/activity/recorder.ts";
 import { DeadCredential } from "../identity/dead-credential.ts";
 import { hostOf, slugOfHost, tenantsByHost } from "../identity/directory.ts";
@@ -47,11 +47,15 @@ function originOf({ request }: Call): string | undefined {
     : "(malformed)";
 }
 
+function refusedOf(call: Call, { requestId, route }: Trace, status: number, cause: string): Refused {
+  const method = METHODS.includes(call.request.method) || route === "*" ? call.request.method : "other";
+  return { requestId, method, route, origin: originOf(call), status, cause };
+}
+
 function occurrenceOf(call: Call, trace: Trace, response: Response): Occurrence {
-  const { principal, error, requestId, route } = trace;
+  const { principal, error } = trace;
   const { outcome, cause } = judge(trace, response);
   const who = error instanceof DeadCredential ? error.was : principal?.kind === "visitor" ? undefined : principal;
-  const method = METHODS.includes(call.request.method) || route === "*" ? call.request.method : "other";
   return {
     at: call.startedAt,
     kind: who?.kind ?? "visitor",
@@ -59,10 +63,7 @@ function occurrenceOf(call: Call, trace: Trace, response: Response): Occurrence 
     outcome,
     isAuthenticated: principal !== undefined,
     isOldSecret: principal?.isOldSecret,
-    refused:
-      cause === undefined
-        ? undefined
-        : { requestId, method, route, origin: originOf(call), status: response.status, cause },
+    refused: cause === undefined ? undefined : refusedOf(call, trace, response.status, cause),
   };
 }
 

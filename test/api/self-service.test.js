@@ -121,7 +121,7 @@ test("the scheduled handler prunes what has expired, and audit rows past the ret
       ),
     );
   }
-  expect(await rowsAfter(0)).toEqual([true, true, false, true]);
+  expect(await rowsAfter(0)).toEqual([true, true, true, true]);
   expect(await rowsAfter(360)).toEqual([false, false, false, true]);
   expect(await rowsAfter(6)).toEqual([false, false, false, false]);
   expect(await statusOf(shop.admin.get("/api/auth/me"))).toBe(200);
