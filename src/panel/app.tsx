@@ -14,7 +14,7 @@ function SignedIn({ signIn, change }: { signIn: SignIn; change(signIn?: SignIn, 
 
   function openTenant(tenant: string) {
     change({ ...signIn, tenant });
-    location.hash = "#/keys";
+    location.hash = "#/overview";
   }
 
   async function signOut() {

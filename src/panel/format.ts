@@ -22,3 +22,21 @@ export const inPlainWords = (message: string) =>
     .replace(/\ballowedOrigins\.(\d+)/g, (_, index) => `Allowed origin ${Number(index) + 1}`)
     .replace(/\b(?:permissions|defaultPermissions\.\w+)\.entities\.([^\s.]+)\S*/g, "The grant for $1")
     .replace(/^(?:new_|owner\.)?(password|email|name|slug|label|hostname|scopes|token) /, "The $1 ");
+
+const UNITS = [
+  ["day", 86_400_000],
+  ["hour", 3_600_000],
+  ["minute", 60_000],
+] as const;
+
+/** Such as "3 hours ago", and the date once that is more than a month. */
+export function formatAgo(time: string): string {
+  const elapsed = Date.now() - Date.parse(time);
+  const [unit, length] = UNITS.find(([, length]) => elapsed >= length) ?? [];
+  if (!unit || !length) return "Just now";
+  const count = Math.floor(elapsed / length);
+  return unit === "day" && count > 30 ? formatDate(time) : `${plural(count, unit)} ago`;
+}
+
+export const formatUtcDay = (time: string) =>
+  new Date(time).toLocaleDateString("en", { month: "short", day: "numeric", timeZone: "UTC" });

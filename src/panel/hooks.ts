@@ -1,4 +1,4 @@
-import { useEffect, useState } from "preact/hooks";
+import { useEffect, useLayoutEffect, useState } from "preact/hooks";
 
 export interface Resource<Data> {
   data?: Data;
@@ -36,17 +36,19 @@ export function useSettled(text: string): string {
   return settled;
 }
 
-/** The segments after `#/`. */
-export function useRoute(): string[] {
+/** The segments after `#/`. The address has changed by the time that `beforeLeaving` is asked, so staying puts it back. */
+export function useRoute(beforeLeaving: (leave: () => void, stay: () => void) => void): string[] {
   const [hash, setHash] = useState(location.hash);
-  useEffect(() => {
-    const follow = () => {
+  useLayoutEffect(() => {
+    function leave() {
       setHash(location.hash);
       scrollTo(0, 0);
-    };
+    }
+    const stay = () => history.pushState(null, "", hash);
+    const follow = () => beforeLeaving(leave, stay);
     addEventListener("hashchange", follow);
     return () => removeEventListener("hashchange", follow);
-  }, []);
+  }, [hash]);
   return hash
     .split("/")
     .slice(1)

@@ -5,6 +5,7 @@ import "./styles/base.css";
 import "./styles/layout.css";
 import "./styles/forms.css";
 import "./styles/data.css";
+import "./styles/activity.css";
 import "./styles/grants.css";
 import "./styles/records.css";
 

@@ -4,8 +4,10 @@ import { Apis } from "./access/apis.tsx";
 import { Bots } from "./access/bots.tsx";
 import { Roles } from "./access/roles.tsx";
 import { Users } from "./access/users.tsx";
+import { Refusals } from "./activity/refusals.tsx";
 import { useRoute } from "./hooks.ts";
 import { Keys } from "./keys/keys.tsx";
+import { Overview } from "./overview/overview.tsx";
 import { Records } from "./records/entities.tsx";
 import { Audit } from "./screens/audit.tsx";
 import { SettingsScreen } from "./screens/settings.tsx";
@@ -14,6 +16,7 @@ import { TryKey } from "./screens/try-key.tsx";
 import { useSession } from "./session.ts";
 import { Icon, type IconName } from "./ui/icon.tsx";
 import { Toasts } from "./ui/toast.tsx";
+import { useLeaveWarning } from "./unsaved.tsx";
 
 interface Section {
   path: string;
@@ -23,6 +26,7 @@ interface Section {
 }
 
 const TENANT_SECTIONS: Section[] = [
+  { path: "overview", label: "Overview", icon: "chart", Screen: Overview },
   { path: "keys", label: "Keys", icon: "key", Screen: Keys },
   { path: "records", label: "Records", icon: "table", Screen: Records },
   { path: "roles", label: "Roles", icon: "shield", Screen: Roles },
@@ -30,6 +34,7 @@ const TENANT_SECTIONS: Section[] = [
   { path: "users", label: "Users", icon: "user", Screen: Users },
   { path: "bots", label: "Bots", icon: "bot", Screen: Bots },
   { path: "try", label: "Try a key", icon: "play", Screen: TryKey },
+  { path: "refusals", label: "Refusals", icon: "ban", Screen: Refusals },
   { path: "audit", label: "Audit log", icon: "list", Screen: Audit },
   { path: "settings", label: "Settings", icon: "sliders", Screen: SettingsScreen },
 ];
@@ -38,7 +43,8 @@ const TENANTS: Section = { path: "tenants", label: "Tenants", icon: "globe", Scr
 
 export function Shell({ signOut }: { signOut(): Promise<void> }) {
   const { me } = useSession();
-  const [path, ...route] = useRoute();
+  const { warning, beforeLeaving } = useLeaveWarning();
+  const [path, ...route] = useRoute(beforeLeaving);
   const [isMenuOpen, setMenuOpen] = useState(false);
   const [isLeaving, setLeaving] = useState(false);
   const sections = [...(me.tenant ? TENANT_SECTIONS : []), ...(me.kind === "operator" ? [TENANTS] : [])];
@@ -89,7 +95,7 @@ export function Shell({ signOut }: { signOut(): Promise<void> }) {
             <strong>{me.name ?? "Operator"}</strong>
             <small>{me.kind === "user" ? me.role : me.kind === "operator" ? "Operator token" : "API key"}</small>
           </div>
-          <button type="button" class="quiet" aria-busy={isLeaving} onClick={leave}>
+          <button type="button" class="quiet" aria-busy={isLeaving} onClick={() => beforeLeaving(leave)}>
             Sign out
           </button>
         </div>
@@ -97,6 +103,7 @@ export function Shell({ signOut }: { signOut(): Promise<void> }) {
       <main tabIndex={-1}>
         <current.Screen route={route} />
       </main>
+      {warning}
       <Toasts />
     </div>
   );

@@ -9,6 +9,7 @@ const stored = async (label) => (await ok(admin.get(PUBLIC_KEYS))).find((key) =>
 
 test("a new public key gets the suggested limits and cache, which show, work and can be cleared", async () => {
   const page = await openPanel(demo.apiKey);
+  await follow(page, "Keys");
   const warning = page.getByText("One visitor can use");
   await press(page, "Create public key");
   await fill(page, { Label: "Catalogue", Role: { label: "storefront" }, "Requests a minute": "60" });
@@ -57,6 +58,7 @@ test("editing a key neither adds limits or a cache nor loses them", async () => 
   const { roleId } = await stored("Demo storefront");
   await ok(admin.post(PUBLIC_KEYS, { label: "Plain", roleId }));
   const page = await openPanel(demo.apiKey);
+  await follow(page, "Keys");
   for (const label of ["Plain", "Demo storefront"]) {
     const before = await stored(label);
     await follow(page, label);
@@ -70,6 +72,7 @@ test("editing a key neither adds limits or a cache nor loses them", async () => 
 
 test("an API key with only a visitor limit is held to it, and shows its use", async () => {
   const page = await openPanel(demo.apiKey);
+  await follow(page, "Keys");
   await follow(page, "API keys");
   await press(page, "Create API key");
   await fill(page, { Label: "Kiosk", "Per visitor, a day": "1" });

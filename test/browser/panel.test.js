@@ -15,6 +15,7 @@ test("a key shows its use and its near expiry, and can be edited and rotated", a
   );
   await times(240, () => reads(key));
   const page = await openPanel(demo.apiKey, { expectedErrors: /status of 400/ });
+  await follow(page, "Keys");
   await see(page, "1 key will expire within 14 days: Spring campaign");
   await look(page, "keys");
 
@@ -174,7 +175,7 @@ test("the operator creates a tenant, attaches a domain and opens it", async () =
   await look(page, "domains");
   await page.keyboard.press("Escape");
   await press(page, "Open second");
-  await see(page, "No public keys yet");
+  await see(page, "First steps");
 });
 
 test("markup in labels, names and records shows as text", async () => {

@@ -32,6 +32,7 @@ test("on a tenant's own host the tenant is filled in; a wrong password and a mem
 test("a session outlives a reload, and ends when its key is revoked", async () => {
   const { key, id } = await ok(admin.post("/api/auth/api-keys", { label: "Short-lived" }));
   const page = await openPanel(key, { expectedErrors: /status of 401/ });
+  await follow(page, "Keys");
   await page.reload();
   await see(page, "Demo storefront");
   await ok(admin.delete(`/api/auth/api-keys/${id}`));
@@ -64,7 +65,7 @@ test("a forgotten password, from the mail to a new login and out again", async (
   await follow(page, "Go to sign-in");
   await fill(page, { Email: demo.owner.email, Password: "a new password" });
   await press(page, "Sign in");
-  await see(page, "Demo storefront");
+  await see(page, "Keys to watch");
   await press(page, "Sign out");
   await see(page, "Forgot your password?");
   expect(await ok(admin.get("/api/audit?action=user.logout"))).toHaveLength(1);

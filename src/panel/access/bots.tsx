@@ -4,6 +4,7 @@ import { formatDate, formatTime } from "../format.ts";
 import { useResource } from "../hooks.ts";
 import { Status } from "../keys/badges.tsx";
 import { useSession } from "../session.ts";
+import { Ago } from "../ui/ago.tsx";
 import { type Dialogs, FormDialog, useDialog } from "../ui/dialog.tsx";
 import { Group, Input } from "../ui/fields.tsx";
 import type { Entries } from "../ui/form.tsx";
@@ -94,6 +95,7 @@ export function Bots() {
                 </>
               ),
               Permissions: (bot) => <PermissionSummary of={bot.permissions} />,
+              "Last seen": ({ lastSeenAt }) => <Ago time={lastSeenAt} />,
               Status: (bot) =>
                 bot.lockedUntil && bot.status === "active" ? (
                   <Badge tone="warning">Locked until {formatTime(bot.lockedUntil)}</Badge>

@@ -1,19 +1,28 @@
+import { useState } from "preact/hooks";
 import type { User } from "../../client/index.ts";
 import { capitalise } from "../format.ts";
-import { useResource } from "../hooks.ts";
+import { useResource, useSettled } from "../hooks.ts";
 import { useSession } from "../session.ts";
+import { Ago } from "../ui/ago.tsx";
 import { useDialog } from "../ui/dialog.tsx";
 import { CreateButton, Page, RowButton } from "../ui/page.tsx";
+import { Pager, usePages } from "../ui/pages.tsx";
+import { Search } from "../ui/search.tsx";
 import { Badge, Empty, Loaded } from "../ui/states.tsx";
 import { Table } from "../ui/table.tsx";
 import { UserEditor } from "./user-editor.tsx";
 
 export function Users() {
   const { api, me } = useSession();
-  const people = useResource(() => Promise.all([api.list("GET /api/auth/tenant/users"), api.list("GET /api/roles")]));
+  const [typed, setTyped] = useState("");
+  const search = useSettled(typed.trim());
+  const people = usePages(
+    (cursor) => api.page("GET /api/auth/tenant/users", { query: { search, limit: 50, cursor } }),
+    search,
+  );
+  const roles = useResource(() => api.list("GET /api/roles"));
   const dialogs = useDialog(people.reload);
-  const edit = (user?: User) =>
-    dialogs.open(<UserEditor user={user} roles={people.data?.[1] ?? []} dialogs={dialogs} />);
+  const edit = (user?: User) => dialogs.open(<UserEditor user={user} roles={roles.data ?? []} dialogs={dialogs} />);
   const remove = ({ id, name }: User) =>
     dialogs.confirm({
       title: `Delete ${name}?`,
@@ -27,10 +36,11 @@ export function Users() {
     <Page
       title="Users"
       lead="People who log in with an email and a password."
-      actions={people.data && <CreateButton onClick={() => edit()}>Create user</CreateButton>}
+      actions={roles.data && <CreateButton onClick={() => edit()}>Create user</CreateButton>}
     >
-      <Loaded resource={people}>
-        {([users]) => (
+      <Search label="Search users" by="name or email" value={typed} onInput={setTyped} />
+      <Loaded resource={roles.data ? people : { ...roles, data: undefined }}>
+        {({ items: users }) => (
           <Table
             rows={users}
             columns={{
@@ -43,6 +53,7 @@ export function Users() {
               Role: ({ role }) => capitalise(role),
               "Assigned roles": ({ roles }) =>
                 roles.map(({ name }) => name).join(", ") || <span class="muted">None</span>,
+              "Last login": ({ lastLogin }) => <Ago time={lastLogin} otherwise="Never" />,
               Status: ({ isActive }) => (
                 <Badge tone={isActive ? "good" : "plain"}>{isActive ? "Active" : "Inactive"}</Badge>
               ),
@@ -59,10 +70,17 @@ export function Users() {
                 </>
               )
             }
-            empty={<Empty title="No users yet">Create an owner, so that you can sign in here with a password.</Empty>}
+            empty={
+              search || people.back ? (
+                <Empty title="Nothing matches">Try a part of a name or an email.</Empty>
+              ) : (
+                <Empty title="No users yet">Create an owner, so that you can sign in here with a password.</Empty>
+              )
+            }
           />
         )}
       </Loaded>
+      <Pager of={people} back="Previous" forward="Next" />
       {dialogs.dialog}
     </Page>
   );

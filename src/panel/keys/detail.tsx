@@ -1,11 +1,15 @@
+import { RecentRefusals } from "../activity/refusal-table.tsx";
 import { formatDate } from "../format.ts";
 import { useSession } from "../session.ts";
+import { Ago } from "../ui/ago.tsx";
 import { Page } from "../ui/page.tsx";
 import { Facts } from "../ui/table.tsx";
 import { Expiry, Status } from "./badges.tsx";
 import { EditKey, type KeyProps, RotateKey } from "./forms.tsx";
 import { accessOf, COLLECTIONS, KINDS, nameOf, paramsOf } from "./kinds.ts";
 import { cacheOf, keyLimitsOf, visitorLimitsOf } from "./limits.ts";
+import { OldSecret } from "./old-secret.tsx";
+import { RenewKey } from "./renew.tsx";
 import { UsageCard } from "./usage.tsx";
 
 export function KeyDetail({ mayEdit, ...props }: KeyProps & { mayEdit: boolean }) {
@@ -26,6 +30,9 @@ export function KeyDetail({ mayEdit, ...props }: KeyProps & { mayEdit: boolean }
       <button type="button" onClick={() => dialogs.open(<EditKey {...props} />)}>
         Edit
       </button>
+      <button type="button" onClick={() => dialogs.open(<RenewKey {...props} />)}>
+        Renew
+      </button>
       <button type="button" onClick={() => dialogs.open(<RotateKey {...props} />)}>
         Rotate
       </button>
@@ -45,6 +52,7 @@ export function KeyDetail({ mayEdit, ...props }: KeyProps & { mayEdit: boolean }
         lead={<span class="mono">{key.keyPrefix}…</span>}
         actions={mayEdit && key.status === "active" && actions}
       >
+        <OldSecret of={key} />
         <section class="card">
           <Facts
             facts={{
@@ -55,6 +63,7 @@ export function KeyDetail({ mayEdit, ...props }: KeyProps & { mayEdit: boolean }
               "Per visitor": visitorLimitsOf(key) || "None",
               ...(kind === "public" && { Cache: cacheOf(key) || "None" }),
               Created: formatDate(key.createdAt),
+              "Last used": <Ago time={key.lastUsedAt} />,
               Expires: <Expiry of={key} />,
               "Allowed origins": (
                 <span class="lines">{key.allowedOrigins.join("\n") || "As in the tenant's settings"}</span>
@@ -65,8 +74,9 @@ export function KeyDetail({ mayEdit, ...props }: KeyProps & { mayEdit: boolean }
         {keyLimitsOf(key) || visitorLimitsOf(key) ? (
           <UsageCard kind={kind} of={key} />
         ) : (
-          <p class="muted">Requests are counted only for a key that has a limit.</p>
+          <p class="muted">Exact counts are kept only for a key that has a limit.</p>
         )}
+        <RecentRefusals credential={key.id} />
       </Page>
     </>
   );

@@ -6,7 +6,16 @@ import { type Dialogs, FormDialog } from "../ui/dialog.tsx";
 import { Checkbox, Group, Input, Select } from "../ui/fields.tsx";
 import type { Entries } from "../ui/form.tsx";
 import { Issued } from "./issued.tsx";
-import { type Catalogue, COLLECTIONS, KINDS, type Kind, nameOf, paramsOf, sampleEntity } from "./kinds.ts";
+import {
+  type Catalogue,
+  COLLECTIONS,
+  KINDS,
+  type Kind,
+  MAX_TTL_DAYS,
+  nameOf,
+  paramsOf,
+  sampleEntity,
+} from "./kinds.ts";
 import { SUGGESTED } from "./limits.ts";
 import { Restrictions, readRestrictions } from "./restrictions.tsx";
 
@@ -86,12 +95,19 @@ export function CreateKey(props: Props) {
   }
   const create = async (entries: Entries) => showIssued(props, "Key created", await issue(entries));
 
-  const lifetime = isPublic ? { initial: 90, max: 365, required: true } : { max: 3650, placeholder: "Never" };
+  const lifetime = isPublic ? { initial: 90, required: true } : { placeholder: "Never" };
   return (
     <FormDialog title={`Create ${KINDS[kind].noun}`} submit="Create key" onClose={dialogs.close} onSubmit={create}>
       <div class="pair">
         <Input label="Label" name="label" required />
-        <Input label="Expires after (days)" name="ttlDays" type="number" min={1} {...lifetime} />
+        <Input
+          label="Expires after (days)"
+          name="ttlDays"
+          type="number"
+          min={1}
+          max={MAX_TTL_DAYS[kind]}
+          {...lifetime}
+        />
       </div>
       {isPublic && <PublicAccess {...catalogue} />}
       {kind === "platform" && <PlatformAccess {...catalogue} />}

@@ -1,64 +1,21 @@
-import { plural } from "../format.ts";
+import { useState } from "preact/hooks";
 import { useResource } from "../hooks.ts";
 import { useSession } from "../session.ts";
 import { useDialog } from "../ui/dialog.tsx";
 import { CreateButton, Page } from "../ui/page.tsx";
-import { Empty, Loaded, Notice } from "../ui/states.tsx";
-import { Table } from "../ui/table.tsx";
-import { Expiry, Status } from "./badges.tsx";
+import { Search } from "../ui/search.tsx";
+import { Loaded } from "../ui/states.tsx";
 import { KeyDetail } from "./detail.tsx";
 import { CreateKey } from "./forms.tsx";
-import { accessOf, type Catalogue, expiresSoon, KINDS, type Kind, loadCatalogue, nameOf, SOON_DAYS } from "./kinds.ts";
-import { cacheOf, keyLimitsOf, visitorLimitsOf } from "./limits.ts";
-
-function KeyTable({ kind, catalogue }: { kind: Kind; catalogue: Catalogue }) {
-  const expiring = catalogue.keys.filter(expiresSoon);
-  return (
-    <>
-      {expiring.length > 0 && (
-        <Notice tone="warning">
-          {plural(expiring.length, "key")} will expire within {SOON_DAYS} days: {expiring.map(nameOf).join(", ")}.
-        </Notice>
-      )}
-      <Table
-        rows={catalogue.keys}
-        columns={{
-          Key: (key) => (
-            <>
-              <a href={`#/keys/${kind}/${key.id}`}>{nameOf(key)}</a>
-              <small class="mono">{key.keyPrefix}…</small>
-            </>
-          ),
-          Access: (key) => accessOf(key, catalogue),
-          Limits: (key) => (
-            <>
-              {keyLimitsOf(key) || (visitorLimitsOf(key) ? "None overall" : "None")}
-              {visitorLimitsOf(key) && <small>Per visitor: {visitorLimitsOf(key)}</small>}
-              {cacheOf(key) && <small>Cache: {cacheOf(key)}</small>}
-            </>
-          ),
-          Expires: (key) => <Expiry of={key} />,
-          Status: (key) => <Status of={key} />,
-        }}
-        empty={
-          <Empty title={`No ${KINDS[kind].noun}s yet`}>
-            {kind === "platform" && catalogue.apis.length === 0 ? (
-              <a href="#/apis">Define a platform API first</a>
-            ) : (
-              "Create one, and it will be listed here."
-            )}
-          </Empty>
-        }
-      />
-    </>
-  );
-}
+import { KINDS, type Kind, loadCatalogue } from "./kinds.ts";
+import { KeyTable } from "./table.tsx";
 
 export function Keys({ route: [segment = "", id] }: { route: string[] }) {
   const { api, me } = useSession();
   const kind = Object.hasOwn(KINDS, segment) ? (segment as Kind) : "public";
   const catalogue = useResource(() => loadCatalogue(api, kind), kind);
   const dialogs = useDialog(catalogue.reload);
+  const [search, setSearch] = useState("");
   const { data } = catalogue;
   const mayEdit = kind !== "api" || me.role === "owner";
   const shown = data?.keys.find((key) => key.id === id);
@@ -91,7 +48,8 @@ export function Keys({ route: [segment = "", id] }: { route: string[] }) {
           <p class="muted">
             {KINDS[kind].purpose} {!mayEdit && "Only an owner can change these."}
           </p>
-          <Loaded resource={catalogue}>{(data) => <KeyTable kind={kind} catalogue={data} />}</Loaded>
+          <Search label="Search keys" by="label, prefix, role or origin" value={search} onInput={setSearch} />
+          <Loaded resource={catalogue}>{(data) => <KeyTable kind={kind} catalogue={data} search={search} />}</Loaded>
         </Page>
       )}
       {dialogs.dialog}

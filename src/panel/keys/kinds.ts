@@ -19,6 +19,8 @@ export const KINDS = {
 
 export type Kind = keyof typeof KINDS;
 
+export const MAX_TTL_DAYS = { public: 365, platform: 3650, api: 3650 };
+
 /** The three collections have the same operations, so a route is written once, as `GET ${COLLECTIONS[kind]}/{id}`. */
 export const COLLECTIONS = {
   public: "/api/auth/public-keys",
@@ -53,6 +55,17 @@ export async function loadCatalogue(api: Client, kind: Kind): Promise<Catalogue>
 export function accessOf(key: Key, { roles, apis }: Catalogue): string {
   if (key.apiId) return `${apis.find(({ id }) => id === key.apiId)?.name} · ${key.role}`;
   return key.scopes ? (roles.find(({ id }) => id === key.roleId)?.name ?? "Deleted role") : "Everything";
+}
+
+/** A whole key finds itself by its prefix. */
+export function matches(key: Key, search: string, catalogue: Catalogue): boolean {
+  const wanted = search.trim().toLowerCase();
+  const texts = [key.label ?? "", key.keyPrefix, accessOf(key, catalogue), ...key.allowedOrigins];
+  return (
+    wanted === key.id ||
+    wanted.startsWith(key.keyPrefix.toLowerCase()) ||
+    texts.some((text) => text.toLowerCase().includes(wanted))
+  );
 }
 
 /** An entity that the key can read, for its snippets. */

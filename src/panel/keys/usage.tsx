@@ -1,14 +1,11 @@
 import type { Key, KeyUsage } from "../../client/index.ts";
-import { formatNumber, plural } from "../format.ts";
+import { formatNumber, formatUtcDay, plural } from "../format.ts";
 import { useResource } from "../hooks.ts";
 import { useSession } from "../session.ts";
 import { Loaded } from "../ui/states.tsx";
 import type { Kind } from "./kinds.ts";
 import { COLLECTIONS, paramsOf } from "./kinds.ts";
 import { keyLimitsOf } from "./limits.ts";
-
-const utcDay = (date = "") =>
-  new Date(date).toLocaleDateString("en", { month: "short", day: "numeric", timeZone: "UTC" });
 
 const Gauge = ({ label, used, limit }: KeyUsage["today"] & { label: string }) => (
   <div class="gauge">
@@ -41,13 +38,13 @@ function Chart({ days }: Pick<KeyUsage, "days">) {
               width={8}
               height={height}
             >
-              <title>{`${utcDay(date)}: ${plural(count, "request")}`}</title>
+              <title>{`${formatUtcDay(date)}: ${plural(count, "request")}`}</title>
             </rect>
           );
         })}
       </svg>
       <div class="axis">
-        <span>{utcDay(days[0]?.date)}</span>
+        <span>{days[0] && formatUtcDay(days[0].date)}</span>
         <span>Today</span>
       </div>
     </figure>

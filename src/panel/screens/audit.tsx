@@ -1,28 +1,55 @@
 import { useState } from "preact/hooks";
 import type { AuditEntry } from "../../client/index.ts";
+import { kindOf } from "../activity/words.ts";
 import { formatTime } from "../format.ts";
-import { useResource } from "../hooks.ts";
 import { useSession } from "../session.ts";
 import { Dialog, useDialog } from "../ui/dialog.tsx";
 import { Input } from "../ui/fields.tsx";
 import { Form } from "../ui/form.tsx";
 import { Page, RowButton } from "../ui/page.tsx";
+import { Pager, usePages } from "../ui/pages.tsx";
 import { Empty, Loaded } from "../ui/states.tsx";
 import { Facts, Table } from "../ui/table.tsx";
 
-const actorOf = ({ actor }: AuditEntry) => actor.name ?? actor.kind.replace("_", " ");
+const actorOf = ({ actor }: AuditEntry) => (
+  <>
+    {actor.name ?? kindOf(actor)}
+    {actor.name && <small>{kindOf(actor)}</small>}
+  </>
+);
 
-const subjectOf = ({ details, targetId }: AuditEntry) =>
-  [details.label, details.name, details.email].find((name) => typeof name === "string") ?? (
-    <span class="mono muted">{targetId.replace(/^([0-9a-f]{8})-.*/, "$1…")}</span>
+/** Its target is the user, but the name that it records is the role's. */
+const isAssignment = ({ action }: AuditEntry) => /^role\.(un)?assign$/.test(action);
+
+const nameIn = (entry: AuditEntry) =>
+  isAssignment(entry)
+    ? undefined
+    : [entry.details.label, entry.details.email, entry.details.name].find((name) => typeof name === "string");
+
+/** A deleted target goes by the name that this entry, or another on the page, recorded for it. */
+function subjectOf(entry: AuditEntry, page: AuditEntry[]) {
+  const { action, targetId, targetName } = entry;
+  if (action.startsWith("domain.")) return targetId;
+  if (targetName) return targetName;
+  const name = [entry, ...page.filter((other) => other.targetId === targetId)].map(nameIn).find(Boolean);
+  const noun = isAssignment(entry) ? "user" : action.replace(/\..*/, "").replace("_", " ").replace("api", "API");
+  return name ? (
+    <>
+      {name}
+      <small>Deleted {noun}</small>
+    </>
+  ) : (
+    <span class="muted">Deleted {noun}</span>
   );
+}
 
-const Details = ({ entry, onClose }: { entry: AuditEntry; onClose(): void }) => (
+const Details = ({ entry, page, onClose }: { entry: AuditEntry; page: AuditEntry[]; onClose(): void }) => (
   <Dialog title={entry.action} onClose={onClose}>
     <Facts
       facts={{
         When: formatTime(entry.createdAt),
         By: actorOf(entry),
+        Subject: subjectOf(entry, page),
         "Target id": <span class="mono">{entry.targetId}</span>,
       }}
     />
@@ -32,22 +59,19 @@ const Details = ({ entry, onClose }: { entry: AuditEntry; onClose(): void }) => 
 
 export function Audit() {
   const { api } = useSession();
-  /** `cursors` leads from the first page to the one that is shown. */
-  const [view, setView] = useState({ action: "", targetId: "", cursors: [""] });
-  const { cursors, ...filter } = view;
-  const query = { ...filter, limit: 25, cursor: cursors.at(-1) ?? "" };
-  const page = useResource(() => api.page("GET /api/audit", { query }), JSON.stringify(query));
+  const [filter, setFilter] = useState({ action: "", targetId: "" });
+  const page = usePages(
+    (cursor) => api.page("GET /api/audit", { query: { ...filter, limit: 25, cursor } }),
+    JSON.stringify(filter),
+  );
   const { dialog, open, close } = useDialog(page.reload);
-  const nextCursor = page.data?.nextCursor;
 
   return (
     <Page title="Audit log" lead="Who changed what, newest first.">
       <div class="toolbar">
         <Form
           submit="Filter"
-          onSubmit={async ({ text }) =>
-            setView({ action: text("action").trim(), targetId: text("targetId").trim(), cursors: [""] })
-          }
+          onSubmit={async ({ text }) => setFilter({ action: text("action").trim(), targetId: text("targetId").trim() })}
         >
           <Input label="Action" name="action" placeholder="public_key.revoke" />
           <Input label="Target id" name="targetId" />
@@ -59,12 +83,12 @@ export function Audit() {
             rows={items}
             columns={{
               Action: ({ action }) => <span class="mono">{action}</span>,
-              Subject: subjectOf,
+              Subject: (entry) => subjectOf(entry, items),
               By: actorOf,
               When: ({ createdAt }) => <span class="nowrap">{formatTime(createdAt)}</span>,
             }}
             actions={(entry) => (
-              <RowButton of={entry.action} onClick={() => open(<Details entry={entry} onClose={close} />)}>
+              <RowButton of={entry.action} onClick={() => open(<Details entry={entry} page={items} onClose={close} />)}>
                 Details
               </RowButton>
             )}
@@ -72,24 +96,7 @@ export function Audit() {
           />
         )}
       </Loaded>
-      {(nextCursor || cursors.length > 1) && (
-        <div class="buttons">
-          <button
-            type="button"
-            disabled={cursors.length === 1}
-            onClick={() => setView({ ...view, cursors: cursors.slice(0, -1) })}
-          >
-            Newer
-          </button>
-          <button
-            type="button"
-            disabled={!nextCursor}
-            onClick={() => setView({ ...view, cursors: [...cursors, nextCursor ?? ""] })}
-          >
-            Older
-          </button>
-        </div>
-      )}
+      <Pager of={page} back="Newer" forward="Older" />
       {dialog}
     </Page>
   );

@@ -1,4 +1,4 @@
-import { useState } from "preact/hooks";
+import { useRef, useState } from "preact/hooks";
 import type { Role, Settings } from "../../client/index.ts";
 import { distinct } from "../../rules/values.ts";
 import { toEntities, toRows } from "../access/grant-rows.ts";
@@ -7,10 +7,11 @@ import { splitList } from "../format.ts";
 import { useResource } from "../hooks.ts";
 import { useSession } from "../session.ts";
 import { Checkbox, Group, Input, Origins } from "../ui/fields.tsx";
-import { type Entries, Form } from "../ui/form.tsx";
+import { Entries, Form } from "../ui/form.tsx";
 import { Page } from "../ui/page.tsx";
 import { Loaded } from "../ui/states.tsx";
 import { toast } from "../ui/toast.tsx";
+import { useUnsaved } from "../unsaved.tsx";
 import { useDomains } from "./domains.tsx";
 import { NewcomerRole } from "./newcomer-role.tsx";
 
@@ -27,8 +28,11 @@ function SettingsForm({ slug, settings, roles }: { slug: string; settings: Setti
     member.filter(({ actions }) => actions.length > 0).map(({ entity }) => entity.trim()),
   );
 
-  async function save(entries: Entries) {
-    const body = {
+  const form = useRef<HTMLFormElement>(null);
+  const markSaved = useUnsaved(() => form.current && read(new Entries(form.current)));
+
+  function read(entries: Entries) {
+    return {
       ...Object.fromEntries(SWITCHES.map(([name]) => [name, entries.isChecked(name)])),
       selfRegistrationEnabled: entries.isChecked("selfRegistrationEnabled"),
       selfRegistrationRoleId: entries.text("selfRegistrationRoleId") || null,
@@ -37,12 +41,17 @@ function SettingsForm({ slug, settings, roles }: { slug: string; settings: Setti
       allowedOrigins: splitList(entries.text("allowedOrigins")),
       defaultPermissions: { member: { entities: toEntities(member) }, viewer: { entities: toEntities(viewer) } },
     };
+  }
+
+  async function save(entries: Entries) {
+    const body = read(entries);
     await api.call("PUT /api/auth/tenants/{id}/settings", { params: { id: slug }, body });
+    markSaved(body);
     toast("Settings saved");
   }
 
   return (
-    <Form submit="Save settings" onSubmit={save}>
+    <Form formRef={form} submit="Save settings" onSubmit={save}>
       <section class="card">
         <h2>Registration</h2>
         <Checkbox

@@ -1,6 +1,8 @@
 import { useState } from "preact/hooks";
+import type { Output } from "../../client/index.ts";
 import { parseExact } from "../../rules/values.ts";
 import { EntityNames } from "../access/entity-names.tsx";
+import { kindOf, pageOf, withLocalTimes } from "../activity/words.ts";
 import { type Exposure, exposureOf } from "../fields/exposure.ts";
 import { ExposureReport } from "../fields/exposure-report.tsx";
 import { gateway, useSession } from "../session.ts";
@@ -19,13 +21,26 @@ const SHOWN_HEADERS = [
   "Cache-Status",
 ];
 
+type Verdict = Output<"POST /api/activity/inspect">;
+
 interface Trial {
   response: Response;
   body: { data?: { items?: object[] }; error?: { message: string } };
   exposure?: Exposure;
+  verdict?: Verdict;
 }
 
-function Result({ response, body, exposure }: Trial) {
+function TrueCause({ credential, cause }: Verdict) {
+  const page = credential && pageOf(credential);
+  return (
+    <Notice tone="bad">
+      <strong>{credential ? `${kindOf(credential)} refused` : "Refused"}:</strong> {withLocalTimes(cause ?? "")}. The
+      caller is not told this. {page && <a href={page}>Open the key</a>}
+    </Notice>
+  );
+}
+
+function Result({ response, body, exposure, verdict }: Trial) {
   const headers = SHOWN_HEADERS.filter((name) => response.headers.has(name));
   return (
     <section class="card" aria-label="Answer" aria-live="polite">
@@ -33,7 +48,7 @@ function Result({ response, body, exposure }: Trial) {
         <h2>Answer</h2>
         <Badge tone={response.ok ? "good" : "bad"}>Status {response.status}</Badge>
       </header>
-      {body.error && <Notice tone="warning">{body.error.message}</Notice>}
+      {verdict?.cause ? <TrueCause {...verdict} /> : body.error && <Notice tone="warning">{body.error.message}</Notice>}
       {headers.length > 0 && (
         <Facts facts={Object.fromEntries(headers.map((name) => [name, response.headers.get(name)]))} />
       )}
@@ -51,7 +66,8 @@ export function TryKey() {
   // Not as the panel's own session: here a refusal is a result to show, and no reason to sign out.
   async function send({ text }: Entries) {
     setTrial(undefined);
-    const caller = gateway.with({ credential: text("credential").trim(), tenant: me.tenant?.slug });
+    const credential = text("credential").trim();
+    const caller = gateway.with({ credential, tenant: me.tenant?.slug });
     const params = { entity: text("entity").trim() };
     const response = await caller.response("GET /api/entities/{entity}/records", { params });
     const body: Trial["body"] = await response
@@ -59,7 +75,12 @@ export function TryKey() {
       .then(parseExact)
       .catch(() => ({}));
     const exposure = response.ok ? await exposureOf(api, caller, params.entity, body.data?.items ?? []) : undefined;
-    setTrial({ response, body, exposure });
+    // The answer is worth showing even if its cause cannot be had.
+    const verdict =
+      response.status === 401
+        ? await api.call("POST /api/activity/inspect", { body: { credential } }).catch(() => undefined)
+        : undefined;
+    setTrial({ response, body, exposure, verdict });
   }
 
   return (

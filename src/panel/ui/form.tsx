@@ -1,4 +1,4 @@
-import type { ComponentChildren } from "preact";
+import type { ComponentChildren, Ref } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
 import { inPlainWords } from "../format.ts";
 import { Notice } from "./states.tsx";
@@ -25,10 +25,11 @@ export interface FormProps {
   /** What it throws is shown above the buttons, and everything that was typed stays. */
   onSubmit(entries: Entries): Promise<unknown>;
   onCancel?(): void;
+  formRef?: Ref<HTMLFormElement>;
   children?: ComponentChildren;
 }
 
-export function Form({ submit, isDestructive, onSubmit, onCancel, children }: FormProps) {
+export function Form({ submit, isDestructive, onSubmit, onCancel, formRef, children }: FormProps) {
   const [{ isBusy, error }, setState] = useState<{ isBusy?: boolean; error?: string }>({});
   const footer = useRef<HTMLElement>(null);
   useEffect(() => {
@@ -48,7 +49,7 @@ export function Form({ submit, isDestructive, onSubmit, onCancel, children }: Fo
   }
 
   return (
-    <form onSubmit={handle}>
+    <form ref={formRef} onSubmit={handle}>
       {children}
       <footer ref={footer}>
         {error && <Notice tone="bad">{error}</Notice>}

@@ -49,6 +49,12 @@ export const CreateButton = ({ onClick, children }: { onClick(): void; children:
   </button>
 );
 
+export const RefreshButton = ({ onClick }: { onClick(): void }) => (
+  <button type="button" onClick={onClick}>
+    Refresh
+  </button>
+);
+
 /** An action in a table's row. `of` tells a screen reader which row. */
 export const RowButton = ({ of, onClick, children }: { of: string; onClick(): void; children: string }) => (
   <button type="button" class="quiet" aria-label={`${children} ${of}`} onClick={onClick}>

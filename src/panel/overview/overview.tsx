@@ -1,0 +1,65 @@
+import { useState } from "preact/hooks";
+import type { Client } from "../../client/index.ts";
+import { RecentRefusals } from "../activity/refusal-table.tsx";
+import { DELAY } from "../activity/words.ts";
+import { useResource } from "../hooks.ts";
+import { KINDS, type Kind, loadCatalogue } from "../keys/kinds.ts";
+import { useSession } from "../session.ts";
+import { Page, RefreshButton } from "../ui/page.tsx";
+import { Loaded } from "../ui/states.tsx";
+import { Attention } from "./attention.tsx";
+import { findConcerns } from "./concerns.ts";
+import { FirstSteps } from "./first-steps.tsx";
+import { Busiest, Traffic } from "./traffic.tsx";
+
+/** The panel's own requests are traffic too, so a little of it does not show that a tenant is in use. */
+const REQUESTS_OF_A_TENANT_IN_USE = 1000;
+
+async function loadOverview(api: Client) {
+  const [activity, catalogues] = await Promise.all([
+    api.call("GET /api/activity"),
+    Promise.all(
+      (Object.keys(KINDS) as Kind[]).map(async (family) => ({ family, ...(await loadCatalogue(api, family)) })),
+    ),
+  ]);
+  const keys = catalogues.flatMap(({ family, keys }) => keys.map((key) => ({ ...key, family })));
+  const passed = activity.days.reduce((sum, day) => sum + day.passed, 0);
+  return {
+    activity,
+    concerns: await findConcerns(api, keys, activity),
+    // A tenant starts with an API key.
+    isNew: keys.every(({ family }) => family === "api") && passed < REQUESTS_OF_A_TENANT_IN_USE,
+    hasRole: catalogues.some(({ roles }) => roles.some(({ isSystem }) => !isSystem)),
+  };
+}
+
+export function Overview() {
+  const { api } = useSession();
+  const overview = useResource(() => loadOverview(api));
+  const [round, setRound] = useState(0);
+
+  function refresh() {
+    overview.reload();
+    setRound(round + 1);
+  }
+
+  return (
+    <Page
+      title="Overview"
+      lead={`Who calls, and what is refused. ${DELAY}`}
+      actions={<RefreshButton onClick={refresh} />}
+    >
+      <Loaded resource={overview}>
+        {({ activity, concerns, isNew, hasRole }) => (
+          <>
+            {isNew && <FirstSteps hasRole={hasRole} />}
+            <Traffic activity={activity} />
+            <Attention {...concerns} />
+            <RecentRefusals key={round} />
+            <Busiest activity={activity} />
+          </>
+        )}
+      </Loaded>
+    </Page>
+  );
+}
