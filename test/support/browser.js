@@ -104,7 +104,7 @@ export async function takeSecret(page, what = "key") {
 }
 
 /** Checks that the screen fits a desktop and a phone. With SCREENSHOTS set to a folder, it saves both there. */
-export async function look(page, name) {
+export async function look(page, name, { fullPage = false } = {}) {
   await page.getByLabel("Loading").first().waitFor({ state: "detached" });
   for (const [device, size, colorScheme] of [
     ["phone", PHONE, "dark"],
@@ -120,6 +120,6 @@ export async function look(page, name) {
     expect(overflowing, `${name} on a ${device}`).toBe(0);
     if (!process.env.SCREENSHOTS) continue;
     mkdirSync(process.env.SCREENSHOTS, { recursive: true });
-    await page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}-${device}.png`) });
+    await page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}-${device}.png`), fullPage });
   }
 }
