@@ -1,7 +1,7 @@
--- Times are ISO 8601 text in UTC. `seq` orders a list and is its cursor; `id` is the public UUID.
--- No triggers: `wrangler d1 migrations apply --remote` can fail on them.
+-- Times are ISO 8601 text in UTC. seq orders a list and is its cursor, and id is the public UUID.
+-- No triggers: wrangler d1 migrations apply --remote can fail on them.
 
--- CORS allowlists, named by the SHA-256 of `origins` and never changed. KV holds copies.
+-- CORS allowlists, named by the SHA-256 of origins and never changed. KV holds copies.
 CREATE TABLE origin_lists (
   hash TEXT PRIMARY KEY,
   origins TEXT NOT NULL
@@ -27,7 +27,7 @@ CREATE TABLE domains (
 ) STRICT;
 CREATE INDEX domains_by_tenant ON domains (tenant_id);
 
--- A system role has no `permissions` of its own: they follow from its name and the tenant's settings.
+-- A system role has no permissions of its own: they follow from its name and the settings of the tenant.
 CREATE TABLE roles (
   seq INTEGER PRIMARY KEY,
   id TEXT NOT NULL UNIQUE,
@@ -52,7 +52,7 @@ CREATE TABLE apis (
 ) STRICT;
 CREATE INDEX apis_by_tenant ON apis (tenant_id);
 
--- All three kinds of key. `role_id` and `scopes` belong to public keys, `api_id` and `api_role` to platform keys.
+-- All three kinds of key. role_id and scopes belong to public keys, api_id and api_role to platform keys.
 CREATE TABLE keys (
   seq INTEGER PRIMARY KEY,
   id TEXT NOT NULL UNIQUE,
@@ -77,7 +77,7 @@ CREATE INDEX keys_by_api ON keys (api_id);
 CREATE INDEX keys_with_origins ON keys (tenant_id, origins_hash, expires_at)
   WHERE origins_hash IS NOT NULL AND revoked_at IS NULL;
 
--- The SHA-256 of each secret of a key. The current one has no `retires_at`; rotated ones last until then.
+-- The SHA-256 of each secret of a key. The current one has no retires_at, and rotated ones last until then.
 CREATE TABLE key_secrets (
   hash TEXT PRIMARY KEY,
   key_id TEXT NOT NULL REFERENCES keys (id),
@@ -110,7 +110,7 @@ CREATE TABLE user_roles (
 ) STRICT, WITHOUT ROWID;
 CREATE INDEX user_roles_by_role ON user_roles (role_id);
 
--- One row per user token; `id` is the token's `jti`. Deleting the row ends the token.
+-- One row per user token. id is the jti of the token. Deleting the row ends the token.
 CREATE TABLE sessions (
   id TEXT PRIMARY KEY,
   user_id TEXT NOT NULL REFERENCES users (id) ON DELETE CASCADE,
@@ -127,7 +127,7 @@ CREATE TABLE reset_tokens (
 ) STRICT, WITHOUT ROWID;
 CREATE INDEX reset_tokens_by_expiry ON reset_tokens (expires_at);
 
--- `secret_id` changes with the secret and is each token's `jti`, so a new secret ends the tokens.
+-- secret_id changes with the secret and is the jti of each token, so a new secret ends the tokens.
 CREATE TABLE bots (
   seq INTEGER PRIMARY KEY,
   id TEXT NOT NULL UNIQUE,
@@ -167,7 +167,7 @@ CREATE TABLE preconditions (
   holds INTEGER NOT NULL CONSTRAINT precondition CHECK (holds)
 ) STRICT;
 
--- Changes that concern one user raise `user_version` in place of `access_version`. `changed_users` holds the first
+-- Changes that concern one user raise user_version in place of access_version. changed_users holds the first
 -- 8 characters of the id of each of the last 100 such users, newest first.
 ALTER TABLE tenants ADD COLUMN user_version INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE tenants ADD COLUMN changed_users TEXT NOT NULL DEFAULT '';
@@ -186,7 +186,7 @@ ALTER TABLE keys ADD COLUMN old_secret_used_at TEXT;
 ALTER TABLE users ADD COLUMN last_login_at TEXT;
 ALTER TABLE bots ADD COLUMN last_seen_at TEXT;
 
--- Requests, counted twice: with `period` as hour and as day. `credential` is a kind, a colon and an id.
+-- Requests, counted twice: with period as hour and as day. credential is a kind, a colon and an id.
 CREATE TABLE activity (
   tenant_id TEXT NOT NULL,
   period TEXT NOT NULL,

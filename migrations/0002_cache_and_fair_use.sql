@@ -1,4 +1,4 @@
--- Changes that concern one user raise `user_version` in place of `access_version`. `changed_users` holds the first
+-- Changes that concern one user raise user_version in place of access_version. changed_users holds the first
 -- 8 characters of the id of each of the last 100 such users, newest first.
 ALTER TABLE tenants ADD COLUMN user_version INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE tenants ADD COLUMN changed_users TEXT NOT NULL DEFAULT '';

@@ -4,7 +4,7 @@ ALTER TABLE keys ADD COLUMN old_secret_used_at TEXT;
 ALTER TABLE users ADD COLUMN last_login_at TEXT;
 ALTER TABLE bots ADD COLUMN last_seen_at TEXT;
 
--- Requests, counted twice: with `period` as hour and as day. `credential` is a kind, a colon and an id.
+-- Requests, counted twice: with period as hour and as day. credential is a kind, a colon and an id.
 CREATE TABLE activity (
   tenant_id TEXT NOT NULL,
   period TEXT NOT NULL,
