@@ -1,6 +1,6 @@
 // Decides what a deployment does about the PostgreSQL store. Nothing here changes the account.
 import { bindingIn, deployedBindings } from "./deployed.ts";
-import type { Binding, Deployment } from "./deployment.ts";
+import type { Binding, Deployment, DeployRequest } from "./deployment.ts";
 import { CliError } from "./errors.ts";
 import { findHyperdrive } from "./hyperdrive.ts";
 import { refuseContraryVars, storeNameOf } from "./postgres-config.ts";
@@ -12,7 +12,11 @@ export const TABLES = "FYSO_GATEWAY_TABLES";
 
 const HOW_TO_MOVE = "To move them, run `fyso-gateway backup` before the switch and `fyso-gateway restore` after it.";
 
-export function refuseConflicts({ config, vars }: Deployment): void {
+export function refuseConflicts({ config, vars, allowedChanges }: DeployRequest): void {
+  if (allowedChanges.includes("RECORD_STORE"))
+    throw new CliError(
+      "--allow-change RECORD_STORE does not leave the PostgreSQL store. See docs/postgres.md, Moving.",
+    );
   refuseContraryVars(vars);
   if (!config.name) throw new CliError("The configuration needs a name, after which the PostgreSQL store is named.");
   if (process.env.CLOUDFLARE_ENV)

@@ -1,5 +1,5 @@
 import { TABLES } from "./deploy-postgres-plan.ts";
-import type { Deployment, Step } from "./deployment.ts";
+import type { DeployRequest, Step } from "./deployment.ts";
 import { varFlags } from "./flags.ts";
 import { saveHyperdrive, turnCachingOff } from "./hyperdrive.ts";
 import { boundToStore, POSTGRES_SETTINGS, storeConfigFor, storeNameOf } from "./postgres-config.ts";
@@ -10,13 +10,15 @@ import type { Environment } from "./wrangler.ts";
 const UNDER_ITS_OWN_NAME = { WRANGLER_CI_OVERRIDE_NAME: undefined, WRANGLER_CI_MATCH_TAG: undefined };
 
 /** `wrangler deploy` for the gateway, bound to the PostgreSQL store if it has one. */
-export function deployGateway({ wrangler, config, vars, postgres }: Deployment, flags: string[], env?: Environment) {
-  if (!postgres) return wrangler(["deploy", ...flags, ...varFlags(vars)], env);
-  return wrangler(["deploy", ...flags, ...varFlags({ ...vars, ...POSTGRES_SETTINGS })], env, boundToStore(config));
+export function deployGateway(deployment: DeployRequest, flags: string[], env?: Environment) {
+  const { wrangler, config, amendedConfig, vars, postgres } = deployment;
+  if (!postgres) return wrangler(["deploy", ...flags, ...varFlags(vars)], env, amendedConfig);
+  const bound = boundToStore(amendedConfig ?? config);
+  return wrangler(["deploy", ...flags, ...varFlags({ ...vars, ...POSTGRES_SETTINGS })], env, bound);
 }
 
 export function deployStore(
-  { wrangler, config, postgres: { url, tables, hyperdrive } = {} }: Deployment,
+  { wrangler, config, postgres: { url, tables, hyperdrive } = {} }: DeployRequest,
   flags: string[],
 ) {
   const origin = url?.origin ?? hyperdrive?.origin;

@@ -1,9 +1,10 @@
-import { mkdtemp, readFile, rm, writeFile } from "node:fs/promises";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { Client } from "../client/index.ts";
-import { deployGateway, POSTGRES_STEPS } from "./deploy-postgres.ts";
+import { refuseLosses } from "./deploy-losses.ts";
+import { POSTGRES_STEPS } from "./deploy-postgres.ts";
 import { planPostgres } from "./deploy-postgres-plan.ts";
+import { adoptNamespaces, createDatabase, findDatabase } from "./deploy-storage.ts";
+import { requireSubdomain } from "./deploy-subdomain.ts";
+import { upload } from "./deploy-upload.ts";
 import { deployedBindings } from "./deployed.ts";
 import type { Deployment, Step } from "./deployment.ts";
 import { CliError } from "./errors.ts";
@@ -33,24 +34,11 @@ async function makeMissingSecrets(deployment: Deployment): Promise<void> {
   deployment.newSecrets = Object.fromEntries(missing.map((name) => [name, make(name)]));
 }
 
-async function upload(deployment: Deployment): Promise<void> {
-  const { newSecrets = {} } = deployment;
-  const folder = await mkdtemp(join(tmpdir(), "fyso-deploy-"));
-  const [secretsFile, reportFile] = [join(folder, "secrets.json"), join(folder, "report.jsonl")];
-  try {
-    await writeFile(secretsFile, JSON.stringify(newSecrets), { mode: 0o600 });
-    const secrets = Object.keys(newSecrets).length > 0 ? ["--secrets-file", secretsFile] : [];
-    await deployGateway(deployment, secrets, { WRANGLER_OUTPUT_FILE_PATH: reportFile });
-    const report = (await readFile(reportFile, "utf8")).trim().split("\n");
-    const targets: string[] = report.flatMap((line) => JSON.parse(line).targets ?? []);
-    deployment.url ??= targets.find((target) => target.startsWith("https://"));
-  } finally {
-    await rm(folder, { recursive: true, force: true });
-  }
-}
-
 async function createFirstTenant({ url, operatorToken, tenant, ownerEmail, say }: Deployment): Promise<void> {
-  if (!url) throw new CliError("The Worker is uploaded, but has no workers.dev address. Run this again with --url.");
+  if (!url) {
+    say("   The Worker is uploaded. It has no workers.dev address, so it was not checked and no tenant was created.");
+    return say("   For that, run this again with --url, and for a first tenant with OPERATOR_TOKEN set.");
+  }
   const gateway = new Client({ url, credential: operatorToken });
   await untilHealthy(gateway);
   say(`   The gateway answers at ${url}, and its admin panel at ${url}/admin`);
@@ -69,30 +57,21 @@ async function createFirstTenant({ url, operatorToken, tenant, ownerEmail, say }
  */
 export const STEPS: Step[] = [
   {
-    title: "Check the Cloudflare login",
-    command: "wrangler whoami --json",
-    run: ({ wrangler }) =>
-      wrangler(["whoami", "--json"]).catch((error: Error) => {
-        throw new CliError(`${error.message}\nRun \`npx wrangler login\`, or set CLOUDFLARE_API_TOKEN.`);
-      }),
-  },
-  {
-    title: "See what is deployed; a gateway on the PostgreSQL store stays on it",
-    command: "wrangler deployments status --json; wrangler versions view <id> --json",
+    title: "Log in and see what is deployed; a gateway on the PostgreSQL store stays on it",
+    command: "wrangler deployments status --json; wrangler versions view <id> --json; wrangler d1 list --json",
     async run(deployment) {
       deployment.deployed = await deployedBindings(deployment);
       await planPostgres(deployment);
+      await findDatabase(deployment);
     },
+  },
+  {
+    title: "Check that an install has a workers.dev subdomain, or that an upgrade drops no binding or route",
+    command: "wrangler auth token --json, or wrangler triggers deploy --dry-run --show-diff",
+    run: (deployment) => (deployment.deployed ? refuseLosses(deployment) : requireSubdomain(deployment)),
   },
   ...POSTGRES_STEPS,
-  {
-    title: "Create the D1 database, unless it exists",
-    command: "wrangler d1 list --json; wrangler d1 create <name>",
-    async run({ wrangler, database }) {
-      const databases: { name: string }[] = JSON.parse(await wrangler(["d1", "list", "--json"]));
-      if (!databases.some(({ name }) => name === database)) await wrangler(["d1", "create", database]);
-    },
-  },
+  { title: "Create the D1 database, unless it exists", command: "wrangler d1 create <name>", run: createDatabase },
   {
     title: "Apply the migrations",
     command: "wrangler d1 migrations apply DB --remote --force",
@@ -105,8 +84,8 @@ export const STEPS: Step[] = [
   },
   {
     title: "Upload the Worker and the panel; the first upload creates the KV namespace",
-    command: "wrangler deploy [--secrets-file <new secrets>] [--var …]",
-    run: upload,
+    command: "wrangler kv namespace list; wrangler deploy [--secrets-file <new secrets>] [--var …]",
+    run: (deployment) => adoptNamespaces(deployment).then(() => upload(deployment)),
   },
   { title: "Wait for /health, and create the first tenant unless there is one", run: createFirstTenant },
 ];

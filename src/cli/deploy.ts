@@ -1,15 +1,16 @@
 import { resolve } from "node:path";
 import { parseArgs } from "node:util";
-import { deployGateway, deployStore } from "./deploy-postgres.ts";
+import { deployStore } from "./deploy-postgres.ts";
 import { refuseConflicts } from "./deploy-postgres-plan.ts";
 import { STEPS } from "./deploy-steps.ts";
-import type { Deployment } from "./deployment.ts";
+import { rehearse, sizeIn } from "./deploy-upload.ts";
+import type { Database, DeployRequest } from "./deployment.ts";
 import { CliError } from "./errors.ts";
 import { readGatewayUrl, readVars } from "./flags.ts";
 import { WRANGLER_CONFIG } from "./package.ts";
 import { PostgresUrl } from "./postgres-url.ts";
-import { runWrangler } from "./wrangler.ts";
-import { readConfig, type WranglerConfig, withConfigBeside } from "./wrangler-config.ts";
+import { inEffect, readConfig, type WranglerConfig } from "./wrangler-config.ts";
+import { wranglerFor } from "./wrangler-runner.ts";
 
 export const help = `Usage: fyso-gateway deploy [--dry-run] [options]
 
@@ -20,7 +21,9 @@ Installs the gateway on a Cloudflare account, or upgrades it. Log in first with 
   --owner-email EMAIL  Give the first tenant an owner, with a generated password.
   --url URL            The gateway's public address, kept as PUBLIC_URL (default: its workers.dev address).
   --var NAME:VALUE     A setting that is not secret. May be repeated.
-  --config FILE        Your own wrangler.toml, for routes or a service binding.
+  --config FILE        Your own wrangler.toml, for routes or a service binding. Pass it to every upgrade.
+  --allow-change NAME  Let an upgrade remove or repoint this binding, remove this route, or switch workers.dev on,
+                       which it otherwise refuses. May be repeated.
   --postgres URL       Keep records in this PostgreSQL database; later upgrades stay on it. Records are not moved:
                        run \`backup\` first and \`restore\` afterwards. \`--postgres env\` reads POSTGRES_URL.
 
@@ -28,13 +31,14 @@ Set OPERATOR_TOKEN in the environment to choose that secret on a first install, 
 
 const SECRET_SETTINGS = ["OPERATOR_TOKEN", "JWT_SECRET", "JWT_SECRET_PREVIOUS", "RECORD_STORE_TOKEN"];
 
-function databaseNameIn({ d1_databases: databases }: WranglerConfig, file: string): string {
-  const name = Array.isArray(databases) && databases.find(({ binding }) => binding === "DB")?.database_name;
-  if (!name) throw new CliError(`${file} needs a [[d1_databases]] entry with binding = "DB" and a database_name.`);
-  return name;
+function databaseIn({ d1_databases: databases }: WranglerConfig, file: string): Database {
+  const entry = Array.isArray(databases) ? databases.find(({ binding }) => binding === "DB") : undefined;
+  if (!entry?.database_name)
+    throw new CliError(`${file} needs a [[d1_databases]] entry with binding = "DB" and a database_name.`);
+  return { name: entry.database_name, id: entry.database_id, jurisdiction: entry.jurisdiction };
 }
 
-function readDeployment(args: string[]): Deployment & { isDryRun?: boolean } {
+function readRequest(args: string[]): DeployRequest & { isDryRun?: boolean } {
   const { values } = parseArgs({
     args,
     options: {
@@ -44,13 +48,16 @@ function readDeployment(args: string[]): Deployment & { isDryRun?: boolean } {
       url: { type: "string" },
       var: { type: "string", multiple: true },
       postgres: { type: "string" },
+      "allow-change": { type: "string", multiple: true, default: [] },
       config: { type: "string", default: WRANGLER_CONFIG },
     },
   });
   const vars = readVars(values.var);
   const secret = SECRET_SETTINGS.find((name) => name in vars);
-  if (secret)
-    throw new CliError(`--var would store ${secret} in the clear. Use \`npx wrangler secret put ${secret}\`.`);
+  if (secret) {
+    const command = `npx wrangler secret put ${secret} --name <the Worker's name>`;
+    throw new CliError(`--var would store ${secret} in the clear. Use \`${command}\`.`);
+  }
   const operatorToken = process.env.OPERATOR_TOKEN?.trim() || undefined;
   if (operatorToken && operatorToken.length < 32) throw new CliError("OPERATOR_TOKEN needs at least 32 characters.");
 
@@ -66,16 +73,14 @@ function readDeployment(args: string[]): Deployment & { isDryRun?: boolean } {
   const url = values.url && readGatewayUrl("--url", values.url);
   return {
     isDryRun: values["dry-run"],
-    wrangler(args, env, instead) {
-      const runWith = (path: string) => runWrangler([...args, "--config", path], env);
-      return instead ? withConfigBeside(file, instead, runWith) : runWith(file);
-    },
+    wrangler: wranglerFor(file),
     say: console.log,
     config,
-    database: databaseNameIn(config, file),
+    database: databaseIn(inEffect(config), file),
     vars: { ...(url && { PUBLIC_URL: url }), ...vars },
     tenant: values.tenant,
     ownerEmail,
+    allowedChanges: values["allow-change"],
     url,
     operatorToken,
     postgres: values.postgres === undefined ? undefined : { url: new PostgresUrl(values.postgres) },
@@ -83,21 +88,20 @@ function readDeployment(args: string[]): Deployment & { isDryRun?: boolean } {
 }
 
 export async function run(args: string[]): Promise<void> {
-  const { isDryRun, ...deployment } = readDeployment(args);
-  const { postgres, say } = deployment;
-  if (postgres) refuseConflicts(deployment);
+  const { isDryRun, ...request } = readRequest(args);
+  const { postgres, say } = request;
+  if (postgres) refuseConflicts(request);
 
   // Built first in either case, so that a broken bundle stops everything before the account is touched.
-  const sizeIn = (built: string) => /Total Upload.*/.exec(built)?.[0] ?? "";
-  if (postgres) say(`The store's bundle builds. ${sizeIn(await deployStore(deployment, ["--dry-run"]))}`);
-  say(`The bundle builds. ${sizeIn(await deployGateway(deployment, ["--dry-run"]))}\n`);
+  if (postgres) say(`The store's bundle builds. ${sizeIn(await deployStore(request, ["--dry-run"]))}`);
+  const deployment = { ...request, rehearsal: await rehearse(request) };
 
   let number = 0;
   for (const { title, command, applies, run } of STEPS) {
     if (applies && !applies(deployment)) continue;
     say(`${++number}. ${title}`);
     if (!isDryRun) await run(deployment);
-    else if (command) say(`   ${command.replace("<name>", deployment.database)}`);
+    else if (command) say(`   ${command.replace("<name>", deployment.database.name)}`);
   }
   say(isDryRun ? "\nThis was a dry run: nothing was uploaded or changed." : "\nDone.");
 }

@@ -1,6 +1,5 @@
 import type { Binding, Deployment } from "./deployment.ts";
 import { CliError } from "./errors.ts";
-import { PLAIN_OUTPUT } from "./wrangler.ts";
 
 export const bindingIn = (bindings: Binding[] | undefined, wanted: string) =>
   bindings?.find(({ name }) => name === wanted);
@@ -8,7 +7,7 @@ export const bindingIn = (bindings: Binding[] | undefined, wanted: string) =>
 /** The bindings that a Worker (the gateway, unless named) serves with. Only "there is no such Worker" gives none. */
 export async function deployedBindings({ wrangler }: Deployment, name?: string): Promise<Binding[] | undefined> {
   const ask = async (...args: string[]) =>
-    JSON.parse(await wrangler([...args, "--json", ...(name ? ["--name", name] : [])], PLAIN_OUTPUT));
+    JSON.parse(await wrangler([...args, "--json", ...(name ? ["--name", name] : [])]));
   let versions: { version_id: string; percentage: number }[];
   try {
     ({ versions } = await ask("deployments", "status"));

@@ -7,7 +7,25 @@ export interface Binding {
   type: string;
   service?: string;
   id?: string;
+  namespace_id?: string;
+  bucket_name?: string;
   text?: string;
+}
+
+/** What the upload would be, as wrangler's dry run tells it. */
+export interface Rehearsal {
+  worker: string;
+  /** One whose resource wrangler looks up only at the upload has the type "inherit". */
+  bindings: Binding[];
+  /** The types of binding that outlive an upload which does not name them. */
+  keptTypes: string[];
+}
+
+export interface Database {
+  name: string;
+  /** From the configuration, or from the account once the database is found there. */
+  id?: string;
+  jurisdiction?: string;
 }
 
 export interface Hyperdrive {
@@ -31,18 +49,26 @@ export interface Deployment {
   wrangler(args: string[], env?: Environment, config?: WranglerConfig): Promise<string>;
   say(text: string): void;
   config: WranglerConfig;
-  database: string;
+  database: Database;
   vars: Record<string, string>;
   tenant: string;
   ownerEmail?: string;
+  /** What `--allow-change` named. */
+  allowedChanges: string[];
+  rehearsal: Rehearsal;
   /** The rest is filled in as the steps learn it, unless given. */
   url?: string;
   operatorToken?: string;
   newSecrets?: Record<string, string>;
+  /** A configuration to upload in place of the user's file. */
+  amendedConfig?: WranglerConfig;
   /** The gateway's bindings before this run. Absent on a first install. */
   deployed?: Binding[];
   postgres?: PostgresStore;
 }
+
+/** A deployment before its bundle is built. */
+export type DeployRequest = Omit<Deployment, "rehearsal">;
 
 export interface Step {
   title: string;

@@ -2,11 +2,11 @@ import { stripVTControlCharacters } from "node:util";
 import type { Deployment, Hyperdrive } from "./deployment.ts";
 import { CliError } from "./errors.ts";
 import type { PostgresUrl } from "./postgres-url.ts";
-import { PLAIN_OUTPUT, withSecretArgument } from "./wrangler.ts";
+import { withSecretArgument } from "./wrangler.ts";
 
 /** Wrangler lists these only as a table, whose first two columns are the id and the name. */
 async function idsByName({ wrangler }: Deployment): Promise<Map<string, string>> {
-  const table = stripVTControlCharacters(await wrangler(["hyperdrive", "list"], PLAIN_OUTPUT));
+  const table = stripVTControlCharacters(await wrangler(["hyperdrive", "list"]));
   return new Map([...table.matchAll(/^│ ([\da-f-]{32,36}) +│ (.*?) +│/gm)].map(([, id = "", name = ""]) => [name, id]));
 }
 
@@ -15,7 +15,7 @@ export async function findHyperdrive(deployment: Deployment, name: string, bound
   const ids = await idsByName(deployment);
   const id = [...ids.values()].find((id) => id === boundId) ?? ids.get(name);
   if (!id) return undefined;
-  return JSON.parse(await deployment.wrangler(["hyperdrive", "get", id], PLAIN_OUTPUT)) as Hyperdrive;
+  return JSON.parse(await deployment.wrangler(["hyperdrive", "get", id])) as Hyperdrive;
 }
 
 /** Makes the configuration `name`, or points the existing one at `url`. Either way with caching off. */

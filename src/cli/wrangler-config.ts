@@ -9,7 +9,12 @@ export interface WranglerConfig {
   name?: string;
   main?: string;
   assets?: { directory: string };
-  d1_databases?: { binding: string; database_name?: string }[];
+  account_id?: string;
+  workers_dev?: boolean;
+  routes?: unknown[];
+  d1_databases?: { binding: string; database_name?: string; database_id?: string; jurisdiction?: string }[];
+  kv_namespaces?: { binding: string; id?: string }[];
+  env?: Record<string, WranglerConfig>;
   services?: { binding: string; service: string }[];
   [other: string]: unknown;
 }
@@ -20,6 +25,18 @@ export function readConfig(file: string): WranglerConfig {
   } catch (error) {
     throw new CliError(`${file} cannot be read as TOML: ${(error as Error).message}`);
   }
+}
+
+/** What holds in the environment that CLOUDFLARE_ENV names, if it names one. */
+export const inEffect = (config: WranglerConfig): WranglerConfig => ({
+  ...config,
+  ...config.env?.[process.env.CLOUDFLARE_ENV ?? ""],
+});
+
+export function withChanges(config: WranglerConfig, changes: WranglerConfig): WranglerConfig {
+  const name = process.env.CLOUDFLARE_ENV ?? "";
+  const section = config.env?.[name];
+  return { ...config, ...(section ? { env: { ...config.env, [name]: { ...section, ...changes } } } : changes) };
 }
 
 export function writeConfig(file: string, config: WranglerConfig): string {

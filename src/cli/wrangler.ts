@@ -24,14 +24,18 @@ export type Environment = Record<string, string | undefined>;
 /** For output that is parsed, whatever level of logging the user has asked for. */
 export const PLAIN_OUTPUT = { WRANGLER_LOG: "log" };
 
-/** Passes one more argument unseen by `ps`, and turns off everything in which wrangler would record it. */
-export const withSecretArgument = (argument: string): Environment => ({
-  ...PLAIN_OUTPUT,
-  FYSO_SECRET_ARGUMENT: argument,
+/** Turns off everything in which wrangler would record a secret that it is given or prints. */
+export const UNRECORDED = {
   WRANGLER_WRITE_LOGS: "false",
   WRANGLER_SEND_ERROR_REPORTS: "false",
   WRANGLER_OUTPUT_FILE_PATH: "",
   WRANGLER_OUTPUT_FILE_DIRECTORY: "",
+};
+
+/** Passes one more argument, unrecorded and unseen by `ps`. */
+export const withSecretArgument = (argument: string): Environment => ({
+  ...UNRECORDED,
+  FYSO_SECRET_ARGUMENT: argument,
 });
 
 /** Wrangler's launcher would put a secret argument on the command line of a second process, so it is left out then. */
@@ -55,9 +59,10 @@ export const spawnWrangler = (args: string[], env: Environment = {}): ChildProce
   });
 
 /** Runs wrangler to its end and gives what it printed. A failure carries wrangler's own explanation. */
-export async function runWrangler(args: string[], env?: Environment): Promise<string> {
+export async function runWrangler(args: string[], env?: Environment, warn?: (text: string) => void): Promise<string> {
   const child = spawnWrangler(args, env);
   const [output, errors, [code]] = await Promise.all([text(child.stdout), text(child.stderr), once(child, "close")]);
   if (code !== 0) throw new CliError(`wrangler ${args[0]} failed:\n${(errors || output).trim()}`);
+  warn?.(errors);
   return output;
 }

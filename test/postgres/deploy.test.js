@@ -1,10 +1,10 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
-import { readConfig, writeConfig } from "../../src/cli/wrangler-config.ts";
 import { ROOT } from "../support/bundle.js";
 import { startAccount } from "../support/cloudflare/account.js";
 import { Refusal } from "../support/cloudflare/api.js";
+import { keyIn, ownConfig } from "../support/cloudflare/deploying.js";
 import { AWKWARD_PASSWORD, filesWithPassword, TELLTALE } from "../support/password.js";
 import { startPostgres } from "../support/postgres.js";
 
@@ -30,25 +30,11 @@ async function refused(account, args, fix) {
   expect(account.changes()).toEqual([]);
 }
 
-/** A user's own configuration, in a folder outside the package. */
-function ownConfig({ home }, changes) {
-  const shipped = readConfig(join(ROOT, "wrangler.toml"));
-  const config = {
-    ...shipped,
-    main: join(ROOT, shipped.main),
-    assets: { ...shipped.assets, directory: join(ROOT, shipped.assets.directory) },
-    d1_databases: [{ ...shipped.d1_databases[0], migrations_dir: join(ROOT, "migrations") }],
-  };
-  return ["--config", writeConfig(join(home, "own.toml"), { ...config, ...changes })];
-}
-
 async function newAccount() {
   const account = await startAccount();
   onTestFinished(account.stop);
   return account;
 }
-
-const keyIn = (said) => /fyso_ak_\w+/.exec(said)[0];
 
 describe("an installation on PostgreSQL", () => {
   let account, database, notes;

@@ -46,10 +46,14 @@ const insertsOf = (tables) =>
     }),
   );
 
-async function restore({ database, kv, limiter, store }, saved) {
-  await migrate(database, saved.database.migrations.flat());
-  const inserts = [["PRAGMA defer_foreign_keys = on"], ...insertsOf(saved.database.tables)];
+export async function restoreDatabase(database, saved) {
+  await migrate(database, saved.migrations.flat());
+  const inserts = [["PRAGMA defer_foreign_keys = on"], ...insertsOf(saved.tables)];
   await database.batch(inserts.map(([text, ...params]) => database.prepare(text).bind(...params)));
+}
+
+async function restore({ database, kv, limiter, store }, saved) {
+  await restoreDatabase(database, saved.database);
   for (const [key, value] of Object.entries(saved.kv)) await kv.put(key, value);
   for (const [name, state] of Object.entries(saved.limiters)) await limiter(name).write(state);
   for (const [tenantId, { schema, tables, ...state }] of Object.entries(saved.stores)) {

@@ -6,8 +6,10 @@ import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { text } from "node:stream/consumers";
 import { Client } from "../../../src/client/index.ts";
+import { ROOT } from "../bundle.js";
 import { CLI, temporaryFolder } from "../dev.js";
 import { serveApi } from "./api.js";
+import { backupRoutes } from "./backups.js";
 import { startEdge } from "./edge.js";
 import { hyperdriveRoutes } from "./hyperdrive.js";
 import { identityRoutes } from "./identity.js";
@@ -15,7 +17,9 @@ import { storageRoutes } from "./storage.js";
 import { triggerRoutes } from "./triggers.js";
 import { workerRoutes } from "./workers.js";
 
-const ROUTES = [identityRoutes, storageRoutes, hyperdriveRoutes, workerRoutes, triggerRoutes];
+const ROUTES = [identityRoutes, storageRoutes, backupRoutes, hyperdriveRoutes, workerRoutes, triggerRoutes];
+
+const WRANGLER = join(ROOT, "node_modules/wrangler/bin/wrangler.js");
 
 export const GUARD = `--import ${new URL("guard.js", import.meta.url)}`;
 
@@ -42,11 +46,10 @@ export async function startAccount(state = {}) {
   const edge = await startEdge(account);
   const api = await serveApi(account, Object.assign({}, ...ROUTES.map((routes) => routes(account, edge))));
 
-  async function run(script, args, env) {
+  async function run(script, args, env, input) {
     Object.assign(account, { calls: [], uploads: [], unknownCalls: [] });
     const child = spawn(process.execPath, [script, ...args], {
       cwd: account.home,
-      stdio: ["ignore", "pipe", "pipe"],
       env: {
         PATH: process.env.PATH,
         HOME: account.home,
@@ -61,6 +64,7 @@ export async function startAccount(state = {}) {
         ...env,
       },
     });
+    child.stdin.end(input);
     const [stdout, stderr, [status]] = await Promise.all([
       text(child.stdout),
       text(child.stderr),
@@ -73,12 +77,14 @@ export async function startAccount(state = {}) {
   return Object.assign(account, {
     run,
     deploy: (args = [], env = {}) => run(CLI, ["deploy", ...args], env),
+    wrangler: (args, input) => run(WRANGLER, args, { WRANGLER_HIDE_BANNER: "true" }, input),
     /** The calls of the latest run that changed something, or tried to. */
     changes: () => account.calls.filter((call) => !call.startsWith("GET ")),
     binding: (worker, name) => account.workers[worker].bindings.find((binding) => binding.name === name),
     urlOf: (worker) => `${edge.url}/${worker}`,
     client: (worker, credential) => new Client({ url: account.urlOf(worker), credential }),
     reload: edge.reload,
+    database: edge.database,
     async stop() {
       api.stop();
       await edge.stop();

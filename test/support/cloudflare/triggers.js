@@ -23,7 +23,8 @@ export function triggerRoutes(account, edge) {
 
     "GET /zones": () => [{ id: "f".repeat(32), name: "example.com" }],
     "GET /zones/:zone/workers/routes": () => [],
-    "GET /workers/services/:name/environments/production/routes": ({ name }) => workerIn(account, name).routes,
+    "GET /workers/services/:name/environments/production/routes": ({ name }) =>
+      workerIn(account, name).routes.map((route) => ({ zone_name: "example.com", ...route })),
     "PUT /workers/scripts/:name/routes": async ({ name, body }) => change(name, { routes: await body.json() }).routes,
 
     "GET /workers/scripts/:name/schedules": ({ name }) => ({ schedules: workerIn(account, name).schedules }),

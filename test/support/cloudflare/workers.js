@@ -65,6 +65,11 @@ export function workerRoutes(account, edge) {
     "PATCH /workers/scripts/:name/script-settings": () => ({}),
     "GET /workers/scripts/:name/settings": ({ name }) => ({ bindings: bindingsOf(name) }),
     "GET /workers/scripts/:name/secrets": ({ name }) => bindingsOf(name).filter(({ type }) => type === "secret_text"),
+    async "PUT /workers/scripts/:name/secrets"({ name, body }) {
+      const [worker, secret] = [workerIn(account, name), await body.json()];
+      worker.bindings = [...worker.bindings.filter((binding) => binding.name !== secret.name), secret];
+      return withoutSecret(secret);
+    },
     "GET /workers/scripts/:name/versions": ({ name }) => ({ items: [versionOf(name)] }),
     "GET /workers/scripts/:name/versions/:id": ({ name }) => versionOf(name),
     "GET /workers/scripts/:name/deployments"({ name }) {
