@@ -4,7 +4,7 @@ import type { Readable } from "node:stream";
 import { stripVTControlCharacters } from "node:util";
 import { DEMO_DOMAIN, type Demo } from "./demo.ts";
 
-/** Local mail is not sent: wrangler saves it and prints the file's path. Its text is shown too, for the reset link. */
+/** Local mail is not sent: wrangler saves it and prints the file's path. Its text is shown too, for its link. */
 function mailIn(line: string): string | undefined {
   const path = /^Text: (.*email.*\.txt)$/.exec(stripVTControlCharacters(line))?.[1];
   try {
@@ -14,12 +14,16 @@ function mailIn(line: string): string | undefined {
   }
 }
 
+/** The Worker logs each request itself. Wrangler's line would repeat it, with a path that can hold a token. */
+const WRANGLERS_REQUEST_LINE = /^\[wrangler:\w+\] [A-Z]+ \/\S* \d{3} /;
+
 /** Holds wrangler's output back while the demo is set up. `release` shows it from then on, or all of it on a failure. */
 export function relayOutput(streams: Readable[], redact = (line: string) => line) {
   let held: string[] | undefined = [];
   const show = (line: string) => (held ? held.push(line) : console.log(line));
   for (const input of streams) {
     createInterface({ input }).on("line", (line) => {
+      if (WRANGLERS_REQUEST_LINE.test(stripVTControlCharacters(line))) return;
       show(redact(line));
       const mail = mailIn(line);
       if (mail) show(mail);
@@ -37,7 +41,7 @@ export const welcome = ({ url, storefrontUrl, tenant, apiKey, publicKey, owner }
 fyso-gateway is ready.
 
   Gateway      ${url}
-  Admin panel  ${url}/admin   (tenant ${tenant}, ${owner.email}; the password is in demo.json)
+  Admin panel  ${url}/admin?tenant=${tenant}   (${owner.email}; the password is in demo.json)
   Storefront   ${storefrontUrl}
   Credentials  ${demoFile}
 
