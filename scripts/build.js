@@ -37,6 +37,7 @@ const files = [
   ...(await bundle("src/panel/main.tsx", "dist/assets/admin/panel.js", { target: "es2022", minify: true })),
   copy("index.html", "admin.html"),
   copy("index.html", "admin/reset-password.html"),
+  copy("index.html", "admin/invite.html"),
   copy("icon.svg", "admin/icon.svg"),
   copy("_headers", "_headers"),
   copy("_redirects", "_redirects"),

@@ -5,8 +5,11 @@ import { BoundedMap } from "../runtime/isolate/bounded-map.ts";
 
 const MAX_LENGTH = 2048;
 
+/** How every JWT begins. */
+const TOKEN_PREFIX = "eyJ";
+
 const KEY_HEADERS = [
-  { name: "X-API-Key", prefixes: [PREFIX_OF.api_key, PREFIX_OF.platform_key] },
+  { name: "X-API-Key", prefixes: [PREFIX_OF.api_key, PREFIX_OF.platform_key, TOKEN_PREFIX] },
   { name: "X-Public-Key", prefixes: [PREFIX_OF.public_key] },
   { name: "X-Anon-Key", prefixes: [PREFIX_OF.public_key] },
 ];
@@ -21,6 +24,7 @@ export function credentialOf(headers: Headers): string | undefined {
   for (const { name, prefixes } of KEY_HEADERS) {
     const key = headers.get(name);
     if (!key) continue;
+    if (key.length > MAX_LENGTH) throw unauthorized("malformed credential");
     // A secret key that worked in a public header would end up in somebody's web page.
     if (!prefixes.some((prefix) => key.startsWith(prefix))) throw unauthorized(`wrong kind of credential in ${name}`);
     return key;

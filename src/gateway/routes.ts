@@ -4,6 +4,8 @@ import { apiRoutes } from "../identity/apis/routes.ts";
 import { auditRoute } from "../identity/audit/routes.ts";
 import { identifyRoute } from "../identity/bots/identify.ts";
 import { botRoutes } from "../identity/bots/routes.ts";
+import { acceptRoutes } from "../identity/invitations/accept.ts";
+import { invitationRoutes } from "../identity/invitations/routes.ts";
 import { apiKeyRoutes, platformKeyRoutes, publicKeyRoutes } from "../identity/keys/routes.ts";
 import { openApiRoute } from "../identity/openapi/document.ts";
 import { roleRoutes } from "../identity/roles/routes.ts";
@@ -29,6 +31,7 @@ export const ROUTES: Record<string, Route[]> = {
   "Platform APIs": [...apiRoutes, ...platformKeyRoutes],
   "Sign-in": [...sessionRoutes, ...selfServiceRoutes],
   Users: userRoutes,
+  Invitations: [...invitationRoutes, ...acceptRoutes],
   Bots: [...botRoutes, identifyRoute],
   Activity: [activityRoute, refusalsRoute, inspectRoute],
   Audit: [auditRoute],

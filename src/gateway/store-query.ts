@@ -14,6 +14,21 @@ import type { Target } from "../stores/target.ts";
 /** Also in the spellings that lenient query parsers take for the same parameter. */
 const RESOLVE = /^\s*resolve(\W|_?depth|$)/i;
 
+const RESOLVES_NOTHING = /^resolve(=(false|0)?|_depth=0?)$/;
+
+/** What asks for no expansion is left out rather than passed on, as a store might take any value for yes. */
+function withoutResolve(search: string): string {
+  const kept = search
+    .slice(1)
+    .split("&")
+    .filter((parameter) => !RESOLVES_NOTHING.test(parameter))
+    .join("&");
+  if ([...new URLSearchParams(`?${kept}`).keys()].some((name) => RESOLVE.test(name))) {
+    throw forbidden("resolve reaches into other entities, so it needs a credential that may read everything.");
+  }
+  return kept && `?${kept}`;
+}
+
 function listQueryOf(call: Call): ListQuery {
   const query = parseListQuery(call.url.searchParams);
   if (usesShippedStore(call)) assertMeant(query, call.url.searchParams);
@@ -27,13 +42,11 @@ function listQueryOf(call: Call): ListQuery {
 export function checkedQuery(call: Call, principal: Principal, target: Target, nameable?: FieldPolicy) {
   const { url, request } = call;
   if (!url.search) return { query: "" };
-  if (!readsEverything(principal.grants) && [...url.searchParams.keys()].some((name) => RESOLVE.test(name))) {
-    throw forbidden("resolve reaches into other entities, so it needs a credential that may read everything.");
-  }
+  const search = usesShippedStore(call) || readsEverything(principal.grants) ? url.search : withoutResolve(url.search);
   if (!nameable) {
     if (target.shape === "list" && isRead(request.method)) listQueryOf(call);
     // Some servers split a query on semicolons as well, and would find parameters that were never checked.
-    return { query: url.search.replaceAll(";", "%3B") };
+    return { query: search.replaceAll(";", "%3B") };
   }
   const query = listQueryOf(call);
   const hidden = fieldsNamedBy(query).find((field) => !mayName(nameable, field));

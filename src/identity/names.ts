@@ -6,6 +6,7 @@ const NAME_COLUMNS = {
   bots: "name",
   roles: "name",
   apis: "name",
+  invitations: "email",
   tenants: "name",
 };
 

@@ -19,7 +19,10 @@ const fieldName = z
   .refine((name) => !/[.,*\p{C}]/u.test(name), "must be one field's own name, with no dot, comma or *");
 
 const fieldNames = z.array(fieldName).max(200).overwrite(distinct);
-const actions = z.array(z.enum(ACTIONS)).overwrite(distinct);
+const actions = z
+  .array(z.enum([...ACTIONS, "*"]))
+  .transform((given) => distinct(given.flatMap((action) => (action === "*" ? ACTIONS : action))))
+  .pipe(z.array(z.enum(ACTIONS)));
 
 export const rowFilter = z
   .string()

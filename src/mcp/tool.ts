@@ -66,7 +66,7 @@ export const permissions = z
     'Such as {"entities":{"tickets":["read","create"],"products":{"actions":["read"],"excludeFields":["cost_price"]}}}. ' +
       'An entity may have a list of grants, and a grant a row rule: {"orders":[{"actions":["read"],"rowFilter":"customerId == $currentUser"},{"actions":["create"],"fields":["items"],"rowFilter":"customerId == $currentUser"}]}. ' +
       "A rule compares fields with ==, !=, <, <=, >, >= and in, joined by not, and, or; text goes in quotes. " +
-      "Actions are read, create, update and delete. Users and roles may add canManageUsers, canManageRoles and canManageSettings.",
+      "Actions are read, create, update and delete, or * for all four. Users and roles may add canManageUsers, canManageRoles and canManageSettings.",
   ) as unknown as z.ZodType<Pick<Permissions, "entities">>;
 
 /** A result that is JSON already, and would lose the digits of its long numbers if it were parsed. */

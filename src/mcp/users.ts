@@ -19,7 +19,7 @@ export const userTools = [
     name: "create_role",
     description: "Create a role, for public keys or users.",
     effect: "adds",
-    input: { name: z.string(), permissions: permissions },
+    input: { name: z.string(), description: z.string().optional(), permissions },
     run: ({ gateway }, role) => gateway.call("POST /api/roles", { body: role }),
   }),
 

@@ -67,6 +67,7 @@ const role = () => shop.role({});
 const record = async () => ({ entity: "products", ...(await shop.record({ name: "Mug", cost_price: 4 })) });
 const api = async () => ({ apiId: (await shop.api({})).id });
 const assignment = async () => ({ userId: (await shop.account()).id, roleId: (await role()).id });
+const invitation = async () => ({ token: (await ok(shop.admin.post("/api/invitations"))).token });
 const bystander = await shop.account();
 
 async function domain() {
@@ -93,7 +94,7 @@ const keyRoutes = (path, editors, parent, fields, make) => ({
 });
 const nothing = () => ({});
 
-/** Who may call each route, and what makes a valid request: its path parameters and `body`, perhaps a fresh `token`. */
+/** Who may call each route, and what makes a valid request: its path parameters and `body`, perhaps a fresh `session`. */
 const TABLE = {
   "GET /health": [EVERYONE],
   "GET /api/openapi.json": [EVERYONE],
@@ -156,9 +157,14 @@ const TABLE = {
   "DELETE /api/apis/{apiId}": [ADMINS, api],
 
   "POST /api/auth/tenant/login": [EVERYONE, withBody({ email: bystander.email, password: PASSWORD })],
+  "POST /api/auth/tenant/developer-token": [
+    EVERYONE,
+    withBody({ email: bystander.email, password: PASSWORD, ttl_days: 2 }),
+  ],
+  "GET /api/auth/tenant/me": [Object.keys(users)],
   "POST /api/auth/tenant/logout": [
     Object.keys(users),
-    async (name) => ({ token: users[name] && (await shop.login(users[name].email)) }),
+    async (name) => ({ session: users[name] && (await shop.login(users[name].email)) }),
   ],
   "POST /api/auth/tenant/change-password": [
     Object.keys(users),
@@ -176,6 +182,18 @@ const TABLE = {
   "PATCH /api/auth/tenant/users/{id}/reset-password": [
     USER_MANAGERS,
     withBody({ new_password: PASSWORD }, () => bystander),
+  ],
+
+  "PUT /api/auth/tenant/users/{id}": [USER_MANAGERS, withBody({ name: "Renamed" }, () => bystander)],
+  "PUT /api/auth/tenant/users/{id}/password": [USER_MANAGERS, withBody({ password: PASSWORD }, () => bystander)],
+
+  "GET /api/invitations": [USER_MANAGERS],
+  "POST /api/invitations": [USER_MANAGERS, withBody({ expiresInDays: 1 })],
+  "DELETE /api/invitations/{token}": [USER_MANAGERS, invitation],
+  "GET /auth/invite/{token}": [EVERYONE, invitation],
+  "POST /auth/invite/accept": [
+    EVERYONE,
+    async () => ({ body: { ...(await invitation()), name: "New", email: email(), password: PASSWORD } }),
   ],
 
   "GET /api/auth/bots": [ADMINS],
@@ -239,12 +257,15 @@ test.each(Object.entries(TABLE))("%s", async (route, [admitted, prepare = nothin
     for (const outsider of outsiders)
       expect((await attempt(inShop(outsider), untouched)).error?.code).toBe("TENANT_MISMATCH");
   }
-  if (/\{(id|userId|apiId)\}/.test(template))
+  if (/\{(id|userId|apiId)\}|invitations\/\{/.test(template))
     expect((await attempt(other.admin, untouched)).status, "another tenant").toBe(404);
 
   for (const name of admitted) {
     const request = await prepare(name);
-    const answer = await attempt(inShop(request.token ? gateway.visitor.as(request.token) : callers[name]), request);
+    const answer = await attempt(
+      inShop(request.session ? gateway.visitor.as(request.session) : callers[name]),
+      request,
+    );
     expect(answer.status, `${name}: ${answer.text}`).toBeLessThan(300);
   }
 });

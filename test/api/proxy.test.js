@@ -243,3 +243,20 @@ test.each([
   const { caller } = await shop.publicKey({ products: { actions: ["read"], fields: ["name"] } });
   expect((await caller.get(PRODUCTS)).text).toBe(received);
 });
+
+test("resolve reaches an outside store only for callers who may read everything; asking for none is a plain read", async () => {
+  for (const caller of [await unrestricted(), await restricted()]) {
+    for (const query of [
+      "resolve=true",
+      "resolve_depth=2",
+      "Resolve[]=1",
+      "resolve=false&resolve_depth=1",
+      "resolve=false&resolve=true",
+    ])
+      expect(await statusOf(caller.get(`${PRODUCTS}/1?${query}`)), query).toBe(403);
+    await ok(caller.get(`${PRODUCTS}?resolve=false&limit=5&resolve_depth=0`));
+    expect(store.requests.at(-1).url).toBe(`/v1${PRODUCTS}?limit=5`);
+  }
+  await ok((await shop.platformKey({ "*": ["read"] })).caller.get(`${PRODUCTS}?resolve=true`));
+  expect(store.requests.at(-1).url).toBe(`/v1${PRODUCTS}?resolve=true`);
+});

@@ -60,9 +60,6 @@ test("filtering on, sorting by or writing a hidden field is a 403, in every spel
     "filter.cost%5Fprice=1",
     "filter.supplier.cost_price=1",
     "filters=name+%3D+a+AND+cost_price%3E1",
-    "resolve=true",
-    "resolve_depth=2",
-    "Resolve[]=1",
   ];
   for (const query of queries) expect(await statusOf(caller.get(`${PRODUCTS}?${query}`)), query).toBe(403);
   for (const path of ["products", "products/export", `products/records/${id}/history`])
@@ -139,11 +136,16 @@ test("a grant to write does not reveal what the grant to read hides", async () =
   }
 });
 
-test("resolve is for callers who may read every entity and field", async () => {
-  const [some, every] = [await shop.platformKey(READ_PRODUCTS), await shop.platformKey({ "*": ["read"] })];
-  expect(
-    await Promise.all([some, every].map(({ caller }) => statusOf(caller.get(`${PRODUCTS}?resolve=true`)))),
-  ).toEqual([403, 200]);
+test("resolve is ignored for every caller, and ids stay ids", async () => {
+  const supplier = await shop.record({ name: "secret" }, "suppliers");
+  const { id } = await shop.record({ supplier: supplier.id });
+  for (const entities of [READ_PRODUCTS, HIDE_COST, { "*": ["read"] }]) {
+    const { caller } = await shop.platformKey(entities);
+    expect((await ok(caller.get(`${PRODUCTS}?resolve=true&resolve_depth=2`))).items).toMatchObject([
+      { supplier: supplier.id },
+    ]);
+    expect((await ok(caller.get(`${PRODUCTS}/${id}?resolve=true`))).supplier).toBe(supplier.id);
+  }
 });
 
 test("a field's name may be in any script", async () => {

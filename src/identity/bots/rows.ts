@@ -28,6 +28,7 @@ export const botIdentity = z.object({
 export const botView = botIdentity
   .extend({
     status: z.enum(["active", "revoked"]),
+    isActive: z.boolean().describe("Not revoked"),
     lockedUntil: time.nullable(),
     lastSeenAt: time.nullable(),
     revokedAt: time.nullable(),
@@ -46,6 +47,7 @@ export const identityOf = (row: BotRow, tenant: Tenant): z.output<typeof botIden
 export const presentBot = (row: BotRow, tenant: Tenant): z.output<typeof botView> => ({
   ...identityOf(row, tenant),
   status: row.revoked_at ? "revoked" : "active",
+  isActive: !row.revoked_at,
   lockedUntil: row.locked_until && row.locked_until > timestamp() ? row.locked_until : null,
   lastSeenAt: row.last_seen_at,
   revokedAt: row.revoked_at,

@@ -25,11 +25,11 @@ const securitySchemes = {
   operatorToken: bearer("The secret OPERATOR_TOKEN"),
   apiKey: bearer("An API key, fyso_ak_*"),
   platformKey: bearer("A platform key, fyso_pkey_*"),
-  apiKeyHeader: header("X-API-Key", "An API key or a platform key"),
+  apiKeyHeader: header("X-API-Key", "An API key, a platform key or a token"),
   publicKey: header("X-Public-Key", "A public key, fyso_pk_*"),
   anonKey: header("X-Anon-Key", "A public key, under the header's older name"),
   publicKeyBearer: bearer("A public key, fyso_pk_*"),
-  userToken: { ...bearer("From login; lasts 24 hours"), bearerFormat: "JWT" },
+  userToken: { ...bearer("From login or register, for 24 hours; or a developer token"), bearerFormat: "JWT" },
   botToken: { ...bearer("From identify; lasts an hour"), bearerFormat: "JWT" },
 };
 

@@ -14,7 +14,7 @@ import type { Scope } from "../principal.ts";
 import { route } from "../route.ts";
 import { findRole, presentRole, type RoleRow, registersWith, roleById, rolesOf, roleView } from "./rows.ts";
 
-const roleFields = z.strictObject({ name: line, permissions });
+const roleFields = z.strictObject({ name: line, description: z.string().trim().max(1000).nullish(), permissions });
 
 const nameIsFree = (scope: Scope, id: string, name?: string) =>
   absent(sql`${rolesOf(scope)} AND name = ${name} AND id != ${id}`, inUse("name"));
@@ -83,7 +83,7 @@ export const roleRoutes = [
 
   route({
     name: "updateRole",
-    summary: "Change a role's name or replace its permissions",
+    summary: "Change a role's name or description, or replace its permissions",
     method: "PUT",
     path: "/api/roles/:id",
     audience: "roleManagers",

@@ -14,13 +14,21 @@ export interface RoleRow {
   seq: number;
   id: string;
   name: string;
+  description: string | null;
   /** Null for a system role. */
   permissions: string | null;
   created_at: string;
 }
 
 export const roleView = z
-  .object({ id: uuid, name: z.string(), isSystem: z.boolean(), permissions: heldPermissions, createdAt: time })
+  .object({
+    id: uuid,
+    name: z.string(),
+    description: z.string().nullable(),
+    isSystem: z.boolean(),
+    permissions: heldPermissions,
+    createdAt: time,
+  })
   .meta({ id: "Role" });
 
 export const permissionsOfRole = (row: Pick<RoleRow, "name" | "permissions">, tenant: Tenant): Permissions =>
@@ -29,6 +37,7 @@ export const permissionsOfRole = (row: Pick<RoleRow, "name" | "permissions">, te
 export const presentRole = (row: RoleRow, tenant: Tenant): z.output<typeof roleView> => ({
   id: row.id,
   name: row.name,
+  description: row.description,
   isSystem: row.permissions === null,
   permissions: permissionsOfRole(row, tenant),
   createdAt: row.created_at,

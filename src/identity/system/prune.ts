@@ -47,6 +47,7 @@ export async function prune(env: Env): Promise<void> {
       sql`period = 'day' AND starts_at < ${timestamp(-ACTIVITY_KEPT_MS.day)}`,
     ),
     refusals: await deleteRows(env, sql`refusals`, sql`seq`, sql`created_at < ${timestamp(-ACTIVITY_KEPT_MS.day)}`),
+    invitations: await deleteRows(env, sql`invitations`, sql`seq`, sql`expires_at < ${auditCutoff}`),
     auditEntries: await deleteRows(env, sql`audit`, sql`seq`, sql`created_at < ${auditCutoff}`),
   };
   console.log(JSON.stringify({ event: "pruned", ...deleted }));

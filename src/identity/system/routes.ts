@@ -10,7 +10,7 @@ import { PRINCIPAL_KINDS, type Tenant } from "../principal.ts";
 import { route } from "../route.ts";
 
 /** Asks for the last thing that the newest migration makes. Leased, since anybody may call /health at any rate. */
-const schemaCheck = new LeaseCache(2, (call) => all(call, sql`SELECT seq FROM refusals LIMIT 0`));
+const schemaCheck = new LeaseCache(2, (call) => all(call, sql`SELECT seq FROM invitations LIMIT 0`));
 
 const tenantSummary = z.object({ id: uuid, slug: z.string(), name: z.string() }).nullable();
 
@@ -54,6 +54,7 @@ export const systemRoutes = [
         kind: z.enum(PRINCIPAL_KINDS),
         id: z.string(),
         name: z.string().nullable(),
+        email: z.string().nullable().describe("A user's"),
         role: z.enum(SYSTEM_ROLES).nullable(),
         tenant: tenantSummary,
         permissions: heldPermissions,
@@ -65,6 +66,7 @@ export const systemRoutes = [
       kind: principal.kind,
       id: principal.id,
       name: principal.name ?? null,
+      email: (principal.kind === "user" && principal.name) || null,
       role: principal.role ?? null,
       tenant: summarise(tenant),
       permissions: describe(principal.grants),

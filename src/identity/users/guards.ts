@@ -1,14 +1,22 @@
 import { forbidden } from "../../rules/errors.ts";
+import type { SystemRole } from "../../rules/roles.ts";
 import { sql } from "../../runtime/db/sql.ts";
 import { conflict } from "../../runtime/http/errors.ts";
 import { exists, type Precondition } from "../commit.ts";
 import { assertHolds, assertRanksWith } from "../delegation.ts";
 import type { Scope } from "../principal.ts";
+import { grantsOfRole } from "../principal.ts";
 import { findUser, grantsOfUser, type UserRow } from "./rows.ts";
 
 export function assertMayManage({ principal, tenant }: Scope, user: UserRow): void {
   assertRanksWith(principal, user.role);
   assertHolds(principal, grantsOfUser(user, tenant));
+}
+
+/** For making somebody a user of this role, whether now or by an invitation. */
+export function assertMayAdmit({ principal, tenant }: Pick<Scope, "principal" | "tenant">, role: SystemRole): void {
+  assertRanksWith(principal, role);
+  assertHolds(principal, grantsOfRole(role, tenant));
 }
 
 /** The user, if the caller may edit them, and the preconditions that keep both ranks true until the commit. */

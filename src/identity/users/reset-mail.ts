@@ -3,17 +3,16 @@ import { first } from "../../runtime/db/query.ts";
 import { sql } from "../../runtime/db/sql.ts";
 import type { Call } from "../../runtime/http/call.ts";
 import { HOUR, timestamp } from "../../runtime/time.ts";
+import { missingForMail, sendMail } from "../mail.ts";
 import type { Scope, TenantSettings } from "../principal.ts";
 import type { UserRow } from "./rows.ts";
 import { activeUsersByEmail } from "./rows.ts";
 import { inAscii } from "./spellings.ts";
 
 /** What the operator must still do before reset links can be mailed. */
-export function missingForResetMail({ env, config }: Call, settings: TenantSettings): string | undefined {
-  if (!env.EMAIL) return "add the send_email binding EMAIL to wrangler.toml";
-  if (!config.MAIL_FROM) return "set MAIL_FROM to an address on a domain that Cloudflare may send from";
-  if (!config.PUBLIC_URL && !settings.passwordResetUrl) return "set PUBLIC_URL, or this tenant's passwordResetUrl";
-  return undefined;
+export function missingForResetMail(call: Call, settings: TenantSettings): string | undefined {
+  const hasPage = call.config.PUBLIC_URL || settings.passwordResetUrl;
+  return missingForMail(call) ?? (hasPage ? undefined : "set PUBLIC_URL, or this tenant's passwordResetUrl");
 }
 
 /** Never built from the request's host: whoever asks for the mail would choose where the token goes. */
@@ -35,17 +34,12 @@ async function mailResetLink(scope: Scope, { id, email }: UserRow): Promise<void
   );
   if (!saved) return;
 
-  // Plain text, and none of it written by whoever registered the account.
-  await call.env.EMAIL?.send({
-    from: call.config.MAIL_FROM ?? "",
-    to: inAscii(email),
-    subject: `Reset your password for ${tenant.name}`,
-    text: [
-      `Somebody asked to reset your password for ${tenant.name}. To choose a new one, open this link:`,
-      resetLink(scope, token),
-      "It works once, within an hour. If you did not ask for it, ignore this mail: your password stays as it is.\n",
-    ].join("\n\n"),
-  });
+  // None of it is written by whoever registered the account.
+  await sendMail(call, inAscii(email), `Reset your password for ${tenant.name}`, [
+    `Somebody asked to reset your password for ${tenant.name}. To choose a new one, open this link:`,
+    resetLink(scope, token),
+    "It works once, within an hour. If you did not ask for it, ignore this mail: your password stays as it is.",
+  ]);
 }
 
 export async function mailResetLinks(scope: Scope, email: string): Promise<void> {

@@ -3,14 +3,65 @@ import { pageQuery, readPage } from "../../runtime/db/paging.ts";
 import { sql, update } from "../../runtime/db/sql.ts";
 import { deletedView } from "../../runtime/http/fields.ts";
 import { commit } from "../commit.ts";
-import { assertHolds, assertMayGrant, assertRanksWith } from "../delegation.ts";
-import { grantsOfRole } from "../principal.ts";
+import { assertMayGrant } from "../delegation.ts";
+import type { Scope } from "../principal.ts";
+import type { Route } from "../route.ts";
 import { route } from "../route.ts";
 import { createUser } from "./create.ts";
-import { anOwnerRemains, assertMayManage, findManageableUser } from "./guards.ts";
+import { anOwnerRemains, assertMayAdmit, assertMayManage, findManageableUser } from "./guards.ts";
 import { endResetToken, endTokens, passwordChangedView, setPassword } from "./password.ts";
 import { emailIsFree, findUser, presentUser, type UserRow, userById, usersOf, userView } from "./rows.ts";
 import { newPassword, userFields } from "./schemas.ts";
+
+const updateUser = route({
+  name: "updateUser",
+  summary: "Change the fields that are named; a new password or deactivation ends the user's tokens",
+  method: "PATCH",
+  path: "/api/auth/tenant/users/:id",
+  audience: "userManagers",
+  body: userFields.extend({ isActive: z.boolean() }).partial(),
+  output: userView,
+  async handle(scope, { params: { id }, body }) {
+    const { email, name, role, permissions, metadata, password, isActive } = body;
+    const { user, stillHolds } = await findManageableUser(scope, id);
+    if (role) assertMayManage(scope, { ...user, role });
+    if (permissions) assertMayGrant(scope.principal, permissions);
+    const newEmail = email !== user.email && email;
+    const endsAsNoOwner = isActive === false || (role !== undefined && role !== "owner");
+
+    const row = await commit<UserRow>(scope, {
+      action: "user.update",
+      targetId: id,
+      onlyUser: id,
+      details: { changed: Object.keys(body), email, role, permissions, isActive },
+      requires: [
+        ...stillHolds,
+        newEmail ? emailIsFree(scope, id, newEmail) : undefined,
+        endsAsNoOwner ? anOwnerRemains(scope, user) : undefined,
+      ],
+      writes: [
+        update("users", id, { email, name, role, permissions, metadata, is_active: isActive }),
+        ...(password ? setPassword(id, password) : []),
+        ...(isActive === false ? endTokens(id) : []),
+        newEmail ? endResetToken(id) : undefined,
+      ],
+      returning: userById(scope, id),
+    });
+    return presentUser(row);
+  },
+});
+
+async function setPasswordOf(scope: Scope, id: string, password: string) {
+  const { stillHolds } = await findManageableUser(scope, id);
+  await commit(scope, {
+    action: "user.set_password",
+    targetId: id,
+    onlyUser: id,
+    requires: stillHolds,
+    writes: setPassword(id, password),
+  });
+  return { passwordChanged: true };
+}
 
 export const userRoutes = [
   route({
@@ -23,10 +74,9 @@ export const userRoutes = [
     output: userView,
     status: 201,
     handle(scope, { body: { role = "member", ...fields } }) {
-      assertRanksWith(scope.principal, role);
-      assertHolds(scope.principal, grantsOfRole(role, scope.tenant));
+      assertMayAdmit(scope, role);
       if (fields.permissions) assertMayGrant(scope.principal, fields.permissions);
-      return createUser(scope, "user.create", { ...fields, role });
+      return createUser(scope, "user.create", { ...fields, role }).then(presentUser);
     },
   }),
 
@@ -57,43 +107,8 @@ export const userRoutes = [
     handle: async (scope, { params }) => presentUser(await findUser(scope, params.id)),
   }),
 
-  route({
-    name: "updateUser",
-    summary: "Change the fields that are named; a new password or deactivation ends the user's tokens",
-    method: "PATCH",
-    path: "/api/auth/tenant/users/:id",
-    audience: "userManagers",
-    body: userFields.extend({ isActive: z.boolean() }).partial(),
-    output: userView,
-    async handle(scope, { params: { id }, body }) {
-      const { email, name, role, permissions, metadata, password, isActive } = body;
-      const { user, stillHolds } = await findManageableUser(scope, id);
-      if (role) assertMayManage(scope, { ...user, role });
-      if (permissions) assertMayGrant(scope.principal, permissions);
-      const newEmail = email !== user.email && email;
-      const endsAsNoOwner = isActive === false || (role !== undefined && role !== "owner");
-
-      const row = await commit<UserRow>(scope, {
-        action: "user.update",
-        targetId: id,
-        onlyUser: id,
-        details: { changed: Object.keys(body), email, role, permissions, isActive },
-        requires: [
-          ...stillHolds,
-          newEmail ? emailIsFree(scope, id, newEmail) : undefined,
-          endsAsNoOwner ? anOwnerRemains(scope, user) : undefined,
-        ],
-        writes: [
-          update("users", id, { email, name, role, permissions, metadata, is_active: isActive }),
-          ...(password ? setPassword(id, password) : []),
-          ...(isActive === false ? endTokens(id) : []),
-          newEmail ? endResetToken(id) : undefined,
-        ],
-        returning: userById(scope, id),
-      });
-      return presentUser(row);
-    },
-  }),
+  updateUser,
+  { ...updateUser, name: "putUser", method: "PUT" } satisfies Route,
 
   route({
     name: "deleteUser",
@@ -124,16 +139,17 @@ export const userRoutes = [
     audience: "userManagers",
     body: z.strictObject({ new_password: newPassword }),
     output: passwordChangedView,
-    async handle(scope, { params: { id }, body }) {
-      const { stillHolds } = await findManageableUser(scope, id);
-      await commit(scope, {
-        action: "user.set_password",
-        targetId: id,
-        onlyUser: id,
-        requires: stillHolds,
-        writes: setPassword(id, body.new_password),
-      });
-      return { passwordChanged: true };
-    },
+    handle: (scope, { params, body }) => setPasswordOf(scope, params.id, body.new_password),
+  }),
+
+  route({
+    name: "putUserPassword",
+    summary: "Set a user's password and end all of their tokens",
+    method: "PUT",
+    path: "/api/auth/tenant/users/:id/password",
+    audience: "userManagers",
+    body: z.strictObject({ password: newPassword }),
+    output: passwordChangedView,
+    handle: (scope, { params, body }) => setPasswordOf(scope, params.id, body.password),
   }),
 ];

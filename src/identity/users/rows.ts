@@ -93,8 +93,11 @@ export async function activeUsersByEmail(scope: Scope, email: string): Promise<U
 export const emailIsFree = (scope: Scope, id: string, email: string) =>
   absent(sql`${withEmail(scope, email)} AND id != ${id}`, conflict("A user with this email exists already."));
 
-export function draftUser(tenant: Tenant, fields: z.output<typeof userFields> & { role: SystemRole }) {
-  const id = crypto.randomUUID();
+export function draftUser(
+  tenant: Tenant,
+  fields: z.output<typeof userFields> & { role: SystemRole },
+  id: string = crypto.randomUUID(),
+) {
   const write = insert("users", {
     id,
     tenant_id: tenant.id,

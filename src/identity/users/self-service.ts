@@ -3,19 +3,20 @@ import { countAttempt } from "../../limiter/throttle.ts";
 import { forbidden, invalid } from "../../rules/errors.ts";
 import { sha256 } from "../../runtime/crypto/secrets.ts";
 import { first } from "../../runtime/db/query.ts";
-import { sql } from "../../runtime/db/sql.ts";
+import { insert, sql } from "../../runtime/db/sql.ts";
 import { addressOf } from "../../runtime/http/address.ts";
 import { conflict } from "../../runtime/http/errors.ts";
 import { logFailure } from "../../runtime/http/log.ts";
-import { HOUR, MINUTE, timestamp } from "../../runtime/time.ts";
+import { DAY, HOUR, MINUTE, timestamp } from "../../runtime/time.ts";
 import { commit, exists } from "../commit.ts";
 import type { Scope } from "../principal.ts";
 import { registersWith } from "../roles/rows.ts";
 import { route } from "../route.ts";
 import { createUser } from "./create.ts";
+import { draftSession, signedInView } from "./new-session.ts";
 import { passwordChangedView, setPassword } from "./password.ts";
 import { mailResetLinks } from "./reset-mail.ts";
-import { userView } from "./rows.ts";
+import { presentUser, summariseUser, userView } from "./rows.ts";
 import { account, email, newPassword } from "./schemas.ts";
 import { inAscii } from "./spellings.ts";
 
@@ -31,7 +32,7 @@ export const selfServiceRoutes = [
     path: "/api/auth/tenant/register",
     audience: "visitors",
     body: account,
-    output: userView,
+    output: userView.extend(signedInView.shape),
     status: 201,
     async handle(scope, { body }) {
       const { call, tenant } = scope;
@@ -43,7 +44,12 @@ export const selfServiceRoutes = [
       const requires = [
         exists(registersWith(scope, roleId), conflict("The tenant's settings have just changed. Try again.")),
       ];
-      return createUser(scope, "user.register", { ...body, role: roleId ? "member" : "viewer" }, { roleId, requires });
+      const id = crypto.randomUUID();
+      const { writes, ...session } = await draftSession(scope, id, DAY);
+      const assignment = roleId ? insert("user_roles", { user_id: id, role_id: roleId }) : undefined;
+      const beside = { id, details: roleId ? { roleId } : {}, requires, writes: [assignment, ...writes] };
+      const user = await createUser(scope, "user.register", { ...body, role: roleId ? "member" : "viewer" }, beside);
+      return { ...presentUser(user), ...session, user: summariseUser(user) };
     },
   }),
 

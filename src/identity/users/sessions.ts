@@ -1,12 +1,14 @@
 import * as z from "zod";
+import { describe } from "../../rules/describe.ts";
 import { ApiError } from "../../rules/errors.ts";
-import { expiryIn, signToken } from "../../runtime/crypto/tokens.ts";
 import { batch } from "../../runtime/db/query.ts";
 import { sql } from "../../runtime/db/sql.ts";
-import { time } from "../../runtime/http/fields.ts";
-import { DAY, timestamp } from "../../runtime/time.ts";
+import { DAY } from "../../runtime/time.ts";
 import { commit, exists } from "../commit.ts";
+import { heldPermissions } from "../permission-schemas.ts";
+import type { Scope } from "../principal.ts";
 import { route } from "../route.ts";
+import { draftSession, signedInView } from "./new-session.ts";
 import { checkPassword, passwordChangedView, setPassword } from "./password.ts";
 import { findUser, summariseUser, type UserRow, userSummary } from "./rows.ts";
 import { attemptedPassword, email, newPassword } from "./schemas.ts";
@@ -18,6 +20,16 @@ const wrongPassword = () => new ApiError("UNAUTHORIZED", "current_password is wr
 const asVerified = ({ id, password_hash }: UserRow) =>
   sql`FROM users WHERE id = ${id} AND password_hash = ${password_hash} AND is_active`;
 
+const login = z.strictObject({ email, password: attemptedPassword });
+
+async function signIn(scope: Scope, { email, password }: z.output<typeof login>, lifetimeMs: number) {
+  const user = await checkPassword(scope, email, password);
+  if (!user) throw wrongLogin();
+  const { writes, ...session } = await draftSession(scope, user.id, lifetimeMs, asVerified(user));
+  if ((await batch(scope.call, writes)).length === 0) throw wrongLogin();
+  return { ...session, user: summariseUser(user) };
+}
+
 export const sessionRoutes = [
   route({
     name: "login",
@@ -25,28 +37,33 @@ export const sessionRoutes = [
     method: "POST",
     path: "/api/auth/tenant/login",
     audience: "visitors",
-    body: z.strictObject({ email, password: attemptedPassword }),
-    output: z.object({ token: z.string(), expiresAt: time, user: userSummary }),
-    async handle(scope, { body }) {
-      const user = await checkPassword(scope, body.email, body.password);
-      if (!user) throw wrongLogin();
+    body: login,
+    output: signedInView,
+    handle: (scope, { body }) => signIn(scope, body, DAY),
+  }),
 
-      const claims = {
-        kind: "user",
-        subject: user.id,
-        tenantId: scope.tenant.id,
-        tokenId: crypto.randomUUID(),
-        expiresAt: expiryIn(DAY),
-      } as const;
-      const expiresAt = new Date(claims.expiresAt).toISOString();
-      const [session] = await batch(scope.call, [
-        sql`UPDATE users SET last_login_at = ${timestamp()} WHERE id = ${user.id}`,
-        sql`INSERT INTO sessions (id, user_id, expires_at)
-            SELECT ${claims.tokenId}, id, ${expiresAt} ${asVerified(user)} RETURNING id`,
-      ]);
-      if (!session) throw wrongLogin();
-      return { token: await signToken(scope.call.config, claims), expiresAt, user: summariseUser(user) };
-    },
+  route({
+    name: "createDeveloperToken",
+    summary: "Log in for longer, as a script needs to",
+    method: "POST",
+    path: "/api/auth/tenant/developer-token",
+    audience: "visitors",
+    body: login.extend({ ttl_days: z.int().min(1).max(365).default(360) }),
+    output: signedInView,
+    handle: (scope, { body }) => signIn(scope, body, body.ttl_days * DAY),
+  }),
+
+  route({
+    name: "getOwnUser",
+    summary: "The user of this token, and what they may do now",
+    method: "GET",
+    path: "/api/auth/tenant/me",
+    audience: "users",
+    output: userSummary.extend({ permissions: heldPermissions }),
+    handle: async (scope) => ({
+      ...summariseUser(await findUser(scope, scope.principal.id)),
+      permissions: describe(scope.principal.grants),
+    }),
   }),
 
   route({

@@ -1,0 +1,52 @@
+import * as z from "zod";
+import type { SystemRole } from "../../rules/roles.ts";
+import { SYSTEM_ROLES } from "../../rules/roles.ts";
+import { sql } from "../../runtime/db/sql.ts";
+import { time, uuid } from "../../runtime/http/fields.ts";
+import { timestamp } from "../../runtime/time.ts";
+import type { Scope } from "../principal.ts";
+
+export interface InvitationRow {
+  seq: number;
+  id: string;
+  email: string | null;
+  role: SystemRole;
+  maker_kind: string;
+  maker_id: string;
+  expires_at: string;
+  accepted_at: string | null;
+  revoked_at: string | null;
+  created_at: string;
+}
+
+export const invitationView = z
+  .object({
+    id: uuid,
+    email: z.string().nullable().describe("If set, only this email can accept"),
+    role: z.enum(SYSTEM_ROLES),
+    status: z.enum(["pending", "accepted", "expired", "revoked"]),
+    expiresAt: time,
+    acceptedAt: time.nullable(),
+    createdAt: time,
+  })
+  .meta({ id: "Invitation" });
+
+export const presentInvitation = (row: InvitationRow): z.output<typeof invitationView> => ({
+  id: row.id,
+  email: row.email,
+  role: row.role,
+  status: row.accepted_at
+    ? "accepted"
+    : row.revoked_at
+      ? "revoked"
+      : row.expires_at <= timestamp()
+        ? "expired"
+        : "pending",
+  expiresAt: row.expires_at,
+  acceptedAt: row.accepted_at,
+  createdAt: row.created_at,
+});
+
+export const invitationsOf = ({ tenant }: Scope) => sql`SELECT * FROM invitations WHERE tenant_id = ${tenant.id}`;
+
+export const isPending = () => sql`accepted_at IS NULL AND revoked_at IS NULL AND expires_at > ${timestamp()}`;

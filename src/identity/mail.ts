@@ -1,0 +1,18 @@
+import type { Call } from "../runtime/http/call.ts";
+
+/** What the operator must still do before anything can be mailed. */
+export function missingForMail({ env, config }: Call): string | undefined {
+  if (!env.EMAIL) return "add the send_email binding EMAIL to wrangler.toml";
+  if (!config.MAIL_FROM) return "set MAIL_FROM to an address on a domain that Cloudflare may send from";
+  return undefined;
+}
+
+/** Plain text, so nothing in it can be taken for markup. */
+export async function sendMail(
+  { env, config }: Call,
+  to: string,
+  subject: string,
+  paragraphs: string[],
+): Promise<void> {
+  await env.EMAIL?.send({ from: config.MAIL_FROM ?? "", to, subject, text: `${paragraphs.join("\n\n")}\n` });
+}
