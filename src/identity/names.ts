@@ -6,7 +6,7 @@ const NAME_COLUMNS = {
   bots: "name",
   roles: "name",
   apis: "name",
-  invitations: "email",
+  invitations: "coalesce(email, 'Anybody with the link')",
   tenants: "name",
 };
 

@@ -1,5 +1,6 @@
-import { render } from "preact";
+import { type ComponentType, render } from "preact";
 import { App } from "./app.tsx";
+import { AcceptInvitation } from "./screens/accept-invitation.tsx";
 import { ResetPassword } from "./screens/reset-password.tsx";
 import "./styles/base.css";
 import "./styles/layout.css";
@@ -9,5 +10,12 @@ import "./styles/activity.css";
 import "./styles/grants.css";
 import "./styles/records.css";
 
+/** The pages that a mail leads to. Each needs its own copy of index.html, which scripts/build.js makes. */
+const DOORSTEPS: Record<string, ComponentType> = {
+  "/admin/reset-password": ResetPassword,
+  "/admin/invite": AcceptInvitation,
+};
+
+const Screen = DOORSTEPS[location.pathname] ?? App;
 const root = document.getElementById("app");
-if (root) render(location.pathname.endsWith("/reset-password") ? <ResetPassword /> : <App />, root);
+if (root) render(<Screen />, root);

@@ -2,6 +2,7 @@ import type { ComponentType } from "preact";
 import { useState } from "preact/hooks";
 import { Apis } from "./access/apis.tsx";
 import { Bots } from "./access/bots.tsx";
+import { Invitations } from "./access/invitations.tsx";
 import { Roles } from "./access/roles.tsx";
 import { Users } from "./access/users.tsx";
 import { Refusals } from "./activity/refusals.tsx";
@@ -32,6 +33,7 @@ const TENANT_SECTIONS: Section[] = [
   { path: "roles", label: "Roles", icon: "shield", Screen: Roles },
   { path: "apis", label: "Platform APIs", icon: "grid", Screen: Apis },
   { path: "users", label: "Users", icon: "user", Screen: Users },
+  { path: "invitations", label: "Invitations", icon: "mail", Screen: Invitations },
   { path: "bots", label: "Bots", icon: "bot", Screen: Bots },
   { path: "try", label: "Try a key", icon: "play", Screen: TryKey },
   { path: "refusals", label: "Refusals", icon: "ban", Screen: Refusals },

@@ -17,7 +17,11 @@ function RoleEditor({ role, dialogs }: { role?: Role; dialogs: Dialogs }) {
   const [rows, setRows] = useState(() => (role ? toRows(role.permissions.entities) : [blankRow()]));
 
   async function save(entries: Entries) {
-    const body = { name: entries.text("name"), permissions: readPermissions(rows, entries) };
+    const body = {
+      name: entries.text("name"),
+      description: entries.text("description").trim() || null,
+      permissions: readPermissions(rows, entries),
+    };
     await (role ? api.call("PUT /api/roles/{id}", { params: role, body }) : api.call("POST /api/roles", { body }));
     dialogs.finish("Role saved");
   }
@@ -30,7 +34,10 @@ function RoleEditor({ role, dialogs }: { role?: Role; dialogs: Dialogs }) {
       onClose={dialogs.close}
       onSubmit={save}
     >
-      <Input label="Name" name="name" initial={role?.name} required />
+      <div class="pair">
+        <Input label="Name" name="name" initial={role?.name} required />
+        <Input label="Description" name="description" initial={role?.description} placeholder="Optional" />
+      </div>
       <Group legend="Permissions">
         <Matrix rows={rows} onChange={setRows} />
       </Group>
@@ -67,6 +74,7 @@ export function Roles() {
               Role: (role) => (
                 <>
                   {role.name} {role.isSystem && <Badge>System</Badge>}
+                  {role.description && <small>{role.description}</small>}
                 </>
               ),
               Permissions: (role) => <PermissionSummary of={role.permissions} />,

@@ -1,10 +1,9 @@
 import { useRef, useState } from "preact/hooks";
 import type { Role, User } from "../../client/index.ts";
 import { SYSTEM_ROLES } from "../../rules/roles.ts";
-import { capitalise } from "../format.ts";
 import { useSession } from "../session.ts";
 import { type Dialogs, FormDialog } from "../ui/dialog.tsx";
-import { Checkbox, Group, Input, Select } from "../ui/fields.tsx";
+import { Checkbox, Group, Input } from "../ui/fields.tsx";
 import type { Entries } from "../ui/form.tsx";
 import { draftsOf } from "../values/drafts.ts";
 import { ValuesEditor } from "../values/editor.tsx";
@@ -12,23 +11,23 @@ import { toRows } from "./grant-rows.ts";
 import { Matrix } from "./matrix.tsx";
 import { editedMetadata } from "./metadata.ts";
 import { Flags, readPermissions } from "./permissions.tsx";
+import { RoleSelect } from "./role-select.tsx";
 
 export function UserEditor({ user, roles, dialogs }: { user?: User; roles: Role[]; dialogs: Dialogs }) {
-  const { api, me } = useSession();
+  const { api } = useSession();
   const [rows, setRows] = useState(() => toRows(user?.permissions.entities));
   const [metadata, setMetadata] = useState(() => draftsOf(user?.metadata ?? {}));
   const [isViewer, setIsViewer] = useState(user?.role === "viewer");
   /** So that saving again after a failed assignment does not create the user twice. */
   const savedId = useRef(user?.id);
   const assignable = roles.filter((role) => !role.isSystem);
-  const systemRoles = SYSTEM_ROLES.filter((role) => role !== "owner" || me.role === "owner").reverse();
 
   async function save(entries: Entries) {
     const password = entries.text("password");
     const fields = {
       name: entries.text("name"),
       email: entries.text("email"),
-      role: entries.choice("role", systemRoles),
+      role: entries.choice("role", SYSTEM_ROLES),
       permissions: readPermissions(rows, entries),
       metadata: await editedMetadata(api, metadata, user),
     };
@@ -64,14 +63,7 @@ export function UserEditor({ user, roles, dialogs }: { user?: User; roles: Role[
       <div class="pair">
         <Input label="Name" name="name" initial={user?.name} required />
         <Input label="Email" name="email" inputMode="email" initial={user?.email} required />
-        <Select
-          label="Role"
-          name="role"
-          hint="Owners and admins may do everything. A viewer only ever reads, whatever roles they are assigned."
-          initial={user?.role ?? "member"}
-          options={systemRoles.map((role) => [role, capitalise(role)])}
-          onChange={(role) => setIsViewer(role === "viewer")}
-        />
+        <RoleSelect initial={user?.role} onChange={(role) => setIsViewer(role === "viewer")} />
         <Input
           label={user ? "New password" : "Password"}
           name="password"

@@ -10,6 +10,7 @@ import { Pager, usePages } from "../ui/pages.tsx";
 import { Search } from "../ui/search.tsx";
 import { Badge, Empty, Loaded } from "../ui/states.tsx";
 import { Table } from "../ui/table.tsx";
+import { InviteForm } from "./invitations.tsx";
 import { UserEditor } from "./user-editor.tsx";
 
 export function Users() {
@@ -36,7 +37,16 @@ export function Users() {
     <Page
       title="Users"
       lead="People who log in with an email and a password."
-      actions={roles.data && <CreateButton onClick={() => edit()}>Create user</CreateButton>}
+      actions={
+        roles.data && (
+          <>
+            <button type="button" onClick={() => dialogs.open(<InviteForm dialogs={dialogs} />)}>
+              Invite
+            </button>
+            <CreateButton onClick={() => edit()}>Create user</CreateButton>
+          </>
+        )
+      }
     >
       <Search label="Search users" by="name or email" value={typed} onInput={setTyped} />
       <Loaded resource={roles.data ? people : { ...roles, data: undefined }}>

@@ -32,7 +32,10 @@ function subjectOf(entry: AuditEntry, page: AuditEntry[]) {
   if (action.startsWith("domain.")) return targetId;
   if (targetName) return targetName;
   const name = [entry, ...page.filter((other) => other.targetId === targetId)].map(nameIn).find(Boolean);
-  const noun = isAssignment(entry) ? "user" : action.replace(/\..*/, "").replace("_", " ").replace("api", "API");
+  const noun =
+    isAssignment(entry) || action === "invitation.accept"
+      ? "user"
+      : action.replace(/\..*/, "").replace("_", " ").replace("api", "API");
   return name ? (
     <>
       {name}

@@ -1,8 +1,8 @@
 import { useState } from "preact/hooks";
 import { gateway } from "../session.ts";
-import { Input } from "../ui/fields.tsx";
 import { type Entries, Form } from "../ui/form.tsx";
 import { Doorstep } from "../ui/page.tsx";
+import { NewPassword, readNewPassword } from "./new-password.tsx";
 
 /** Where the reset mail leads. Mail scanners open links, so the token is spent only when the form is sent. */
 export function ResetPassword() {
@@ -16,8 +16,7 @@ export function ResetPassword() {
   );
 
   async function reset(entries: Entries) {
-    const password = entries.text("password");
-    if (password !== entries.text("again")) throw new Error("The two passwords differ. Type them again.");
+    const password = readNewPassword(entries);
     await gateway
       .with({ tenant })
       .call("POST /api/auth/tenant/reset-password", { body: { token, new_password: password } });
@@ -42,8 +41,7 @@ export function ResetPassword() {
   return (
     <Doorstep title="Choose a new password" lead="It needs at least 8 characters.">
       <Form submit="Change password" onSubmit={reset}>
-        <Input label="New password" name="password" type="password" autocomplete="new-password" required />
-        <Input label="Repeat it" name="again" type="password" autocomplete="new-password" required />
+        <NewPassword />
       </Form>
       {signIn}
     </Doorstep>

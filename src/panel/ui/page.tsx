@@ -6,7 +6,7 @@ interface Props {
   title: string;
   lead?: ComponentChildren;
   actions?: ComponentChildren;
-  children: ComponentChildren;
+  children?: ComponentChildren;
 }
 
 export function Page({ title, lead, actions, children }: Props) {

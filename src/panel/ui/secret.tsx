@@ -30,7 +30,7 @@ export function Copyable({ text, what }: { text: string; what: string }) {
 
 interface Props {
   title: string;
-  what: "key" | "secret";
+  what: "key" | "secret" | "link";
   secret: string;
   onClose(): void;
   children?: ComponentChildren;

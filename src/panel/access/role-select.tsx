@@ -1,0 +1,20 @@
+import { SYSTEM_ROLES, type SystemRole } from "../../rules/roles.ts";
+import { capitalise } from "../format.ts";
+import { useSession } from "../session.ts";
+import { Select } from "../ui/fields.tsx";
+
+/** A user's system role. Only an owner is offered `owner`. */
+export function RoleSelect({ initial = "member", onChange }: { initial?: SystemRole; onChange?(role: string): void }) {
+  const { me } = useSession();
+  const offered = SYSTEM_ROLES.filter((role) => role !== "owner" || me.role === "owner").reverse();
+  return (
+    <Select
+      label="Role"
+      name="role"
+      hint="Owners and admins may do everything. A viewer only ever reads, whatever roles they are assigned."
+      initial={initial}
+      options={offered.map((role) => [role, capitalise(role)])}
+      onChange={onChange}
+    />
+  );
+}
