@@ -217,7 +217,7 @@ CREATE INDEX refusals_by_age ON refusals (created_at);
 
 ALTER TABLE roles ADD COLUMN description TEXT;
 
--- `hash` is the SHA-256 of the token. The maker is asked again at acceptance, so it is kept by kind and id.
+-- The hash is the SHA-256 of the token. The maker is asked again at acceptance, so it is kept by kind and id.
 CREATE TABLE invitations (
   seq INTEGER PRIMARY KEY,
   id TEXT NOT NULL UNIQUE,

@@ -2,15 +2,13 @@ import type { Occurrence, Outcome, Refused } from "../identity/activity/outcomes
 import { recordActivity } from "../identity/activity/recorder.ts";
 import { DeadCredential } from "../identity/dead-credential.ts";
 import { hostOf, slugOfHost, tenantsByHost } from "../identity/directory.ts";
-import type { Tenant } from "../identity/principal.ts";
-import { VISITOR } from "../identity/principal.ts";
+import { type Tenant, VISITOR } from "../identity/principal.ts";
 import type { ApiError, ErrorCode } from "../rules/errors.ts";
 import type { Call } from "../runtime/http/call.ts";
 import { StoreError } from "../runtime/http/errors.ts";
 import { METHODS } from "../runtime/http/methods.ts";
 import { nameInHeaders, tenantFromRequest } from "./tenant.ts";
-import type { Trace } from "./trace.ts";
-import { trueCause } from "./trace.ts";
+import { type Trace, trueCause } from "./trace.ts";
 
 const OUTCOME_OF: Partial<Record<ErrorCode, Outcome>> = {
   UNAUTHORIZED: "unauthenticated",

@@ -1,12 +1,9 @@
 import { botVerdict } from "../identity/bots/principal.ts";
-import type { Dead } from "../identity/dead-credential.ts";
-import { DeadCredential, deadToken } from "../identity/dead-credential.ts";
+import { type Dead, DeadCredential, deadToken } from "../identity/dead-credential.ts";
 import { isWellFormedKey } from "../identity/keys/format.ts";
 import { keyVerdict, UNKNOWN_KEY } from "../identity/keys/principal.ts";
-import type { Tenant } from "../identity/principal.ts";
-import { OPERATOR, type Principal, type Verdict, VISITOR } from "../identity/principal.ts";
-import type { Standing } from "../identity/standing.ts";
-import { mayHaveChanged, standings } from "../identity/standing.ts";
+import { OPERATOR, type Principal, type Tenant, type Verdict, VISITOR } from "../identity/principal.ts";
+import { mayHaveChanged, type Standing, standings } from "../identity/standing.ts";
 import { userVerdict } from "../identity/users/principal.ts";
 import { verifyToken } from "../runtime/crypto/tokens.ts";
 import { addressOf } from "../runtime/http/address.ts";

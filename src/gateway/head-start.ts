@@ -1,8 +1,7 @@
 import type { Principal, Scope, Tenant } from "../identity/principal.ts";
 import { EarlyCharge } from "../limiter/early-charge.ts";
 import { meterFor } from "../limiter/quota.ts";
-import type { Call } from "../runtime/http/call.ts";
-import { usesEmbeddedStore } from "../runtime/http/call.ts";
+import { type Call, usesEmbeddedStore } from "../runtime/http/call.ts";
 import { isRead } from "../runtime/http/methods.ts";
 import type { Target } from "../stores/target.ts";
 import { expiryOf, type Meanwhile } from "./authenticate.ts";
@@ -10,8 +9,7 @@ import { cacheKeyOf, isCached } from "./cache/answers.ts";
 import { isKnownUnlisted } from "./origin.ts";
 import { permitFor } from "./permission.ts";
 import { serve } from "./serve.ts";
-import type { StoreRequest } from "./store-request.ts";
-import { authoriseRead } from "./store-request.ts";
+import { authoriseRead, type StoreRequest } from "./store-request.ts";
 import { ownTenant } from "./tenant.ts";
 
 /**

@@ -1,14 +1,12 @@
 import * as z from "zod";
 import { AUDIENCES } from "../identity/audiences.ts";
-import type { Scope } from "../identity/principal.ts";
-import { type Principal, VISITOR } from "../identity/principal.ts";
+import { type Principal, type Scope, VISITOR } from "../identity/principal.ts";
 import type { Match, Route } from "../identity/route.ts";
 import { ApiError } from "../rules/errors.ts";
 import { singleValued } from "../rules/query/parameters.ts";
 import { MANAGEMENT_BODY, readText } from "../runtime/http/body.ts";
 import type { Call } from "../runtime/http/call.ts";
-import type { Page } from "../runtime/http/envelope.ts";
-import { jsonResponse, pageOf, success } from "../runtime/http/envelope.ts";
+import { jsonResponse, type Page, pageOf, success } from "../runtime/http/envelope.ts";
 import { parseObject } from "../runtime/http/json.ts";
 import { validate } from "../runtime/http/validate.ts";
 import { authenticate, requireCredential } from "./authenticate.ts";

@@ -1,7 +1,6 @@
 import type { Access } from "../rules/grants.ts";
 import { planChange, planCreation, type Write } from "../rules/rows/writes.ts";
-import type { JsonObject } from "../rules/values.ts";
-import { parseExact } from "../rules/values.ts";
+import { type JsonObject, parseExact } from "../rules/values.ts";
 import { RECORD_BODY, readBody, readText } from "../runtime/http/body.ts";
 import type { Call } from "../runtime/http/call.ts";
 import { parseObject, recordFields } from "../runtime/http/json.ts";

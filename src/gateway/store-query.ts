@@ -2,12 +2,10 @@ import type { Principal } from "../identity/principal.ts";
 import { forbidden } from "../rules/errors.ts";
 import { type FieldPolicy, hidesNothing, mayName } from "../rules/field-policy.ts";
 import { readsEverything } from "../rules/grants.ts";
-import type { ListQuery } from "../rules/query/list-query.ts";
-import { fieldsNamedBy, formatListQuery, parseListQuery } from "../rules/query/list-query.ts";
+import { fieldsNamedBy, formatListQuery, type ListQuery, parseListQuery } from "../rules/query/list-query.ts";
 import { assertMeant } from "../rules/query/mistakes.ts";
 import { hiddenField } from "../rules/rows/writes.ts";
-import type { Call } from "../runtime/http/call.ts";
-import { usesShippedStore } from "../runtime/http/call.ts";
+import { type Call, usesShippedStore } from "../runtime/http/call.ts";
 import { isRead } from "../runtime/http/methods.ts";
 import type { Target } from "../stores/target.ts";
 

@@ -1,18 +1,15 @@
 import type { Principal } from "../identity/principal.ts";
 import { forbidden } from "../rules/errors.ts";
-import type { FieldPolicy } from "../rules/field-policy.ts";
-import { hidesNothing, ONLY_ID } from "../rules/field-policy.ts";
+import { type FieldPolicy, hidesNothing, ONLY_ID } from "../rules/field-policy.ts";
 import type { Access } from "../rules/grants.ts";
 import type { RowCheck } from "../rules/rows/check-rows.ts";
 import type { Condition } from "../rules/rows/condition.ts";
 import { sightOf } from "../rules/rows/sight.ts";
-import type { Call } from "../runtime/http/call.ts";
-import { usesEmbeddedStore } from "../runtime/http/call.ts";
+import { type Call, usesEmbeddedStore } from "../runtime/http/call.ts";
 import { isRead } from "../runtime/http/methods.ts";
 import { formatRowFilter } from "../stores/row-filter.ts";
 import type { Target } from "../stores/target.ts";
-import type { Permit } from "./permission.ts";
-import { permitFor } from "./permission.ts";
+import { type Permit, permitFor } from "./permission.ts";
 import { checkedWrite } from "./store-body.ts";
 import { checkedQuery } from "./store-query.ts";
 

@@ -1,5 +1,4 @@
-import type { Sql } from "../runtime/db/sql.ts";
-import { sql } from "../runtime/db/sql.ts";
+import { type Sql, sql } from "../runtime/db/sql.ts";
 import { timestamp } from "../runtime/time.ts";
 
 /** For a query on `keys`. It stands apart from them, because a role asks whether a key still uses it. */

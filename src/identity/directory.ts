@@ -7,8 +7,7 @@ import { type Sql, sql } from "../runtime/db/sql.ts";
 import type { Call } from "../runtime/http/call.ts";
 import { LeaseCache } from "../runtime/isolate/lease-cache.ts";
 import type { Tenant, TenantSettings } from "./principal.ts";
-import type { Standing } from "./standing.ts";
-import { STANDING_COLUMN } from "./standing.ts";
+import { STANDING_COLUMN, type Standing } from "./standing.ts";
 
 /** A tenant's stored settings lack those that were added after it was made, and these stand in. */
 export const INITIAL_SETTINGS: TenantSettings = {

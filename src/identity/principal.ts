@@ -1,8 +1,7 @@
 import type { Limits } from "../limiter/receipt.ts";
 import { type Grants, unite } from "../rules/grants.ts";
 import { ALL_PERMISSIONS, NO_PERMISSIONS, type Permissions } from "../rules/permissions.ts";
-import type { KeyScope, SystemRole } from "../rules/roles.ts";
-import { isAdminRole, SCOPES } from "../rules/roles.ts";
+import { isAdminRole, type KeyScope, SCOPES, type SystemRole } from "../rules/roles.ts";
 import type { Variables } from "../rules/rows/variables.ts";
 import type { Call } from "../runtime/http/call.ts";
 import type { Dead } from "./dead-credential.ts";

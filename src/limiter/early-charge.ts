@@ -2,8 +2,7 @@ import type { Call } from "../runtime/http/call.ts";
 import { logFailure } from "../runtime/http/log.ts";
 import type { Admission } from "./admission.ts";
 import type { Meter } from "./meter.ts";
-import type { Limits } from "./receipt.ts";
-import { areSameLimits, limitsVisitors, tightestWindow } from "./receipt.ts";
+import { areSameLimits, type Limits, limitsVisitors, tightestWindow } from "./receipt.ts";
 
 /** A charge that is made before it is certain that the request may pass, or under which limits. */
 export class EarlyCharge {

@@ -3,12 +3,10 @@ import type { Call } from "../runtime/http/call.ts";
 import { logFailure } from "../runtime/http/log.ts";
 import { BoundedMap } from "../runtime/isolate/bounded-map.ts";
 import { MINUTE, SECOND, sleep, windowEnd } from "../runtime/time.ts";
-import type { Admission } from "./admission.ts";
-import { Refusal } from "./admission.ts";
+import { type Admission, Refusal } from "./admission.ts";
 import { askLimiter } from "./client.ts";
 import type { Counts } from "./counts.ts";
-import type { Limits } from "./receipt.ts";
-import { BLOCK_LIFE_MS, blockSize, limitsVisitors, type Receipt } from "./receipt.ts";
+import { BLOCK_LIFE_MS, blockSize, type Limits, limitsVisitors, type Receipt } from "./receipt.ts";
 import { Visitor } from "./visitor.ts";
 
 /** Up to this limit a minute, every request is charged by the object itself, and the limit is met exactly. */

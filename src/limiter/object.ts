@@ -1,11 +1,8 @@
 import { DurableObject } from "cloudflare:workers";
 import { DAY } from "../runtime/time.ts";
-import type { Counts } from "./counts.ts";
-import { countsAt, dateOf, plus, plusEarlier } from "./counts.ts";
-import type { Limits } from "./receipt.ts";
-import { BLOCK_LIFE_MS, blockSize, type Receipt, tightestWindow } from "./receipt.ts";
-import type { Tally } from "./visitor-counts.ts";
-import { VisitorCounts } from "./visitor-counts.ts";
+import { type Counts, countsAt, dateOf, plus, plusEarlier } from "./counts.ts";
+import { BLOCK_LIFE_MS, blockSize, type Limits, type Receipt, tightestWindow } from "./receipt.ts";
+import { type Tally, VisitorCounts } from "./visitor-counts.ts";
 
 const HISTORY_DAYS = 30;
 

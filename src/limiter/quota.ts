@@ -2,8 +2,7 @@ import type { Call } from "../runtime/http/call.ts";
 import { BoundedMap } from "../runtime/isolate/bounded-map.ts";
 import { askLimiter } from "./client.ts";
 import { Meter } from "./meter.ts";
-import type { Limits } from "./receipt.ts";
-import { areSameLimits } from "./receipt.ts";
+import { areSameLimits, type Limits } from "./receipt.ts";
 
 const meters = new BoundedMap<Meter>(8000);
 

@@ -4,8 +4,7 @@ import { botTools } from "./bots.ts";
 import { keyTools } from "./keys.ts";
 import { recordTools } from "./records.ts";
 import { tenantTools } from "./tenants.ts";
-import type { Session } from "./tool.ts";
-import { textOf } from "./tool.ts";
+import { type Session, textOf } from "./tool.ts";
 import { userTools } from "./users.ts";
 
 const INSTRUCTIONS =

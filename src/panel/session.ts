@@ -1,7 +1,6 @@
 import { createContext } from "preact";
 import { useContext } from "preact/hooks";
-import type { Me } from "../client/index.ts";
-import { Client } from "../client/index.ts";
+import { Client, type Me } from "../client/index.ts";
 
 export const gateway = new Client({ url: location.origin });
 

@@ -1,7 +1,6 @@
 import { hidesNothing, summarise } from "./field-policy.ts";
 import { accessFor, type Grants } from "./grants.ts";
-import type { Action } from "./permissions.ts";
-import { ACTIONS, FLAGS, type Grant, type Permissions, shortestForm } from "./permissions.ts";
+import { ACTIONS, type Action, FLAGS, type Grant, type Permissions, shortestForm } from "./permissions.ts";
 import { distinct } from "./values.ts";
 
 /** The grants without a row rule, as one. Where actions differ, the field rule shown is that of `read`. */

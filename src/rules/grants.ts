@@ -1,6 +1,14 @@
 import { coversRule, type FieldPolicy, type FieldRule, withRule } from "./field-policy.ts";
-import type { Grant } from "./permissions.ts";
-import { ACTIONS, type Action, EVERY_ENTITY, FLAGS, type Flag, grantsIn, type Permissions } from "./permissions.ts";
+import {
+  ACTIONS,
+  type Action,
+  EVERY_ENTITY,
+  FLAGS,
+  type Flag,
+  type Grant,
+  grantsIn,
+  type Permissions,
+} from "./permissions.ts";
 import type { Condition } from "./rows/condition.ts";
 import { parseRule } from "./rows/parse.ts";
 import { bind, type Rule, type Variables } from "./rows/variables.ts";

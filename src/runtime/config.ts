@@ -14,7 +14,7 @@ export interface Env {
 }
 
 const secret = z
-  .string("is missing: set it with `wrangler secret put`, or locally run `npm start` once")
+  .string("is missing: run `fyso-gateway deploy` or `wrangler secret put`, or locally run `npm start` once")
   .min(32, "must have at least 32 characters, such as the output of `openssl rand -hex 32`");
 
 const baseUrl = z

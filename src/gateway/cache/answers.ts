@@ -1,8 +1,7 @@
 import type { Scope } from "../../identity/principal.ts";
 import { standings } from "../../identity/standing.ts";
 import { readUpTo } from "../../runtime/http/body.ts";
-import type { Call } from "../../runtime/http/call.ts";
-import { usesEmbeddedStore } from "../../runtime/http/call.ts";
+import { type Call, usesEmbeddedStore } from "../../runtime/http/call.ts";
 import { BoundedMap } from "../../runtime/isolate/bounded-map.ts";
 import { SharedReads } from "../../runtime/isolate/shared-reads.ts";
 import { SECOND, within } from "../../runtime/time.ts";

@@ -1,7 +1,6 @@
 import * as z from "zod";
 import { all } from "../../runtime/db/query.ts";
-import type { Sql } from "../../runtime/db/sql.ts";
-import { sql } from "../../runtime/db/sql.ts";
+import { type Sql, sql } from "../../runtime/db/sql.ts";
 import { time } from "../../runtime/http/fields.ts";
 import { DAY, HOUR, windowEnd } from "../../runtime/time.ts";
 import { nameOf } from "../names.ts";

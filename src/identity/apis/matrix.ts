@@ -1,7 +1,6 @@
 import * as z from "zod";
 import { invalid } from "../../rules/errors.ts";
-import type { Matrix } from "../../rules/matrix.ts";
-import { columnOf } from "../../rules/matrix.ts";
+import { columnOf, type Matrix } from "../../rules/matrix.ts";
 import { wildcardUndoesRule } from "../../rules/permissions.ts";
 import { dictionary } from "../../runtime/http/fields.ts";
 import { entityGrant, entityOrEvery, WILDCARD_RULE } from "../permission-schemas.ts";

@@ -4,8 +4,7 @@ import { first } from "../../runtime/db/query.ts";
 import { sql } from "../../runtime/db/sql.ts";
 import type { Call } from "../../runtime/http/call.ts";
 import { deadToken } from "../dead-credential.ts";
-import type { TenancyRow } from "../directory.ts";
-import { TENANCY_COLUMNS, tenancyOf } from "../directory.ts";
+import { TENANCY_COLUMNS, type TenancyRow, tenancyOf } from "../directory.ts";
 import type { Verdict } from "../principal.ts";
 import type { BotRow } from "./rows.ts";
 

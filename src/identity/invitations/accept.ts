@@ -3,28 +3,20 @@ import { countAttempt } from "../../limiter/throttle.ts";
 import { forbidden, invalid } from "../../rules/errors.ts";
 import { sha256 } from "../../runtime/crypto/secrets.ts";
 import { first } from "../../runtime/db/query.ts";
-import type { Sql } from "../../runtime/db/sql.ts";
 import { sql, update } from "../../runtime/db/sql.ts";
 import { addressOf } from "../../runtime/http/address.ts";
 import type { Call } from "../../runtime/http/call.ts";
-import { conflict } from "../../runtime/http/errors.ts";
 import { MINUTE, timestamp } from "../../runtime/time.ts";
-import { keyIsActive } from "../active-keys.ts";
-import type { Precondition } from "../commit.ts";
 import { exists } from "../commit.ts";
-import type { TenancyRow } from "../directory.ts";
-import { TENANCY_COLUMNS, tenancyOf } from "../directory.ts";
-import type { Principal, Scope } from "../principal.ts";
-import { OPERATOR, OWNER_POWERS, VISITOR } from "../principal.ts";
+import { TENANCY_COLUMNS, type TenancyRow, tenancyOf } from "../directory.ts";
+import { VISITOR } from "../principal.ts";
 import { route } from "../route.ts";
 import { createUser } from "../users/create.ts";
-import { assertMayAdmit } from "../users/guards.ts";
-import type { UserRow } from "../users/rows.ts";
-import { grantsOfUser, presentUser, userById, userView } from "../users/rows.ts";
+import { presentUser, userView } from "../users/rows.ts";
 import { account } from "../users/schemas.ts";
 import { spellingsOf } from "../users/spellings.ts";
-import type { InvitationRow } from "./rows.ts";
-import { isPending } from "./rows.ts";
+import { backingOf } from "./backing.ts";
+import { type InvitationRow, isPending } from "./rows.ts";
 
 const spent = () => invalid("token", "is wrong, used, revoked or expired: ask for a new invitation");
 const makerLacksIt = () => forbidden("Whoever made this invitation can no longer grant it: ask for a new one.");
@@ -39,42 +31,6 @@ async function findInvitation(call: Call, token: string) {
         WHERE hash = ${sha256(token)} AND ${isPending()} AND is_active`,
   );
   return invitation && { invitation, scope: { call, principal: VISITOR, tenant: tenancyOf(invitation).tenant } };
-}
-
-/** The maker's powers today, and the rows that must stay as they are for those to hold at the commit. */
-async function findMaker(
-  scope: Scope,
-  { maker_kind, maker_id }: InvitationRow,
-): Promise<{ maker: Principal; unchanged: Sql } | undefined> {
-  if (maker_kind === "operator") return { maker: OPERATOR, unchanged: sql`SELECT 1` };
-  if (maker_kind === "api_key") {
-    const unchanged = sql`SELECT 1 FROM keys WHERE id = ${maker_id} AND ${keyIsActive()}`;
-    return (await first(scope.call, unchanged))
-      ? { maker: { kind: maker_kind, id: maker_id, ...OWNER_POWERS }, unchanged }
-      : undefined;
-  }
-  const active = sql`${userById(scope, maker_id)} AND is_active`;
-  const user = await first<UserRow>(scope.call, active);
-  if (!user) return undefined;
-  const { role, permissions, assigned } = user;
-  return {
-    maker: { kind: "user", id: maker_id, role, grants: grantsOfUser(user, scope.tenant), scopes: [] },
-    unchanged: sql`${active} AND role = ${role} AND permissions = ${permissions} AND assigned = ${assigned}`,
-  };
-}
-
-/** An invitation grants no more than its maker could grant now. Gives what keeps that true, or nothing if it is not. */
-async function backingOf(scope: Scope, invitation: InvitationRow): Promise<Precondition[] | undefined> {
-  const { tenant } = scope;
-  const { maker, unchanged } = (await findMaker(scope, invitation)) ?? {};
-  if (!unchanged || !maker?.grants.flags.includes("canManageUsers")) return undefined;
-  try {
-    assertMayAdmit({ principal: maker, tenant }, invitation.role);
-  } catch {
-    return undefined;
-  }
-  const sameSettings = sql`SELECT 1 FROM tenants WHERE id = ${tenant.id} AND access_version = ${tenant.accessVersion}`;
-  return [unchanged, sameSettings].map((rows) => exists(rows, conflict("Another change came first. Try again.")));
 }
 
 export const acceptRoutes = [

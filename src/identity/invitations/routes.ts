@@ -19,8 +19,7 @@ import { assertMayAdmit } from "../users/guards.ts";
 import { emailIsFree } from "../users/rows.ts";
 import { email } from "../users/schemas.ts";
 import { inAscii } from "../users/spellings.ts";
-import type { InvitationRow } from "./rows.ts";
-import { invitationsOf, invitationView, presentInvitation } from "./rows.ts";
+import { type InvitationRow, invitationsOf, invitationView, presentInvitation } from "./rows.ts";
 
 /** The account's daily quota of mail is shared by all tenants. */
 const MAILS_PER_HOUR = 100;

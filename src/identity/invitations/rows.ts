@@ -1,6 +1,5 @@
 import * as z from "zod";
-import type { SystemRole } from "../../rules/roles.ts";
-import { SYSTEM_ROLES } from "../../rules/roles.ts";
+import { SYSTEM_ROLES, type SystemRole } from "../../rules/roles.ts";
 import { sql } from "../../runtime/db/sql.ts";
 import { time, uuid } from "../../runtime/http/fields.ts";
 import { timestamp } from "../../runtime/time.ts";

@@ -11,8 +11,7 @@ import { commit, exists } from "../commit.ts";
 import type { Scope } from "../principal.ts";
 import { type Route, route } from "../route.ts";
 import { generateKey, type KeyKind } from "./format.ts";
-import type { KeyFields } from "./issue.ts";
-import { keyFields, settingColumns } from "./issue.ts";
+import { type KeyFields, keyFields, settingColumns } from "./issue.ts";
 import { issuedKeyView, keysWhere, keyView, type ListedKeyRow, presentKey } from "./rows.ts";
 import { usageOf, usageView } from "./usage.ts";
 

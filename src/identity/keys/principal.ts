@@ -3,12 +3,10 @@ import { columnOf } from "../../rules/matrix.ts";
 import { first } from "../../runtime/db/query.ts";
 import { sql } from "../../runtime/db/sql.ts";
 import type { Call } from "../../runtime/http/call.ts";
-import type { TenancyRow } from "../directory.ts";
-import { TENANCY_COLUMNS, tenancyOf } from "../directory.ts";
+import { TENANCY_COLUMNS, type TenancyRow, tenancyOf } from "../directory.ts";
 import { OWNER_POWERS, type Principal, type Tenant, type Verdict } from "../principal.ts";
 import { permissionsOfRole } from "../roles/rows.ts";
-import type { KeyRow } from "./rows.ts";
-import { limitsOf } from "./rows.ts";
+import { type KeyRow, limitsOf } from "./rows.ts";
 
 export const UNKNOWN_KEY = "unknown key";
 

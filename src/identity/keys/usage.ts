@@ -3,8 +3,7 @@ import { readUsage } from "../../limiter/quota.ts";
 import type { Call } from "../../runtime/http/call.ts";
 import { time } from "../../runtime/http/fields.ts";
 import { DAY, MINUTE, windowEnd } from "../../runtime/time.ts";
-import type { KeyRow } from "./rows.ts";
-import { limitsOf } from "./rows.ts";
+import { type KeyRow, limitsOf } from "./rows.ts";
 
 const windowView = z.object({ used: z.int(), limit: z.int().nullable(), resetsAt: time });
 

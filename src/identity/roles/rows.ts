@@ -7,8 +7,7 @@ import { found } from "../../runtime/http/errors.ts";
 import { time, uuid } from "../../runtime/http/fields.ts";
 import { timestamp } from "../../runtime/time.ts";
 import { heldPermissions } from "../permission-schemas.ts";
-import type { Scope } from "../principal.ts";
-import { systemPermissions, type Tenant } from "../principal.ts";
+import { type Scope, systemPermissions, type Tenant } from "../principal.ts";
 
 export interface RoleRow {
   seq: number;

@@ -4,8 +4,7 @@ import { sql } from "../../runtime/db/sql.ts";
 import { conflict } from "../../runtime/http/errors.ts";
 import { exists, type Precondition } from "../commit.ts";
 import { assertHolds } from "../delegation.ts";
-import type { Scope, TenantSettings } from "../principal.ts";
-import { grantsOfRole } from "../principal.ts";
+import { grantsOfRole, type Scope, type TenantSettings } from "../principal.ts";
 import { findRole, roleById } from "../roles/rows.ts";
 
 /**

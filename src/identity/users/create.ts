@@ -1,8 +1,7 @@
 import type * as z from "zod";
 import type { SystemRole } from "../../rules/roles.ts";
 import type { Sql } from "../../runtime/db/sql.ts";
-import type { Precondition } from "../commit.ts";
-import { commit } from "../commit.ts";
+import { commit, type Precondition } from "../commit.ts";
 import type { Scope } from "../principal.ts";
 import { draftUser, emailIsFree, type UserRow, userById } from "./rows.ts";
 import type { userFields } from "./schemas.ts";

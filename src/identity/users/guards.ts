@@ -4,8 +4,7 @@ import { sql } from "../../runtime/db/sql.ts";
 import { conflict } from "../../runtime/http/errors.ts";
 import { exists, type Precondition } from "../commit.ts";
 import { assertHolds, assertRanksWith } from "../delegation.ts";
-import type { Scope } from "../principal.ts";
-import { grantsOfRole } from "../principal.ts";
+import { grantsOfRole, type Scope } from "../principal.ts";
 import { findUser, grantsOfUser, type UserRow } from "./rows.ts";
 
 export function assertMayManage({ principal, tenant }: Scope, user: UserRow): void {

@@ -5,8 +5,7 @@ import { type Sql, sql } from "../../runtime/db/sql.ts";
 import { addressOf } from "../../runtime/http/address.ts";
 import { HOUR, MINUTE } from "../../runtime/time.ts";
 import type { Scope } from "../principal.ts";
-import type { UserRow } from "./rows.ts";
-import { activeUsersByEmail } from "./rows.ts";
+import { activeUsersByEmail, type UserRow } from "./rows.ts";
 import { inAscii } from "./spellings.ts";
 
 export const passwordChangedView = z.object({ passwordChanged: z.boolean() }).meta({ id: "PasswordChanged" });

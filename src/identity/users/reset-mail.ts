@@ -5,8 +5,7 @@ import type { Call } from "../../runtime/http/call.ts";
 import { HOUR, timestamp } from "../../runtime/time.ts";
 import { missingForMail, sendMail } from "../mail.ts";
 import type { Scope, TenantSettings } from "../principal.ts";
-import type { UserRow } from "./rows.ts";
-import { activeUsersByEmail } from "./rows.ts";
+import { activeUsersByEmail, type UserRow } from "./rows.ts";
 import { inAscii } from "./spellings.ts";
 
 /** What the operator must still do before reset links can be mailed. */

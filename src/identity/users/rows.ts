@@ -11,8 +11,7 @@ import { time, uuid } from "../../runtime/http/fields.ts";
 import { timestamp } from "../../runtime/time.ts";
 import { absent } from "../commit.ts";
 import { permissions } from "../permission-schemas.ts";
-import type { Scope } from "../principal.ts";
-import { grantsOfRole, type Tenant } from "../principal.ts";
+import { grantsOfRole, type Scope, type Tenant } from "../principal.ts";
 import type { userFields } from "./schemas.ts";
 import { spellingsOf } from "./spellings.ts";
 

@@ -1,5 +1,4 @@
-import type { Action, Entities, Grant } from "../../rules/permissions.ts";
-import { grantsIn, shortestForm } from "../../rules/permissions.ts";
+import { type Action, type Entities, type Grant, grantsIn, shortestForm } from "../../rules/permissions.ts";
 import { mistakeIn } from "../../rules/rows/parse.ts";
 import { splitList } from "../format.ts";
 

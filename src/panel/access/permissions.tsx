@@ -1,6 +1,5 @@
 import { useState } from "preact/hooks";
-import type { Flag, Grant, Permissions } from "../../rules/permissions.ts";
-import { grantsIn } from "../../rules/permissions.ts";
+import { type Flag, type Grant, grantsIn, type Permissions } from "../../rules/permissions.ts";
 import { Checkbox, Group } from "../ui/fields.tsx";
 import type { Entries } from "../ui/form.tsx";
 import { Badge } from "../ui/states.tsx";

@@ -3,8 +3,7 @@ import { formatNumber, formatUtcDay, plural } from "../format.ts";
 import { useResource } from "../hooks.ts";
 import { useSession } from "../session.ts";
 import { Loaded } from "../ui/states.tsx";
-import type { Kind } from "./kinds.ts";
-import { COLLECTIONS, paramsOf } from "./kinds.ts";
+import { COLLECTIONS, type Kind, paramsOf } from "./kinds.ts";
 import { keyLimitsOf } from "./limits.ts";
 
 const Gauge = ({ label, used, limit }: KeyUsage["today"] & { label: string }) => (

@@ -1,6 +1,5 @@
 import { invalid } from "../errors.ts";
-import type { FilterValue } from "./filters.ts";
-import { checkFieldName, type Filter, formatFilters, parseFilters, valuesIn } from "./filters.ts";
+import { checkFieldName, type Filter, type FilterValue, formatFilters, parseFilters, valuesIn } from "./filters.ts";
 import { singleValued } from "./parameters.ts";
 
 const MAX_LIMIT = 100;

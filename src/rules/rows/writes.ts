@@ -1,8 +1,7 @@
 import { ApiError } from "../errors.ts";
 import { type FieldPolicy, firstHiddenField, hidesNothing } from "../field-policy.ts";
 import type { Access } from "../grants.ts";
-import type { JsonObject } from "../values.ts";
-import { distinct } from "../values.ts";
+import { distinct, type JsonObject } from "../values.ts";
 import type { Condition } from "./condition.ts";
 import { contradictions, fillIn } from "./fill.ts";
 

@@ -17,7 +17,8 @@ async function reach<T>(work: () => Promise<T>): Promise<T> {
     return await within(DEADLINE_MS, work(), () => Promise.reject(new Error(D1_WAS_LATE)));
   } catch (cause) {
     if (!/no such (table|column)/.test(String(cause))) throw unavailable("database", cause);
-    const fix = "run `wrangler d1 migrations apply DB` with --local or --remote";
+    const fix =
+      "run `fyso-gateway deploy` or `npm start`, or beside your wrangler.toml `wrangler d1 migrations apply DB`";
     throw new ApiError("UNAVAILABLE", `The database schema is missing or out of date: ${fix}.`, { cause });
   }
 }

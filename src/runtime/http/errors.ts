@@ -1,5 +1,4 @@
-import type { ErrorCode } from "../../rules/errors.ts";
-import { ApiError } from "../../rules/errors.ts";
+import { ApiError, type ErrorCode } from "../../rules/errors.ts";
 
 export const STATUS_OF: Record<ErrorCode, number> = {
   VALIDATION_ERROR: 400,

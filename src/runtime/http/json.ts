@@ -1,6 +1,5 @@
 import { invalid } from "../../rules/errors.ts";
-import type { JsonObject } from "../../rules/values.ts";
-import { isObject } from "../../rules/values.ts";
+import { isObject, type JsonObject } from "../../rules/values.ts";
 
 const MAX_NESTING = 32;
 

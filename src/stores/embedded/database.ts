@@ -1,5 +1,4 @@
-import type { Sql } from "../../runtime/db/sql.ts";
-import { sql } from "../../runtime/db/sql.ts";
+import { type Sql, sql } from "../../runtime/db/sql.ts";
 import { found } from "../../runtime/http/errors.ts";
 import type { Collection, Database, StoredRecord } from "../engine/database.ts";
 import { PARTIAL } from "../engine/entries.ts";

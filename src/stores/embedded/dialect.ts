@@ -1,5 +1,4 @@
-import type { Sql } from "../../runtime/db/sql.ts";
-import { sql } from "../../runtime/db/sql.ts";
+import { type Sql, sql } from "../../runtime/db/sql.ts";
 import type { Dialect } from "../engine/database.ts";
 import type { Words } from "../engine/texts.ts";
 

@@ -1,5 +1,4 @@
-import type { Sql } from "../../runtime/db/sql.ts";
-import { insert, sql, withinParameterLimit } from "../../runtime/db/sql.ts";
+import { insert, type Sql, sql, withinParameterLimit } from "../../runtime/db/sql.ts";
 import type { Prepared } from "../engine/record.ts";
 
 const SCHEMA = `

@@ -1,6 +1,5 @@
 import { parseExact } from "../../rules/values.ts";
-import type { Sql } from "../../runtime/db/sql.ts";
-import { sql } from "../../runtime/db/sql.ts";
+import { type Sql, sql } from "../../runtime/db/sql.ts";
 import type { StoredRecord } from "../engine/database.ts";
 import { indexed } from "../engine/record.ts";
 import { SQLITE } from "./dialect.ts";

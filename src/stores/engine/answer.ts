@@ -9,8 +9,7 @@ import { found, methodNotAllowed, notFound } from "../../runtime/http/errors.ts"
 import { recordFields } from "../../runtime/http/json.ts";
 import { POLICY_APPLIED_HEADER, POLICY_HEADER, parsePolicy } from "../policy-header.ts";
 import { ROW_FILTER_APPLIED_HEADER, ROW_FILTER_HEADER, RowFilter } from "../row-filter.ts";
-import type { Target } from "../target.ts";
-import { areaOf, parseTarget } from "../target.ts";
+import { areaOf, parseTarget, type Target } from "../target.ts";
 import type { Database } from "./database.ts";
 import { exportPage } from "./export.ts";
 import { fieldsInUse } from "./fields.ts";

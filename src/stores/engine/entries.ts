@@ -1,6 +1,5 @@
 import { digitsOf, instantOf, numberKey } from "../../rules/order.ts";
-import type { JsonObject } from "../../rules/values.ts";
-import { isNumber, isObject, isScalar } from "../../rules/values.ts";
+import { isNumber, isObject, isScalar, type JsonObject } from "../../rules/values.ts";
 import { foldForSorting, storable } from "./fold.ts";
 
 // The index needs no schema: each value in a record is an entry under its path. An entry's rank is text that sorts as

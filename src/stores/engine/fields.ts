@@ -1,7 +1,6 @@
 import { compareText } from "../../rules/order.ts";
 import { OWN_FIELDS } from "../../rules/values.ts";
-import type { Sql } from "../../runtime/db/sql.ts";
-import { join, sql } from "../../runtime/db/sql.ts";
+import { join, type Sql, sql } from "../../runtime/db/sql.ts";
 import type { Target } from "../target.ts";
 import type { Database } from "./database.ts";
 import { BELOW_ARRAY, entriesOf, KINDS, OWN, PARTIAL } from "./entries.ts";

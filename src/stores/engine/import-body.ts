@@ -2,8 +2,7 @@ import { invalid } from "../../rules/errors.ts";
 import { ID_RULE, isRecordId } from "../../rules/ids.ts";
 import { digitsOf, instantOf } from "../../rules/order.ts";
 import { checkFieldName } from "../../rules/query/filters.ts";
-import type { JsonObject } from "../../rules/values.ts";
-import { distinct, isNumber, isObject, isScalar, parseExact, valueAt } from "../../rules/values.ts";
+import { distinct, isNumber, isObject, isScalar, type JsonObject, parseExact, valueAt } from "../../rules/values.ts";
 import { parseObject } from "../../runtime/http/json.ts";
 import { rankOf } from "./entries.ts";
 

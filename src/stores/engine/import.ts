@@ -1,16 +1,13 @@
 import { ApiError } from "../../rules/errors.ts";
-import type { JsonObject, Scalar } from "../../rules/values.ts";
-import { parseExact, valueAt } from "../../rules/values.ts";
-import type { Sql } from "../../runtime/db/sql.ts";
-import { sql } from "../../runtime/db/sql.ts";
+import { type JsonObject, parseExact, type Scalar, valueAt } from "../../rules/values.ts";
+import { type Sql, sql } from "../../runtime/db/sql.ts";
 import { timestamp } from "../../runtime/time.ts";
 import type { Target } from "../target.ts";
 import type { Collection, Database, StoredRecord } from "./database.ts";
 import { type Import, identityOf } from "./import-body.ts";
 import { findPage } from "./list.ts";
 import { ofComparison } from "./question.ts";
-import type { Prepared } from "./record.ts";
-import { prepare } from "./record.ts";
+import { type Prepared, prepare } from "./record.ts";
 
 type Found = StoredRecord & { record: JsonObject };
 

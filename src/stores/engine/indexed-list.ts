@@ -1,10 +1,8 @@
-import type { Sql } from "../../runtime/db/sql.ts";
-import { joinBalanced, sql } from "../../runtime/db/sql.ts";
+import { joinBalanced, type Sql, sql } from "../../runtime/db/sql.ts";
 import type { Collection, Database } from "./database.ts";
 import { KINDS, OWN } from "./entries.ts";
 import type { Question } from "./question.ts";
-import type { Source } from "./question-sql.ts";
-import { QuestionSql } from "./question-sql.ts";
+import { QuestionSql, type Source } from "./question-sql.ts";
 
 export interface Order {
   path: string;

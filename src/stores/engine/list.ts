@@ -4,12 +4,9 @@ import { distinct, mayHaveLongNumber, parseExact, valueAt } from "../../rules/va
 import { sql } from "../../runtime/db/sql.ts";
 import type { Collection, Database, StoredRecord } from "./database.ts";
 import { ANY_DEPTH, cut, KINDS, PARTIAL, rankOf } from "./entries.ts";
-import type { Hit, Order, Range } from "./indexed-list.ts";
-import { IndexedList, tiesDescend } from "./indexed-list.ts";
-import type { Probe } from "./probes.ts";
-import { kinds, undecidedBy } from "./probes.ts";
-import type { Question } from "./question.ts";
-import { fits } from "./question.ts";
+import { type Hit, IndexedList, type Order, type Range, tiesDescend } from "./indexed-list.ts";
+import { kinds, type Probe, undecidedBy } from "./probes.ts";
+import { fits, type Question } from "./question.ts";
 import { QuestionSql } from "./question-sql.ts";
 import type { Words } from "./texts.ts";
 

@@ -1,8 +1,6 @@
 import { compareText, instantOf } from "../../rules/order.ts";
-import type { Ordering } from "../../rules/rows/condition.ts";
-import { ORDERINGS } from "../../rules/rows/condition.ts";
-import type { Scalar } from "../../rules/values.ts";
-import { distinct, isNumber } from "../../rules/values.ts";
+import { ORDERINGS, type Ordering } from "../../rules/rows/condition.ts";
+import { distinct, isNumber, type Scalar } from "../../rules/values.ts";
 import { ANY_DEPTH, cut, type Entry, KINDS, MAX_KEY_LENGTH, rankOf } from "./entries.ts";
 import { storable } from "./fold.ts";
 

@@ -1,17 +1,13 @@
 import type { FieldPolicy } from "../../rules/field-policy.ts";
 import { compareText } from "../../rules/order.ts";
-import type { Filter, FilterValue } from "../../rules/query/filters.ts";
-import { valuesIn } from "../../rules/query/filters.ts";
+import { type Filter, type FilterValue, valuesIn } from "../../rules/query/filters.ts";
 import type { ListQuery } from "../../rules/query/list-query.ts";
-import type { Comparison, Condition, Tree } from "../../rules/rows/condition.ts";
-import { holds, mapLeaves, valuesOf } from "../../rules/rows/condition.ts";
-import type { JsonObject, Scalar } from "../../rules/values.ts";
-import { numberFrom, OWN_FIELDS } from "../../rules/values.ts";
+import { type Comparison, type Condition, holds, mapLeaves, type Tree, valuesOf } from "../../rules/rows/condition.ts";
+import { type JsonObject, numberFrom, OWN_FIELDS, type Scalar } from "../../rules/values.ts";
 import { ANY_DEPTH, entriesAt, KINDS, MEMBER, OWN } from "./entries.ts";
 import { fold } from "./fold.ts";
 import { finds, kinds, oneOf, ordered, type Probe } from "./probes.ts";
-import type { Words } from "./texts.ts";
-import { hasWords, placesOf, textPath, textsOf, wordsIn } from "./texts.ts";
+import { hasWords, placesOf, textPath, textsOf, type Words, wordsIn } from "./texts.ts";
 
 /** Filters, search and row rules as one tree, which SQL can answer from the indexes and `fits` from a record. */
 export type Question = Tree<Probe | Words>;

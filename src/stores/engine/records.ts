@@ -1,7 +1,6 @@
 import type { FieldPolicy } from "../../rules/field-policy.ts";
 import type { ListQuery } from "../../rules/query/list-query.ts";
-import type { JsonObject } from "../../rules/values.ts";
-import { parseExact } from "../../rules/values.ts";
+import { type JsonObject, parseExact } from "../../rules/values.ts";
 import { found } from "../../runtime/http/errors.ts";
 import { timestamp } from "../../runtime/time.ts";
 import type { RowFilter } from "../row-filter.ts";

@@ -1,6 +1,5 @@
 import type { FieldPolicy } from "../../rules/field-policy.ts";
-import type { JsonObject } from "../../rules/values.ts";
-import { distinct, isObject, leavesOf } from "../../rules/values.ts";
+import { distinct, isObject, type JsonObject, leavesOf } from "../../rules/values.ts";
 import { fold } from "./fold.ts";
 
 // Beside each record lie its texts: every string in it, folded, under the path that leads there. `search` and
