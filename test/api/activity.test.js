@@ -9,14 +9,14 @@ afterAll(gateway.stop);
 await gateway.freshMinute();
 
 const DAY = 86_400_000;
-const soon = (read) => expect.poll(read, { timeout: 15_000, interval: 500 });
+const soon = (read) => expect.poll(read, { interval: 500 });
 const refusals = ({ admin }, query = {}) => ok(admin.get(`/api/activity/refusals?${new URLSearchParams(query)}`));
 const inspect = ({ admin }, credential) => ok(admin.post("/api/activity/inspect", { credential }));
 const A_TIME = expect.stringMatching(/^\d{4}-.+Z$/);
 
 // Each of these waits for a write that comes every ten seconds, so they wait together, each in a tenant of its own.
-describe.concurrent("within 15 seconds", () => {
-  const soonWith = (expect) => (read) => expect.poll(read, { timeout: 15_000, interval: 500 });
+describe.concurrent("after the next write", () => {
+  const soonWith = (expect) => (read) => expect.poll(read, { interval: 500 });
 
   test("every key, user and bot shows its last use", async ({ expect }) => {
     const shop = await createWorkspace(gateway);

@@ -24,6 +24,8 @@ function begin(call: Call, tenantId: string, now: number): Pending {
   tenants.set(tenantId, state);
   const writing = sleep(state.writesAt - now).then(() => {
     state.pending = undefined;
+    // A busy isolate rings late, and the next write counts from this one as it really was.
+    state.writesAt = Date.now();
     return batch(call, pending.writes(tenantId));
   });
   call.context.waitUntil(writing.catch(logFailure("activity write failed", call.requestId)));
