@@ -79,10 +79,16 @@ export const press = async (page, name) => (await front(page)).getByRole("button
 export const follow = (page, name) => page.getByRole("link", { name, exact: true }).first().click();
 export const see = (page, text) => page.getByText(text).filter({ visible: true }).first().waitFor();
 
+/** By keyboard, since a warning that arrives meanwhile can move the box from under a click. */
+async function tick(checkbox, isWanted) {
+  if ((await checkbox.isChecked()) !== isWanted) await checkbox.press("Space");
+  await expect.poll(() => checkbox.isChecked()).toBe(isWanted);
+}
+
 export async function fill(page, values) {
   for (const [label, value] of Object.entries(values)) {
     const control = (await front(page)).getByLabel(label, { exact: true }).last();
-    if (typeof value === "boolean") await control.setChecked(value);
+    if (typeof value === "boolean") await tick(control, value);
     else if (typeof value === "object") await control.selectOption(value);
     else await control.fill(value);
   }
