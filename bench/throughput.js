@@ -10,6 +10,9 @@ const RESTRICTIONS = { allowedOrigins: [Origin], ...GENEROUS_LIMITS };
 /** One key at 60 a minute would soon answer 429, so that case goes round this many. */
 const DEFAULT_KEYS = 400;
 
+/** Their objects are evicted while the other cases run, and this is long enough to wake every one. */
+const WAKE_SECONDS = 3;
+
 const VISITORS = 500;
 const VISITOR_LIMITS = { rateLimitPerVisitorPerMin: 10_000, rateLimitPerVisitorPerDay: 1_000_000 };
 
@@ -94,7 +97,7 @@ export async function measureThroughput({ isQuick, isDirect }) {
   }
   for (let round = 0; round < rounds; round++) {
     for (const each of cases) {
-      await measure(each, settle);
+      await measure(each, each.name === "defaultLimits" ? WAKE_SECONDS : settle);
       each.results.push(await measure(each, seconds));
     }
   }
