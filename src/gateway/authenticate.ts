@@ -11,7 +11,7 @@ import type { Call } from "../runtime/http/call.ts";
 import { unauthorized } from "../runtime/http/errors.ts";
 import { BoundedMap, kilobytesOf } from "../runtime/isolate/bounded-map.ts";
 import { SharedReads } from "../runtime/isolate/shared-reads.ts";
-import { MINUTE } from "../runtime/time.ts";
+import { iso, MINUTE } from "../runtime/time.ts";
 import { credentialOf, digestOf } from "./credential.ts";
 import { assertWorthLookingUp, unknownKeys } from "./strangers.ts";
 
@@ -34,7 +34,7 @@ const lookUps = new SharedReads<Verdict>();
 /** A dead credential never comes back, short of restoring the database. That is all the expiry is for. */
 const REFUSAL_MEMORY_MS = MINUTE;
 
-const expiredOn = (time: number) => `expired on ${new Date(time).toISOString()}`;
+const expiredOn = (time: number) => `expired on ${iso(time)}`;
 
 /** At most one D1 round trip, and none for a bad checksum or signature. */
 export async function lookUp(call: Call, credential: string, digest: string): Promise<Verdict> {

@@ -3,7 +3,7 @@ import { sha256 } from "../runtime/crypto/secrets.ts";
 import { unauthorized } from "../runtime/http/errors.ts";
 import { BoundedMap } from "../runtime/isolate/bounded-map.ts";
 
-const MAX_LENGTH = 2048;
+export const MAX_CREDENTIAL_LENGTH = 2048;
 
 /** How every JWT begins. */
 const TOKEN_PREFIX = "eyJ";
@@ -18,13 +18,13 @@ const KEY_HEADERS = [
 export function credentialOf(headers: Headers): string | undefined {
   const bearer = /^bearer(?:\s+|$)(.*)/i.exec(headers.get("Authorization") ?? "")?.[1];
   if (bearer !== undefined) {
-    if (!bearer || bearer.length > MAX_LENGTH) throw unauthorized("malformed credential");
+    if (!bearer || bearer.length > MAX_CREDENTIAL_LENGTH) throw unauthorized("malformed credential");
     return bearer;
   }
   for (const { name, prefixes } of KEY_HEADERS) {
     const key = headers.get(name);
     if (!key) continue;
-    if (key.length > MAX_LENGTH) throw unauthorized("malformed credential");
+    if (key.length > MAX_CREDENTIAL_LENGTH) throw unauthorized("malformed credential");
     // A secret key that worked in a public header would end up in somebody's web page.
     if (!prefixes.some((prefix) => key.startsWith(prefix))) throw unauthorized(`wrong kind of credential in ${name}`);
     return key;

@@ -2,6 +2,7 @@ import * as z from "zod";
 import { route } from "../identity/route.ts";
 import { sha256 } from "../runtime/crypto/secrets.ts";
 import { expiryOf, lookUp } from "./authenticate.ts";
+import { MAX_CREDENTIAL_LENGTH } from "./credential.ts";
 
 /** Another tenant's credential reads like one that never existed. */
 const UNKNOWN = { credential: null, cause: "not a credential of this tenant: check that it was copied whole" };
@@ -12,7 +13,7 @@ export const inspectRoute = route({
   method: "POST",
   path: "/api/activity/inspect",
   audience: "admins",
-  body: z.strictObject({ credential: z.string().trim().max(2048) }),
+  body: z.strictObject({ credential: z.string().trim().max(MAX_CREDENTIAL_LENGTH) }),
   output: z.object({
     credential: z.object({ kind: z.string(), id: z.string() }).nullable(),
     cause: z.string().nullable().describe("Null if it works"),

@@ -41,13 +41,15 @@ export const absent = (rows: Sql, otherwise: ApiError): Precondition => ({
   otherwise,
 });
 
+export const overtaken = () => conflict("Another change came first. Try again.");
+
 /** D1 has no interactive transactions, so a failed precondition aborts the batch by breaking a CHECK. */
 const enforce = ({ holds }: Precondition) => sql`INSERT INTO preconditions (holds) SELECT 0 WHERE NOT (${holds})`;
 
 async function explainFailure(call: Call, preconditions: Precondition[]): Promise<ApiError> {
   const cases = preconditions.map(({ holds }, index) => sql`WHEN NOT (${holds}) THEN ${index}`);
   const row = await first<{ failed: number }>(call, sql`SELECT CASE ${join(cases, " ")} ELSE -1 END AS failed`);
-  return preconditions[row?.failed ?? -1]?.otherwise ?? conflict("Another change came first. Try again.");
+  return preconditions[row?.failed ?? -1]?.otherwise ?? overtaken();
 }
 
 const auditEntry = (id: string, { call, principal, tenant }: Scope, { action, targetId, details = {} }: Change) =>

@@ -1,4 +1,4 @@
-import { MINUTE } from "../runtime/time.ts";
+import { iso, MINUTE } from "../runtime/time.ts";
 
 /** One stored row per UTC day. It holds both windows, so a charge is a single write. */
 export interface Counts {
@@ -8,7 +8,7 @@ export interface Counts {
   thisMinute: number;
 }
 
-export const dateOf = (time: number): string => new Date(time).toISOString().slice(0, 10);
+export const dateOf = (time: number): string => iso(time).slice(0, 10);
 
 /** A clock that steps back, as when the object moves to another machine, does not open a fresh minute. */
 export function countsAt(stored: Counts | undefined, time: number): Counts {

@@ -3,8 +3,11 @@ export const MINUTE = 60 * SECOND;
 export const HOUR = 60 * MINUTE;
 export const DAY = 24 * HOUR;
 
-/** The time `offsetMs` from now, as it is stored and sent. */
-export const timestamp = (offsetMs = 0): string => new Date(Date.now() + offsetMs).toISOString();
+/** A time as it is stored and sent. */
+export const iso = (time: number): string => new Date(time).toISOString();
+
+/** The time `offsetMs` from now. */
+export const timestamp = (offsetMs = 0): string => iso(Date.now() + offsetMs);
 
 /** When the fixed UTC window of this length that holds `time` ends. */
 export const windowEnd = (time: number, length: number): number => time - (time % length) + length;

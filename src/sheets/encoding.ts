@@ -13,7 +13,7 @@ const WORKBOOKS = ["PK\x03\x04", "\xd0\xcf\x11\xe0"];
 const WESTERN_LETTERS = [/^[àâäáãçéèêëíîïñóôöõùúûüÿœßµºª]*$/, /^[åæøäöéüµ]*$/, /^[àèéìòùµºª]*$/];
 const NOT_WESTERN = /[^\0-\x7f]{4}|\p{L}[¡-©«¬¯±³¶¸¹¼-¿×÷]\p{L}|\p{Ll}[¹³]\p{L}|[\x80-\x9f]/u;
 
-const lineEndsIn = (text: string) => text.match(/\r\n?|\n/g)?.length ?? 0;
+export const lineEndsIn = (text: string) => text.match(/\r\n?|\n/g)?.length ?? 0;
 
 function decoderOf(encoding: string) {
   try {

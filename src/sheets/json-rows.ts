@@ -1,3 +1,4 @@
+import { lineEndsIn } from "./encoding.ts";
 import { membersOf } from "./json-text.ts";
 import { FileError, shown } from "./plan.ts";
 import { MAX_BATCH_BYTES } from "./transfer.ts";
@@ -12,8 +13,6 @@ const SPACE = new RegExp(String.raw`(${STRING})|\s+`, "g");
 
 /** The start of `{ "products": [{ …`. */
 export const WRAPPER = new RegExp(String.raw`^\s*\{\s*${STRING}\s*:\s*(?=\[\s*\{)`);
-
-const lineEndsIn = (text: string) => text.match(/\r\n?|\n/g)?.length ?? 0;
 
 /** Just past the object that the text begins with; 0 if it goes on. */
 function endOfObject(text: string): number {

@@ -1,5 +1,5 @@
 import { Sql, sql } from "../../runtime/db/sql.ts";
-import { DAY, HOUR } from "../../runtime/time.ts";
+import { DAY, HOUR, iso } from "../../runtime/time.ts";
 import type { Occurrence, Outcome } from "./outcomes.ts";
 
 const MAX_CELLS = 2000;
@@ -14,8 +14,6 @@ interface Cell {
   outcome: Outcome;
   count: number;
 }
-
-const iso = (time: number) => new Date(time).toISOString();
 
 /** One tenant's activity that an isolate has seen and not yet written. Its size is bounded, whatever the traffic. */
 export class Pending {

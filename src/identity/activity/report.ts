@@ -2,7 +2,7 @@ import * as z from "zod";
 import { all } from "../../runtime/db/query.ts";
 import { type Sql, sql } from "../../runtime/db/sql.ts";
 import { time } from "../../runtime/http/fields.ts";
-import { DAY, HOUR, windowEnd } from "../../runtime/time.ts";
+import { DAY, HOUR, iso, windowEnd } from "../../runtime/time.ts";
 import { nameOf } from "../names.ts";
 import type { Scope } from "../principal.ts";
 import { ACTIVITY_KEPT_MS } from "../retention.ts";
@@ -49,7 +49,7 @@ const LENGTH_OF = { hour: HOUR, day: DAY };
 function startsOf(period: "hour" | "day"): string[] {
   const [length, count] = [LENGTH_OF[period], ACTIVITY_KEPT_MS[period] / LENGTH_OF[period]];
   const end = windowEnd(Date.now(), length);
-  return Array.from({ length: count }, (_, index) => new Date(end - (count - index) * length).toISOString());
+  return Array.from({ length: count }, (_, index) => iso(end - (count - index) * length));
 }
 
 function countedIn({ tenant }: Scope, period: "hour" | "day", credential?: string): Sql {

@@ -1,8 +1,7 @@
 import { first } from "../../runtime/db/query.ts";
 import { type Sql, sql } from "../../runtime/db/sql.ts";
-import { conflict } from "../../runtime/http/errors.ts";
 import { keyIsActive } from "../active-keys.ts";
-import { exists, type Precondition } from "../commit.ts";
+import { exists, overtaken, type Precondition } from "../commit.ts";
 import { OPERATOR, OWNER_POWERS, type Principal, type Scope } from "../principal.ts";
 import { assertMayAdmit } from "../users/guards.ts";
 import { grantsOfUser, type UserRow, userById } from "../users/rows.ts";
@@ -41,5 +40,5 @@ export async function backingOf(scope: Scope, invitation: InvitationRow): Promis
     return undefined;
   }
   const sameSettings = sql`SELECT 1 FROM tenants WHERE id = ${tenant.id} AND access_version = ${tenant.accessVersion}`;
-  return [unchanged, sameSettings].map((rows) => exists(rows, conflict("Another change came first. Try again.")));
+  return [unchanged, sameSettings].map((rows) => exists(rows, overtaken()));
 }

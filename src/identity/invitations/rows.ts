@@ -30,17 +30,17 @@ export const invitationView = z
   })
   .meta({ id: "Invitation" });
 
+function statusOf({ accepted_at, revoked_at, expires_at }: InvitationRow) {
+  if (accepted_at) return "accepted";
+  if (revoked_at) return "revoked";
+  return expires_at <= timestamp() ? "expired" : "pending";
+}
+
 export const presentInvitation = (row: InvitationRow): z.output<typeof invitationView> => ({
   id: row.id,
   email: row.email,
   role: row.role,
-  status: row.accepted_at
-    ? "accepted"
-    : row.revoked_at
-      ? "revoked"
-      : row.expires_at <= timestamp()
-        ? "expired"
-        : "pending",
+  status: statusOf(row),
   expiresAt: row.expires_at,
   acceptedAt: row.accepted_at,
   createdAt: row.created_at,

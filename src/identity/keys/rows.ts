@@ -78,12 +78,12 @@ export const issuedKeyView = keyView.extend({ key: z.string().describe("Shown on
 
 export function presentKey(row: ListedKeyRow): z.output<typeof keyView> {
   const isExpired = row.expires_at !== null && row.expires_at <= timestamp();
-  const isActive = !row.revoked_at && !isExpired;
+  const status = row.revoked_at ? "revoked" : isExpired ? "expired" : "active";
   return {
     id: row.id,
     label: row.label,
     keyPrefix: row.key_prefix,
-    status: row.revoked_at ? "revoked" : isExpired ? "expired" : "active",
+    status,
     ...(row.kind === "public_key" && {
       roleId: row.role_id,
       scopes: JSON.parse(row.scopes ?? "[]"),
@@ -98,7 +98,9 @@ export function presentKey(row: ListedKeyRow): z.output<typeof keyView> {
     expiresAt: row.expires_at,
     lastUsedAt: row.last_used_at,
     oldSecret:
-      isActive && row.grace_ends_at ? { expiresAt: row.grace_ends_at, lastUsedAt: row.old_secret_used_at } : null,
+      status === "active" && row.grace_ends_at
+        ? { expiresAt: row.grace_ends_at, lastUsedAt: row.old_secret_used_at }
+        : null,
     revokedAt: row.revoked_at,
     createdAt: row.created_at,
   };

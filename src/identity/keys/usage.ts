@@ -2,7 +2,7 @@ import * as z from "zod";
 import { readUsage } from "../../limiter/quota.ts";
 import type { Call } from "../../runtime/http/call.ts";
 import { time } from "../../runtime/http/fields.ts";
-import { DAY, MINUTE, windowEnd } from "../../runtime/time.ts";
+import { DAY, iso, MINUTE, windowEnd } from "../../runtime/time.ts";
 import { type KeyRow, limitsOf } from "./rows.ts";
 
 const windowView = z.object({ used: z.int(), limit: z.int().nullable(), resetsAt: time });
@@ -18,7 +18,7 @@ export const usageView = z
 
 export async function usageOf(call: Call, key: KeyRow): Promise<z.output<typeof usageView>> {
   const { at, thisMinute, days } = await readUsage(call, key.id);
-  const endOf = (length: number) => new Date(windowEnd(at, length)).toISOString();
+  const endOf = (length: number) => iso(windowEnd(at, length));
   return {
     isCounted: limitsOf(key) !== undefined,
     minute: { used: thisMinute, limit: key.rate_limit_per_min, resetsAt: endOf(MINUTE) },

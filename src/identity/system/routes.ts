@@ -5,6 +5,7 @@ import { all } from "../../runtime/db/query.ts";
 import { sql } from "../../runtime/db/sql.ts";
 import { time, uuid } from "../../runtime/http/fields.ts";
 import { LeaseCache } from "../../runtime/isolate/lease-cache.ts";
+import { iso } from "../../runtime/time.ts";
 import { heldPermissions } from "../permission-schemas.ts";
 import { PRINCIPAL_KINDS, type Tenant } from "../principal.ts";
 import { route } from "../route.ts";
@@ -71,7 +72,7 @@ export const systemRoutes = [
       tenant: summarise(tenant),
       permissions: describe(principal.grants),
       scopes: [...principal.scopes],
-      expiresAt: principal.expiresAt ? new Date(principal.expiresAt).toISOString() : null,
+      expiresAt: principal.expiresAt ? iso(principal.expiresAt) : null,
     }),
   }),
 ];

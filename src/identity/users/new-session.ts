@@ -2,7 +2,7 @@ import * as z from "zod";
 import { expiryIn, signToken } from "../../runtime/crypto/tokens.ts";
 import { sql } from "../../runtime/db/sql.ts";
 import { time } from "../../runtime/http/fields.ts";
-import { timestamp } from "../../runtime/time.ts";
+import { iso, timestamp } from "../../runtime/time.ts";
 import type { Scope } from "../principal.ts";
 import { userSummary } from "./rows.ts";
 
@@ -22,7 +22,7 @@ export async function draftSession(
     tokenId: crypto.randomUUID(),
     expiresAt: expiryIn(lifetimeMs),
   } as const;
-  const expiresAt = new Date(claims.expiresAt).toISOString();
+  const expiresAt = iso(claims.expiresAt);
   const writes = [
     sql`UPDATE users SET last_login_at = ${timestamp()} WHERE id = (SELECT id ${user})`,
     sql`INSERT INTO sessions (id, user_id, expires_at) SELECT ${claims.tokenId}, id, ${expiresAt} ${user} RETURNING id`,

@@ -1,8 +1,8 @@
 import type { Client } from "../../client/index.ts";
 import { shows } from "../../rules/field-policy.ts";
 import { EVERY_ENTITY, type Grant, grantsIn } from "../../rules/permissions.ts";
-import { distinct } from "../../rules/values.ts";
-import { type Field, fieldsInUse, fieldsOf, OWN_FIELDS, withOwnFields, withoutRepeats } from "./in-use.ts";
+import { distinct, OWN_FIELDS } from "../../rules/values.ts";
+import { type Field, fieldsInUse, fieldsOf, withOwnFields, withoutRepeats } from "./in-use.ts";
 import { warningsFor } from "./warnings.ts";
 
 /** Which of an entity's fields a caller gets, by their paths. */

@@ -1,5 +1,5 @@
 import { type Client, type FieldInUse, GatewayError } from "../../client/index.ts";
-import { isObject, leavesOf } from "../../rules/values.ts";
+import { isObject, leavesOf, OWN_FIELDS } from "../../rules/values.ts";
 
 export interface Field {
   /** The names that lead to it, from the top of the record. Arrays add no step. */
@@ -9,8 +9,6 @@ export interface Field {
 }
 
 /** The store sets these, and leaves them out of the fields in use. */
-export const OWN_FIELDS = ["id", "createdAt", "updatedAt"];
-
 export const fieldAt = (steps: string[], type?: string): Field => ({ steps, path: steps.join("."), type });
 
 export const withOwnFields = (fields: Field[]): Field[] => [

@@ -1,4 +1,4 @@
-import { formatDate } from "../format.ts";
+import { formatDate, formatNumber } from "../format.ts";
 import { useSession } from "../session.ts";
 import { FormDialog } from "../ui/dialog.tsx";
 import { Input } from "../ui/fields.tsx";
@@ -26,7 +26,7 @@ export function RenewKey({ kind, of: key, dialogs }: KeyProps) {
         min={1}
         max={MAX_TTL_DAYS[kind]}
         initial={90}
-        hint={`Counted from now, up to ${MAX_TTL_DAYS[kind].toLocaleString("en")}. It replaces the time that is left.`}
+        hint={`Counted from now, up to ${formatNumber(MAX_TTL_DAYS[kind])}. It replaces the time that is left.`}
         required
       />
     </FormDialog>

@@ -1,6 +1,7 @@
 import { useState } from "preact/hooks";
 import type { Client } from "../../client/index.ts";
-import { type Field, fieldsInUse, fieldsOf, OWN_FIELDS, topLevel, withoutRepeats } from "../fields/in-use.ts";
+import { OWN_FIELDS } from "../../rules/values.ts";
+import { type Field, fieldsInUse, fieldsOf, topLevel, withoutRepeats } from "../fields/in-use.ts";
 import { useResource } from "../hooks.ts";
 import { useSession } from "../session.ts";
 import { useDialog } from "../ui/dialog.tsx";

@@ -1,7 +1,7 @@
 import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
 import type { Client } from "../../client/index.ts";
-import { OWN_FIELDS } from "../fields/in-use.ts";
+import { OWN_FIELDS } from "../../rules/values.ts";
 import { formatNumber, plural } from "../format.ts";
 import { useResource } from "../hooks.ts";
 import { useSession } from "../session.ts";

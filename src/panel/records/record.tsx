@@ -1,7 +1,8 @@
 import { useState } from "preact/hooks";
 import type { Stored } from "../../client/index.ts";
 import type { JsonObject } from "../../rules/values.ts";
-import { type Field, OWN_FIELDS } from "../fields/in-use.ts";
+import { OWN_FIELDS } from "../../rules/values.ts";
+import type { Field } from "../fields/in-use.ts";
 import { useResource } from "../hooks.ts";
 import { useSession } from "../session.ts";
 import { Dialog, type Dialogs } from "../ui/dialog.tsx";
