@@ -17,6 +17,7 @@ export const INITIAL_SETTINGS: TenantSettings = {
   botSelfIdentifyEnabled: false,
   passwordResetUrl: null,
   userRateLimitPerMin: null,
+  maxRecordBytes: null,
   defaultPermissions: {},
 };
 

@@ -16,6 +16,7 @@ export interface TenantSettings {
   botSelfIdentifyEnabled: boolean;
   passwordResetUrl: string | null;
   userRateLimitPerMin: number | null;
+  maxRecordBytes: number | null;
   defaultPermissions: { member?: Permissions; viewer?: Permissions };
 }
 

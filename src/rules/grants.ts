@@ -18,6 +18,8 @@ export interface RuledGrant {
   rowFilter: string;
   rule: Rule;
   fields: FieldRule;
+  /** The rule with its variables filled in. Not set if one of them has no value, which switches the grant off. */
+  rows?: Condition;
 }
 
 /** What somebody holds for one action on one entity. */
@@ -25,7 +27,7 @@ export interface Access {
   /** The field rules of the grants that have no row rule. Empty if there is none. */
   everyRow: FieldPolicy;
   someRows: (RuledGrant & { rows: Condition })[];
-  /** Switched off by a variable that has no value. They allow nothing, but count where access is handed on. */
+  /** Switched off, or adding nothing to `everyRow`. Requests skip them, but they count where access is handed on. */
   dormant: RuledGrant[];
 }
 
@@ -41,12 +43,11 @@ function accessFrom(grants: Grant[], variables: Variables): Access {
     if (rowFilter === undefined) access.everyRow = withRule(access.everyRow, fields);
   }
   for (const { actions, rowFilter, ...fields } of grants) {
-    // A grant that adds nothing would only make requests take the longer way.
-    if (rowFilter === undefined || coversRule(access.everyRow, fields)) continue;
+    if (rowFilter === undefined) continue;
     const rule = parseRule(rowFilter);
     const rows = bind(rule, variables);
-    if (rows) access.someRows.push({ rowFilter, rule, fields, rows });
-    else access.dormant.push({ rowFilter, rule, fields });
+    if (rows && !coversRule(access.everyRow, fields)) access.someRows.push({ rowFilter, rule, fields, rows });
+    else access.dormant.push({ rowFilter, rule, fields, rows });
   }
   return access;
 }
@@ -77,3 +78,8 @@ export function accessFor({ entities }: Grants, entity: string, action: Action):
 }
 
 export const readsEverything = (grants: Grants): boolean => accessFor(grants, EVERY_ENTITY, "read") !== undefined;
+
+export const ruledGrantsOf = ({ someRows, dormant }: Access): RuledGrant[] => [...someRows, ...dormant];
+
+/** Spaces, quotes and the case of keywords make no difference. */
+export const sameRule = (a: RuledGrant, b: RuledGrant): boolean => JSON.stringify(a.rule) === JSON.stringify(b.rule);

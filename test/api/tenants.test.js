@@ -99,6 +99,8 @@ test("settings start closed, and parallel changes of different ones all stay", a
     passwordResetUrl: null,
     selfRegistrationRoleId: null,
     userRateLimitPerMin: null,
+    maxRecordBytes: null,
+    warnings: [],
     allowedOrigins: [],
     defaultPermissions: {},
   };

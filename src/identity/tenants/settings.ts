@@ -2,6 +2,7 @@ import * as z from "zod";
 import { ORIGINS_COLUMN, stageAllowlist } from "../../cors/allowlists.ts";
 import { allowedOrigins } from "../../cors/origins.ts";
 import { invalid } from "../../rules/errors.ts";
+import { registrationWarnings } from "../../rules/registration.ts";
 import { first } from "../../runtime/db/query.ts";
 import { sql, update } from "../../runtime/db/sql.ts";
 import { found } from "../../runtime/http/errors.ts";
@@ -28,22 +29,30 @@ const settings = z.strictObject({
     .max(2000)
     .nullable(),
   userRateLimitPerMin: perMinute.nullable().describe("For each user, on the record and channel routes"),
+  maxRecordBytes: z.int().min(1024).max(1_900_000).nullable().describe("For the records that non-admins write"),
   allowedOrigins,
   defaultPermissions: z.strictObject({ member: roleDefaults, viewer: roleDefaults }),
 });
 
-const settingsView = settings.extend({ allowedOrigins: z.array(z.string()) }).meta({ id: "Settings" });
-const settingsChanges = settings.partial();
+const warnings = z.array(z.string()).describe("What anybody gets by registering that may not be meant");
 
-type SettingsRow = { settings: string; origins: string };
+const settingsView = settings.extend({ allowedOrigins: z.array(z.string()), warnings }).meta({ id: "Settings" });
 
-const settingsOf = (id: string) => sql`SELECT settings, ${ORIGINS_COLUMN} FROM tenants WHERE id = ${id}`;
+/** `warnings` is taken and ignored, so that settings can be sent back as they were read. */
+const settingsChanges = settings.extend({ warnings: warnings.describe("Ignored") }).partial();
 
-const present = (row: SettingsRow) => ({
-  ...INITIAL_SETTINGS,
-  ...JSON.parse(row.settings),
-  allowedOrigins: JSON.parse(row.origins),
-});
+type SettingsRow = { settings: string; origins: string; newcomers_role: string | null };
+
+const settingsOf = (id: string) =>
+  sql`SELECT settings, ${ORIGINS_COLUMN},
+        (SELECT permissions FROM roles WHERE roles.id = settings ->> 'selfRegistrationRoleId') AS newcomers_role
+      FROM tenants WHERE id = ${id}`;
+
+function present(row: SettingsRow) {
+  const settings = { ...INITIAL_SETTINGS, ...JSON.parse(row.settings) };
+  const warnings = registrationWarnings(settings, row.newcomers_role ? JSON.parse(row.newcomers_role) : undefined);
+  return { ...settings, allowedOrigins: JSON.parse(row.origins), warnings };
+}
 
 function checkChanges({ call, principal, tenant }: Scope, changes: z.output<typeof settingsChanges>): void {
   const before = tenant.settings;
@@ -81,7 +90,7 @@ export const settingsRoutes = [
     tenant: "path",
     body: settingsChanges,
     output: settingsView,
-    async handle(scope, { body }) {
+    async handle(scope, { body: { warnings: _, ...body } }) {
       checkChanges(scope, body);
       const requires = await checkRegistration(scope, body);
       const { id } = scope.tenant;
