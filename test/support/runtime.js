@@ -51,13 +51,28 @@ export function gatewayWorker(index, { vars, isProbed, bundlePath = BUNDLE }) {
 export const newMiniflare = (options) =>
   new Miniflare(convertV4MiniflareOptions({ host: "127.0.0.1", cf: false, ...options }));
 
+/**
+ * Local workerd has no memory limit, so this gives V8 one, for each isolate. Past it the whole process ends. It counts
+ * strings and objects, but not the bytes of buffers, which production counts too.
+ */
+async function withHeapOf(megabytes, options) {
+  process.env.MINIFLARE_WORKERD_V8_FLAGS = `--max-heap-size=${megabytes}`;
+  try {
+    const miniflare = newMiniflare(options);
+    await miniflare.ready;
+    return miniflare;
+  } finally {
+    delete process.env.MINIFLARE_WORKERD_V8_FLAGS;
+  }
+}
+
 const TEST_VARS = {
   ACCESS_LEASE_MS: "60",
   MAIL_FROM: "gateway@example.com",
   PUBLIC_URL: "https://gateway.example.com",
 };
 
-/** Starts workerd with `isolates` gateways. `adjust` may change each one's Worker options. */
+/** Starts workerd with `isolates` gateways. `adjust` may change each one's Worker options, and `heapMegabytes` caps its heap. */
 export async function startGateway({
   isolates = 1,
   vars,
@@ -65,17 +80,19 @@ export async function startGateway({
   bundlePath,
   adjust = (worker) => worker,
   others = [],
+  heapMegabytes,
   ...shared
 } = {}) {
   const logs = [];
   const workers = Array.from({ length: isolates }, (_, index) =>
     adjust(gatewayWorker(index, { vars: { ...TEST_VARS, ...vars }, isProbed: true, bundlePath }), index),
   );
-  const miniflare = newMiniflare({
+  const options = {
     workers: [...workers, ...others],
     handleStructuredLogs: ({ message }) => logs.push(message),
     ...shared,
-  });
+  };
+  const miniflare = heapMegabytes ? await withHeapOf(heapMegabytes, options) : newMiniflare(options);
   const database = await miniflare.getD1Database("DB");
   if (schema) await migrate(database);
 
