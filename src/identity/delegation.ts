@@ -1,19 +1,29 @@
 import { firstUncovered } from "../rules/coverage.ts";
 import { forbidden } from "../rules/errors.ts";
 import { type Grants, unite } from "../rules/grants.ts";
+import { firstOverreachingRule } from "../rules/new-rules.ts";
 import type { Permissions } from "../rules/permissions.ts";
 import { isAdminRole, type SystemRole } from "../rules/roles.ts";
 import type { Principal } from "./principal.ts";
 
 // Nobody grants what they do not hold, or edits somebody who holds more.
 
+/** For editing or removing something that has these grants. */
 export function assertHolds(principal: Principal, grants: Grants): void {
   const lacking = firstUncovered(principal.grants, grants);
   if (lacking) throw forbidden(`This involves ${lacking}, which you do not hold. Ask an admin.`);
 }
 
-export const assertMayGrant = (principal: Principal, permissions: Permissions): void =>
-  assertHolds(principal, unite([permissions]));
+/** For giving somebody these grants, who had `before` until now. */
+export function assertMayHandOn(principal: Principal, grants: Grants, before?: Grants): void {
+  assertHolds(principal, grants);
+  const overreach = firstOverreachingRule(principal.grants, grants, before);
+  if (overreach) throw forbidden(`${overreach}. Ask an admin.`);
+}
+
+/** The same for permissions as they are written, whoever will get them. */
+export const assertMayGrant = (principal: Principal, permissions: Permissions, before?: Permissions): void =>
+  assertMayHandOn(principal, unite([permissions]), before && unite([before]));
 
 export function assertRanksWith(principal: Principal, role: SystemRole): void {
   if (role === "owner" && principal.role !== "owner") throw forbidden("Only an owner manages owners.");

@@ -53,6 +53,8 @@ export interface Principal {
   expiresAt?: number;
   /** The key came by a secret that has been rotated out. */
   isOldSecret?: boolean;
+  /** The SHA-256 of the secret by which a key came. */
+  secretHash?: string;
   /** The session of a user's token. */
   sessionId?: string;
 }

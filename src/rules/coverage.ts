@@ -1,26 +1,27 @@
-import { coversRule } from "./field-policy.ts";
-import { type Access, accessFor, type Grants, type RuledGrant } from "./grants.ts";
-import { ACTIONS } from "./permissions.ts";
+import { coversRule, type FieldPolicy } from "./field-policy.ts";
+import { type Access, accessFor, type Grants, type RuledGrant, ruledGrantsOf, sameRule } from "./grants.ts";
+import { ACTIONS, type Action } from "./permissions.ts";
 import { isPersonal } from "./rows/variables.ts";
 
-/** A rule is covered by no rule, or by the same one, unless that means other rows for another user. */
-function fieldsHeldUnder(own: Access, { rule }: RuledGrant) {
-  const same = isPersonal(rule)
-    ? []
-    : own.someRows.filter((held) => JSON.stringify(held.rule) === JSON.stringify(rule));
-  return [...own.everyRow, ...same.map(({ fields }) => fields)];
+/** The holder's grants with this very rule. There are none if it means other rows for another user. */
+export const heldVerbatim = (own: Access, wanted: RuledGrant): RuledGrant[] =>
+  isPersonal(wanted.rule) ? [] : ruledGrantsOf(own).filter((held) => sameRule(held, wanted));
+
+/** A reader sees the fields of all matching grants together, but a write must be allowed by a single one. */
+function policiesUnder(own: Access, wanted: RuledGrant, action: Action): FieldPolicy[] {
+  const same = heldVerbatim(own, wanted).map(({ fields }) => fields);
+  const isWrite = action === "create" || action === "update";
+  return isWrite ? [own.everyRow, ...same.map((fields) => [fields])] : [[...own.everyRow, ...same]];
 }
 
-function partUncovered(own: Access, wanted: Access): string | undefined {
+function partUncovered(own: Access, wanted: Access, action: Action): string | undefined {
   const demands = [
-    ...wanted.everyRow.map((fields) => ({ fields, held: own.everyRow })),
-    ...[...wanted.someRows, ...wanted.dormant].map((grant) => ({
-      fields: grant.fields,
-      held: fieldsHeldUnder(own, grant),
-    })),
+    ...wanted.everyRow.map((fields) => ({ fields, policies: [own.everyRow] })),
+    ...ruledGrantsOf(wanted).map((grant) => ({ fields: grant.fields, policies: policiesUnder(own, grant, action) })),
   ];
-  if (demands.some(({ held }) => held.length === 0)) return "other rows";
-  return demands.every(({ held, fields }) => coversRule(held, fields)) ? undefined : "hidden fields";
+  if (demands.some(({ policies }) => policies.flat().length === 0)) return "other rows";
+  const isCovered = demands.every(({ policies, fields }) => policies.some((policy) => coversRule(policy, fields)));
+  return isCovered ? undefined : "hidden fields";
 }
 
 /** Names the first thing in `wanted` that is not in `held`. */
@@ -30,7 +31,7 @@ export function firstUncovered(held: Grants, wanted: Grants): string | undefined
       if (!byAction[action]) continue;
       const own = accessFor(held, entity, action);
       if (!own) return `${action} on ${entity}`;
-      const part = partUncovered(own, byAction[action]);
+      const part = partUncovered(own, byAction[action], action);
       if (part) return `${action} on ${part} of ${entity}`;
     }
   }

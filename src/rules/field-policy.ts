@@ -23,22 +23,22 @@ const lists = (rule: FieldRule, name: string) => !rule.fields || name === "id" |
 export const shows = (rule: FieldRule, name: string, isTopLevel: boolean): boolean =>
   !rule.excludeFields?.includes(name) && (!isTopLevel || lists(rule, name));
 
-/** The rules under which a request may go on to this dotted name. Exclusions ignore case here, as a store's columns may. */
-function rulesNaming(policy: FieldPolicy, dotted: string, isTopLevel: boolean): FieldPolicy {
-  const [first = ""] = dotted.split(".", 1);
+/** Exclusions ignore case in a request, as a store's columns may, and hold for each part of a dotted name. */
+function excludes({ excludeFields }: FieldRule, dotted: string): boolean {
   const names = dotted.toLowerCase().split(".");
-  return policy.filter(
-    (rule) =>
-      (!isTopLevel || lists(rule, first)) && !rule.excludeFields?.some((name) => names.includes(name.toLowerCase())),
-  );
+  return excludeFields?.some((name) => names.includes(name.toLowerCase())) ?? false;
 }
 
-export const mayName = (policy: FieldPolicy, path: string): boolean => rulesNaming(policy, path, true).length > 0;
+export function mayName(policy: FieldPolicy, path: string): boolean {
+  const [first = ""] = path.split(".", 1);
+  return policy.some((rule) => lists(rule, first) && !excludes(rule, path));
+}
 
 /** The name of the first hidden field in a value that is about to be written. */
 export function firstHiddenField(policy: FieldPolicy, value: unknown, isTopLevel = true): string | undefined {
   for (const [name, child] of leavesOf([value]).filter(isObject).flatMap(Object.entries)) {
-    const rules = rulesNaming(policy, name, isTopLevel);
+    // In a body a dotted name is a field of its own, and no path, so `fields` must list all of it.
+    const rules = policy.filter((rule) => (!isTopLevel || lists(rule, name)) && !excludes(rule, name));
     const hidden = rules.length === 0 ? name : firstHiddenField(rules, child, false);
     if (hidden !== undefined) return hidden;
   }

@@ -106,6 +106,67 @@ test.each([
   const invitation = await invite({ role }, maker.caller);
   await ok(change(maker));
   expect([(await preview(invitation)).valid, await statusOf(accept(invitation))]).toEqual([false, 403]);
+  expect(await statuses()).toEqual(["revoked"]);
+});
+
+const newPassword = "another long password";
+
+test.each([
+  ["is a key rotated without grace", () => shop.apiKey(), ({ path }) => shop.admin.post(`${path}/rotate`)],
+  ["has their password reset", manager, ({ path }) => shop.admin.put(`${path}/password`, { password: newPassword })],
+  [
+    "changes their password",
+    manager,
+    ({ caller }) =>
+      caller.post("/api/auth/tenant/change-password", { current_password: PASSWORD, new_password: newPassword }),
+  ],
+  [
+    "is deactivated and comes back",
+    manager,
+    ({ path }) => shop.admin.patch(path, { isActive: false }).then(() => shop.admin.patch(path, { isActive: true })),
+  ],
+])("an invitation whose maker %s is revoked, and nobody else's is", async (_, create, change) => {
+  const maker = await create();
+  const invitation = await invite({}, maker.caller);
+  await invite();
+  await ok(change(maker));
+  expect([await statusOf(accept(invitation)), await statuses()]).toEqual([400, ["revoked", "pending"]]);
+});
+
+test("invitations outlast a planned rotation, and the operator's work", async () => {
+  const key = await shop.apiKey();
+  const invitations = [await invite({}, key.caller), await invite({}, gateway.operator.with(shop.guest.headers))];
+  await ok(shop.admin.post(`${key.path}/rotate`, { graceSeconds: 60 }));
+  for (const invitation of invitations) expect(await statusOf(accept(invitation))).toBe(201);
+});
+
+test("a credential that is being ended leaves no invitation behind", async () => {
+  const [key, user] = [await shop.apiKey(), await manager()];
+  const ending = [
+    shop.admin.post(`${key.path}/rotate`),
+    shop.admin.put(`${user.path}/password`, { password: newPassword }),
+  ];
+  await times(20, (index) => [key, user][index % 2].caller.post(INVITATIONS, {}));
+  await Promise.all(ending.map(ok));
+  expect(await statuses()).not.toContain("pending");
+});
+
+test("accepting an invitation ends the others to that email, in either spelling", async () => {
+  const asAdmin = await invite({ email: "ana@bücher.example", role: "admin" });
+  const { id } = await ok(accept(await invite({ email: "ana@xn--bcher-kva.example" }), "ana@bücher.example"));
+  expect(await statuses()).toEqual(["revoked", "accepted"]);
+  await ok(shop.admin.delete(`${USERS}/${id}`));
+  expect(await statusOf(accept(asAdmin, "ana@bücher.example"))).toBe(400);
+});
+
+test.each([
+  ["deleting", (path) => shop.admin.delete(path)],
+  ["deactivating", (path) => shop.admin.patch(path, { isActive: false })],
+])("%s a user ends the invitations to their email", async (_, end) => {
+  await invite({ email: "ana@example.com", role: "admin" });
+  await invite({ email: "other@example.com" });
+  await ok(end(`${USERS}/${(await shop.account({ email: "ana@example.com" })).id}`));
+  expect(await statuses()).toEqual(["revoked", "pending"]);
 });
 
 test("a suspended tenant's invitations do not work, and made-up tokens are throttled", async () => {

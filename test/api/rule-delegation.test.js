@@ -39,7 +39,8 @@ test("the fields of one grant are not handed on with the rows of another", async
   expect([
     await grant(reading("a == 2").products),
     await grant({ ...reading("a == 2").products, fields: ["name"] }),
-  ]).toEqual([403, 201]);
+    await grant({ ...reading("name == 'Mug'").products, fields: ["name"] }),
+  ]).toEqual([403, 403, 201]);
 });
 
 test("a user manager widens their rows neither through metadata nor by taking a peer's account", async () => {
@@ -105,4 +106,20 @@ test("whoever chooses the role or opens registration must hold what a newcomer g
   expect(await settingsBy(caller, { selfRegistrationEnabled: true })).toBe(403);
   await shop.settings({ defaultPermissions: { member: { entities: { orders: SHOPPER.orders } } } });
   expect(await settingsBy(caller, { selfRegistrationRoleId: held.id })).toBe(403);
+});
+
+test("defaults that give a newcomer more than their role are accepted with a warning, in either order", async () => {
+  const registration = { selfRegistrationEnabled: true, selfRegistrationRoleId: (await shop.role(SHOPPER)).id };
+  const defaults = (entities) => ({ defaultPermissions: { member: { entities } } });
+  const warningsAfter = async (changes) => (await shop.settings(changes)).warnings;
+  const readsAll = [expect.stringContaining("may read every entity")];
+
+  expect(await warningsAfter(defaults({ "*": ["read"] }))).toEqual([]);
+  expect(await warningsAfter(registration)).toEqual(readsAll);
+  expect(await warningsAfter(defaults(SHOPPER))).toEqual([]);
+  expect(await warningsAfter(defaults(READ_PRODUCTS))).toEqual([expect.stringContaining("may read products")]);
+  expect(await warningsAfter(defaults({ "*": ["read"] }))).toEqual(readsAll);
+
+  const read = await ok(shop.admin.get(`/api/auth/tenants/${shop.slug}/settings`));
+  expect(await shop.settings(read)).toEqual({ ...read, warnings: readsAll });
 });

@@ -111,7 +111,7 @@ test("settings start closed, and parallel changes of different ones all stay", a
     defaultPermissions: { viewer: { entities: { "*": ["read"] } } },
   };
   await Promise.all(Object.entries(changes).map(([name, value]) => shop.settings({ [name]: value })));
-  expect(await read()).toEqual({ ...initial, ...changes });
+  expect(await read()).toEqual({ ...initial, ...changes, warnings: [expect.stringContaining("every entity")] });
 });
 
 test("the audit log says who changed what, newest first, and has nothing of a refused change", async () => {

@@ -9,14 +9,15 @@ import type { Call } from "../../runtime/http/call.ts";
 import { MINUTE, timestamp } from "../../runtime/time.ts";
 import { exists } from "../commit.ts";
 import { TENANCY_COLUMNS, type TenancyRow, tenancyOf } from "../directory.ts";
+import { isPending, revokeInvitationsTo } from "../pending-invitations.ts";
 import { VISITOR } from "../principal.ts";
 import { route } from "../route.ts";
 import { createUser } from "../users/create.ts";
 import { presentUser, userView } from "../users/rows.ts";
 import { account } from "../users/schemas.ts";
 import { spellingsOf } from "../users/spellings.ts";
-import { backingOf } from "./backing.ts";
-import { type InvitationRow, isPending } from "./rows.ts";
+import { checkInviter } from "./inviter.ts";
+import type { InvitationRow } from "./rows.ts";
 
 const spent = () => invalid("token", "is wrong, used, revoked or expired: ask for a new invitation");
 const makerLacksIt = () => forbidden("Whoever made this invitation can no longer grant it: ask for a new one.");
@@ -51,13 +52,19 @@ export const acceptRoutes = [
       const { id, email, role } = invitation;
       if (email && !spellingsOf(email).includes(fields.email))
         throw invalid("email", "must be the one that was invited");
-      const backing = await backingOf(scope, invitation);
-      if (!backing) throw makerLacksIt();
+      const inviterHolds = await checkInviter(scope, invitation);
+      if (!inviterHolds) throw makerLacksIt();
 
       const beside = {
         details: { invitationId: id },
-        requires: [exists(sql`SELECT 1 FROM invitations WHERE id = ${id} AND ${isPending()}`, spent()), ...backing],
-        writes: [update("invitations", id, { accepted_at: timestamp() })],
+        requires: [
+          exists(sql`SELECT 1 FROM invitations WHERE id = ${id} AND ${isPending()}`, spent()),
+          ...inviterHolds,
+        ],
+        writes: [
+          update("invitations", id, { accepted_at: timestamp() }),
+          revokeInvitationsTo(scope, spellingsOf(fields.email)),
+        ],
       };
       return presentUser(await createUser(scope, "invitation.accept", { ...fields, role }, beside));
     },
@@ -78,7 +85,7 @@ export const acceptRoutes = [
     }),
     async handle({ call }, { params }) {
       const pending = await findInvitation(call, params.token);
-      if (!pending || !(await backingOf(pending.scope, pending.invitation)))
+      if (!pending || !(await checkInviter(pending.scope, pending.invitation)))
         return { valid: false, email: null, tenantSlug: null, tenantName: null };
       const { slug, name } = pending.scope.tenant;
       return { valid: true, email: pending.invitation.email, tenantSlug: slug, tenantName: name };

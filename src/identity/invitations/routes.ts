@@ -19,6 +19,7 @@ import { assertMayAdmit } from "../users/guards.ts";
 import { emailIsFree } from "../users/rows.ts";
 import { email } from "../users/schemas.ts";
 import { inAscii } from "../users/spellings.ts";
+import { checkInviters, credentialIsAlive, inviterIdOf } from "./inviter.ts";
 import { type InvitationRow, invitationsOf, invitationView, presentInvitation } from "./rows.ts";
 
 /** The account's daily quota of mail is shared by all tenants. */
@@ -69,14 +70,14 @@ export const invitationRoutes = [
         email,
         role,
         maker_kind: principal.kind,
-        maker_id: principal.id,
+        maker_id: inviterIdOf(scope),
         expires_at: timestamp(expiresInDays * DAY),
       };
       const row = await commit<InvitationRow>(scope, {
         action: "invitation.create",
         targetId: id,
         details: body,
-        requires: [email ? emailIsFree(scope, id, email) : undefined],
+        requires: [credentialIsAlive(scope), email ? emailIsFree(scope, id, email) : undefined],
         writes: [
           insert("invitations", { id, tenant_id: tenant.id, hash: sha256(token), ...columns, created_at: timestamp() }),
         ],
@@ -98,8 +99,14 @@ export const invitationRoutes = [
     query: pageQuery,
     output: invitationView,
     paged: true,
-    handle: (scope, { query }) =>
-      readPage(scope.call, query, { rows: invitationsOf(scope), present: presentInvitation }),
+    async handle(scope, { query }) {
+      const page = await readPage(scope.call, query, {
+        rows: invitationsOf(scope),
+        present: (row: InvitationRow) => row,
+      });
+      const inviterHolds = await checkInviters(scope, page.items);
+      return { ...page, items: page.items.map((row) => presentInvitation(row, inviterHolds(row) !== undefined)) };
+    },
   }),
 
   route({

@@ -30,22 +30,22 @@ export const invitationView = z
   })
   .meta({ id: "Invitation" });
 
-function statusOf({ accepted_at, revoked_at, expires_at }: InvitationRow) {
+function statusOf({ accepted_at, revoked_at, expires_at }: InvitationRow, hasInviter: boolean) {
   if (accepted_at) return "accepted";
   if (revoked_at) return "revoked";
-  return expires_at <= timestamp() ? "expired" : "pending";
+  if (expires_at <= timestamp()) return "expired";
+  return hasInviter ? "pending" : "revoked";
 }
 
-export const presentInvitation = (row: InvitationRow): z.output<typeof invitationView> => ({
+/** `hasInviter` is false if whoever made it could not make it now. */
+export const presentInvitation = (row: InvitationRow, hasInviter = true): z.output<typeof invitationView> => ({
   id: row.id,
   email: row.email,
   role: row.role,
-  status: statusOf(row),
+  status: statusOf(row, hasInviter),
   expiresAt: row.expires_at,
   acceptedAt: row.accepted_at,
   createdAt: row.created_at,
 });
 
 export const invitationsOf = ({ tenant }: Scope) => sql`SELECT * FROM invitations WHERE tenant_id = ${tenant.id}`;
-
-export const isPending = () => sql`accepted_at IS NULL AND revoked_at IS NULL AND expires_at > ${timestamp()}`;

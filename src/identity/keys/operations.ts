@@ -8,6 +8,7 @@ import { DAY, SECOND, timestamp } from "../../runtime/time.ts";
 import { keyIsActive } from "../active-keys.ts";
 import type { Audience } from "../audiences.ts";
 import { commit, exists } from "../commit.ts";
+import { revokeInvitationsBy } from "../pending-invitations.ts";
 import type { Scope } from "../principal.ts";
 import { type Route, route } from "../route.ts";
 import { generateKey, type KeyKind } from "./format.ts";
@@ -124,6 +125,7 @@ export function keyOperations({ kind, noun, path, editors, changes, findParent }
                 WHERE key_id = ${params.id} AND (retires_at IS NULL OR retires_at > ${retiresAt})`,
             insert("key_secrets", { hash, key_id: params.id }),
             update("keys", params.id, { key_prefix: keyPrefix, old_secret_used_at: null }),
+            body.graceSeconds === 0 ? revokeInvitationsBy(scope, params.id) : undefined,
           ],
           returning: theKey(scope, params),
         });

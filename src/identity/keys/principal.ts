@@ -76,6 +76,7 @@ export async function keyVerdict(call: Call, hash: string): Promise<Verdict> {
     ...powersOf(row, tenant),
     originsHash: row.origins_hash,
     limits: limitsOf(row),
+    secretHash: hash,
     isOldSecret: row.retires_at !== null,
     cacheSeconds: row.cache_seconds,
     expiresAt: ends.length > 0 ? Math.min(...ends) : undefined,

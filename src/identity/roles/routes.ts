@@ -1,5 +1,6 @@
 import * as z from "zod";
 import { forbidden } from "../../rules/errors.ts";
+import { unite } from "../../rules/grants.ts";
 import { FLAGS } from "../../rules/permissions.ts";
 import { pageQuery, readPage } from "../../runtime/db/paging.ts";
 import { insert, sql, update } from "../../runtime/db/sql.ts";
@@ -8,7 +9,7 @@ import { deletedView, line } from "../../runtime/http/fields.ts";
 import { timestamp } from "../../runtime/time.ts";
 import { keyIsActive } from "../active-keys.ts";
 import { absent, commit, exists } from "../commit.ts";
-import { assertMayGrant } from "../delegation.ts";
+import { assertHolds, assertMayGrant } from "../delegation.ts";
 import { permissions } from "../permission-schemas.ts";
 import type { Scope } from "../principal.ts";
 import { route } from "../route.ts";
@@ -28,7 +29,7 @@ const notForNewcomers = (scope: Scope, id: string) =>
 async function findEditableRole(scope: Scope, id: string) {
   const role = await findRole(scope, id);
   if (role.isSystem) throw forbidden("A system role cannot change. For member and viewer, set defaultPermissions.");
-  assertMayGrant(scope.principal, role.permissions);
+  assertHolds(scope.principal, unite([role.permissions]));
   return role;
 }
 
@@ -90,8 +91,8 @@ export const roleRoutes = [
     body: roleFields.partial(),
     output: roleView,
     async handle(scope, { params, body }) {
-      const { id } = await findEditableRole(scope, params.id);
-      if (body.permissions) assertMayGrant(scope.principal, body.permissions);
+      const { id, permissions } = await findEditableRole(scope, params.id);
+      if (body.permissions) assertMayGrant(scope.principal, body.permissions, permissions);
       const hasFlag = FLAGS.some((flag) => body.permissions?.[flag]);
       const row = await commit<RoleRow>(scope, {
         action: "role.update",

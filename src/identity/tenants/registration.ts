@@ -3,7 +3,7 @@ import { FLAGS } from "../../rules/permissions.ts";
 import { sql } from "../../runtime/db/sql.ts";
 import { conflict } from "../../runtime/http/errors.ts";
 import { exists, type Precondition } from "../commit.ts";
-import { assertHolds } from "../delegation.ts";
+import { assertMayHandOn } from "../delegation.ts";
 import { grantsOfRole, type Scope, type TenantSettings } from "../principal.ts";
 import { findRole, roleById } from "../roles/rows.ts";
 
@@ -20,7 +20,7 @@ export async function checkRegistration(scope: Scope, changes: Partial<TenantSet
   const isChosen = roleId !== before.selfRegistrationRoleId;
 
   if (roleId === null) {
-    if (opens || (isOpen && isChosen)) assertHolds(principal, grantsOfRole("viewer", after));
+    if (opens || (isOpen && isChosen)) assertMayHandOn(principal, grantsOfRole("viewer", after));
     return [];
   }
   if (!opens && !changes.selfRegistrationRoleId) return [];
@@ -28,7 +28,7 @@ export async function checkRegistration(scope: Scope, changes: Partial<TenantSet
   if (role.isSystem || FLAGS.some((flag) => role.permissions[flag])) {
     throw invalid("selfRegistrationRoleId", "must name a role of your own that has no manage flag");
   }
-  if (opens || isChosen) assertHolds(principal, grantsOfRole("member", after, [role.permissions]));
+  if (opens || isChosen) assertMayHandOn(principal, grantsOfRole("member", after, [role.permissions]));
   const asItWasRead = sql`${roleById(scope, roleId)} AND permissions = ${role.permissions}`;
   return [exists(asItWasRead, conflict("Another change to this role came first: read it and try again."))];
 }

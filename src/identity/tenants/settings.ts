@@ -2,13 +2,15 @@ import * as z from "zod";
 import { ORIGINS_COLUMN, stageAllowlist } from "../../cors/allowlists.ts";
 import { allowedOrigins } from "../../cors/origins.ts";
 import { invalid } from "../../rules/errors.ts";
+import { unite } from "../../rules/grants.ts";
+import { NO_PERMISSIONS } from "../../rules/permissions.ts";
 import { registrationWarnings } from "../../rules/registration.ts";
 import { first } from "../../runtime/db/query.ts";
 import { sql, update } from "../../runtime/db/sql.ts";
 import { found } from "../../runtime/http/errors.ts";
 import { uuid } from "../../runtime/http/fields.ts";
 import { commit } from "../commit.ts";
-import { assertMayGrant } from "../delegation.ts";
+import { assertHolds, assertMayGrant } from "../delegation.ts";
 import { INITIAL_SETTINGS } from "../directory.ts";
 import { perMinute } from "../keys/issue.ts";
 import { entitiesOrEvery } from "../permission-schemas.ts";
@@ -59,9 +61,10 @@ function checkChanges({ call, principal, tenant }: Scope, changes: z.output<type
   const after = { ...before, ...changes };
 
   for (const role of ["member", "viewer"] as const) {
-    const affected = [before.defaultPermissions[role], after.defaultPermissions[role]];
-    if (JSON.stringify(affected[0]) === JSON.stringify(affected[1])) continue;
-    for (const permissions of affected) if (permissions) assertMayGrant(principal, permissions);
+    const [old = NO_PERMISSIONS, next = NO_PERMISSIONS] = [before, after].map((each) => each.defaultPermissions[role]);
+    if (JSON.stringify(old) === JSON.stringify(next)) continue;
+    assertHolds(principal, unite([old]));
+    assertMayGrant(principal, next, old);
   }
   if (after.passwordResetEnabled && (changes.passwordResetEnabled || changes.passwordResetUrl === null)) {
     const missing = missingForResetMail(call, after);

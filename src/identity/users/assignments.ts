@@ -12,13 +12,14 @@ import type { Scope } from "../principal.ts";
 import { findRole, roleById } from "../roles/rows.ts";
 import { route } from "../route.ts";
 import { findManageableUser } from "./guards.ts";
-import { findUser, grantsOfUser } from "./rows.ts";
+import { assignedRoles, findUser, grantsOfUser } from "./rows.ts";
 
 const assignmentView = z.object({ userId: uuid, roleId: uuid, assigned: z.boolean() }).meta({ id: "RoleAssignment" });
 
-async function checkAssignment(scope: Scope, userId: string, roleId: string) {
-  const [{ stillHolds }, role] = await Promise.all([findManageableUser(scope, userId), findRole(scope, roleId)]);
-  assertMayGrant(scope.principal, role.permissions);
+async function checkAssignment(scope: Scope, userId: string, roleId: string, isGiven: boolean) {
+  const [{ user, stillHolds }, role] = await Promise.all([findManageableUser(scope, userId), findRole(scope, roleId)]);
+  const isNew = isGiven && !assignedRoles(user).some(({ id }) => id === roleId);
+  assertMayGrant(scope.principal, role.permissions, isNew ? undefined : role.permissions);
   if (role.isSystem) {
     assertRanksWith(scope.principal, role.name as SystemRole);
     throw invalid("roleId", "is a system role: set the user's `role` with PATCH /api/auth/tenant/users/:id");
@@ -44,7 +45,7 @@ export const assignmentRoutes = [
     async handle(scope, { params: { userId }, body: { roleId } }) {
       await commit(scope, {
         action: "role.assign",
-        ...(await checkAssignment(scope, userId, roleId)),
+        ...(await checkAssignment(scope, userId, roleId, true)),
         writes: [sql`INSERT OR IGNORE INTO user_roles (user_id, role_id) VALUES (${userId}, ${roleId})`],
       });
       return { userId, roleId, assigned: true };
@@ -61,7 +62,7 @@ export const assignmentRoutes = [
     async handle(scope, { params: { userId, roleId } }) {
       await commit(scope, {
         action: "role.unassign",
-        ...(await checkAssignment(scope, userId, roleId)),
+        ...(await checkAssignment(scope, userId, roleId, false)),
         writes: [sql`DELETE FROM user_roles WHERE user_id = ${userId} AND role_id = ${roleId}`],
       });
       return { userId, roleId, assigned: false };

@@ -3,19 +3,26 @@ import type { SystemRole } from "../../rules/roles.ts";
 import { sql } from "../../runtime/db/sql.ts";
 import { conflict } from "../../runtime/http/errors.ts";
 import { exists, type Precondition } from "../commit.ts";
-import { assertHolds, assertRanksWith } from "../delegation.ts";
+import { assertHolds, assertMayHandOn, assertRanksWith } from "../delegation.ts";
 import { grantsOfRole, type Scope } from "../principal.ts";
 import { findUser, grantsOfUser, type UserRow } from "./rows.ts";
 
-export function assertMayManage({ principal, tenant }: Scope, user: UserRow): void {
+function assertMayManage({ principal, tenant }: Scope, user: UserRow): void {
   assertRanksWith(principal, user.role);
   assertHolds(principal, grantsOfUser(user, tenant));
+}
+
+/** For a change that gives the user other grants, or other values for the variables in their rules. */
+export function assertMayChange({ principal, tenant }: Scope, before: UserRow, changes: Partial<UserRow>): void {
+  const after = { ...before, ...changes };
+  assertRanksWith(principal, after.role);
+  assertMayHandOn(principal, grantsOfUser(after, tenant), grantsOfUser(before, tenant));
 }
 
 /** For making somebody a user of this role, whether now or by an invitation. */
 export function assertMayAdmit({ principal, tenant }: Pick<Scope, "principal" | "tenant">, role: SystemRole): void {
   assertRanksWith(principal, role);
-  assertHolds(principal, grantsOfRole(role, tenant));
+  assertMayHandOn(principal, grantsOfRole(role, tenant));
 }
 
 /** The user, if the caller may edit them, and the preconditions that keep both ranks true until the commit. */

@@ -4,6 +4,7 @@ import { hashPassword, verifyPassword } from "../../runtime/crypto/passwords.ts"
 import { type Sql, sql } from "../../runtime/db/sql.ts";
 import { addressOf } from "../../runtime/http/address.ts";
 import { HOUR, MINUTE } from "../../runtime/time.ts";
+import { revokeInvitationsBy } from "../pending-invitations.ts";
 import type { Scope } from "../principal.ts";
 import { activeUsersByEmail, type UserRow } from "./rows.ts";
 import { inAscii } from "./spellings.ts";
@@ -39,7 +40,8 @@ export const endTokens = (userId: string, exceptSessionId?: string): Sql[] => [
   endResetToken(userId),
 ];
 
-export const setPassword = (userId: string, password: string, keptSessionId?: string): Sql[] => [
+export const setPassword = (scope: Scope, userId: string, password: string, keptSessionId?: string): Sql[] => [
   sql`UPDATE users SET password_hash = ${hashPassword(password)} WHERE id = ${userId}`,
   ...endTokens(userId, keptSessionId),
+  revokeInvitationsBy(scope, userId),
 ];

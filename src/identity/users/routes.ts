@@ -4,13 +4,15 @@ import { sql, update } from "../../runtime/db/sql.ts";
 import { deletedView } from "../../runtime/http/fields.ts";
 import { commit } from "../commit.ts";
 import { assertMayGrant } from "../delegation.ts";
+import { revokeInvitationsBy, revokeInvitationsTo } from "../pending-invitations.ts";
 import type { Scope } from "../principal.ts";
 import { type Route, route } from "../route.ts";
 import { createUser } from "./create.ts";
-import { anOwnerRemains, assertMayAdmit, assertMayManage, findManageableUser } from "./guards.ts";
+import { anOwnerRemains, assertMayAdmit, assertMayChange, findManageableUser } from "./guards.ts";
 import { endResetToken, endTokens, passwordChangedView, setPassword } from "./password.ts";
 import { emailIsFree, findUser, presentUser, type UserRow, userById, usersOf, userView } from "./rows.ts";
 import { newPassword, userFields } from "./schemas.ts";
+import { spellingsOf } from "./spellings.ts";
 
 const updateUser = route({
   name: "updateUser",
@@ -23,8 +25,12 @@ const updateUser = route({
   async handle(scope, { params: { id }, body }) {
     const { email, name, role, permissions, metadata, password, isActive } = body;
     const { user, stillHolds } = await findManageableUser(scope, id);
-    if (role) assertMayManage(scope, { ...user, role });
-    if (permissions) assertMayGrant(scope.principal, permissions);
+    if (permissions) assertMayGrant(scope.principal, permissions, JSON.parse(user.permissions));
+    assertMayChange(scope, user, {
+      role: role ?? user.role,
+      permissions: permissions ? JSON.stringify(permissions) : user.permissions,
+      metadata: metadata ? JSON.stringify(metadata) : user.metadata,
+    });
     const newEmail = email !== user.email && email;
     const endsAsNoOwner = isActive === false || (role !== undefined && role !== "owner");
 
@@ -40,8 +46,10 @@ const updateUser = route({
       ],
       writes: [
         update("users", id, { email, name, role, permissions, metadata, is_active: isActive }),
-        ...(password ? setPassword(id, password) : []),
-        ...(isActive === false ? endTokens(id) : []),
+        ...(password ? setPassword(scope, id, password) : []),
+        ...(isActive === false ? [...endTokens(id), revokeInvitationsTo(scope, spellingsOf(user.email))] : []),
+        // Their invitations stopped working with the deactivation, and do not come back.
+        isActive && !user.is_active ? revokeInvitationsBy(scope, id) : undefined,
         newEmail ? endResetToken(id) : undefined,
       ],
       returning: userById(scope, id),
@@ -57,7 +65,7 @@ async function setPasswordOf(scope: Scope, id: string, password: string) {
     targetId: id,
     onlyUser: id,
     requires: stillHolds,
-    writes: setPassword(id, password),
+    writes: setPassword(scope, id, password),
   });
   return { passwordChanged: true };
 }
@@ -124,7 +132,7 @@ export const userRoutes = [
         onlyUser: id,
         details: { email: user.email },
         requires: [...stillHolds, anOwnerRemains(scope, user)],
-        writes: [sql`DELETE FROM users WHERE id = ${id}`],
+        writes: [sql`DELETE FROM users WHERE id = ${id}`, revokeInvitationsTo(scope, spellingsOf(user.email))],
       });
       return { id, deleted: true };
     },

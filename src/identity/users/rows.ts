@@ -37,7 +37,7 @@ export const USER_COLUMNS = sql`users.*, (
   FROM user_roles JOIN roles ON roles.id = user_roles.role_id WHERE user_roles.user_id = users.id
 ) AS assigned`;
 
-const assignedRoles = (row: UserRow): AssignedRole[] => JSON.parse(row.assigned);
+export const assignedRoles = (row: UserRow): AssignedRole[] => JSON.parse(row.assigned);
 
 export const asVariable = ({ id, metadata }: UserRow): Variables["user"] => ({ id, metadata: JSON.parse(metadata) });
 

@@ -97,7 +97,7 @@ export const selfServiceRoutes = [
         onlyUser: user.id,
         details: { email: user.email },
         requires: [exists(holder, spent)],
-        writes: setPassword(user.id, body.new_password),
+        writes: setPassword(scope, user.id, body.new_password),
       });
       return { passwordChanged: true };
     },

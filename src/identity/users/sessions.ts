@@ -102,7 +102,7 @@ export const sessionRoutes = [
         targetId: id,
         onlyUser: id,
         requires: [exists(sql`SELECT 1 ${asVerified(user)}`, wrongPassword())],
-        writes: setPassword(id, body.new_password, sessionId),
+        writes: setPassword(scope, id, body.new_password, sessionId),
       });
       return { passwordChanged: true };
     },

@@ -1,6 +1,7 @@
 import { compare } from "../order.ts";
 import { distinct, isObject, type JsonObject, OWN_FIELDS, type Scalar } from "../values.ts";
 import { type Comparison, type Condition, leavesIn, mapLeaves, matches } from "./condition.ts";
+import type { Operand, Rule } from "./variables.ts";
 
 type Demand = { field: string; value: Scalar };
 
@@ -26,11 +27,27 @@ function withDefault(record: JsonObject, [name = "", ...below]: string[], value:
   return { ...record, [name]: withDefault(inner ?? {}, below, value) };
 }
 
+const fillsOf = (rule: Condition) =>
+  demandsOf(rule).filter(({ field, value }) => value !== null && !isStoresOwn(field));
+
 /** The fields of a new record, with what the rule requires and the body leaves out. */
 export const fillIn = (rule: Condition, fields: JsonObject): JsonObject =>
-  demandsOf(rule)
-    .filter(({ field, value }) => value !== null && !isStoresOwn(field))
-    .reduce((record, { field, value }) => withDefault(record, field.split("."), value), fields);
+  fillsOf(rule).reduce((record, { field, value }) => withDefault(record, field.split("."), value), fields);
+
+/** The fields that the rule may fill in for some caller. Any two values could turn out equal, so all count as one. */
+export function fieldsFilledBy(rule: Rule): string[] {
+  const blurred = mapLeaves<Comparison<Operand>, Comparison>(rule, (leaf) => {
+    if (leaf.op === "in") return { ...leaf, values: [] };
+    return { ...leaf, value: "literal" in leaf.value && leaf.value.literal === null ? null : true };
+  });
+  return fillsOf(blurred).map(({ field }) => field);
+}
+
+/** Whether the rule holds for the record as a store would make it now: with a new id, and the present time. */
+export function fitsNewRecord(rule: Condition, fields: JsonObject): boolean {
+  const now = new Date(Date.now()).toISOString();
+  return matches(rule, { ...fields, id: crypto.randomUUID(), createdAt: now, updatedAt: now });
+}
 
 /** The fields by which a new record fails the rule; none if it may pass. */
 export function contradictions(rule: Condition, fields: JsonObject): string[] {

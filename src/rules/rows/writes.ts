@@ -2,8 +2,9 @@ import { ApiError } from "../errors.ts";
 import { type FieldPolicy, firstHiddenField, hidesNothing } from "../field-policy.ts";
 import type { Access } from "../grants.ts";
 import { distinct, type JsonObject } from "../values.ts";
+import { dodgedFields, withoutDodged } from "./collections.ts";
 import type { Condition } from "./condition.ts";
-import { contradictions, fillIn } from "./fill.ts";
+import { contradictions, fillIn, fitsNewRecord } from "./fill.ts";
 
 /** The terms on which a write goes to the store. */
 export interface Write {
@@ -35,25 +36,47 @@ function grantsAllowing({ everyRow, someRows }: Access, fields: JsonObject): Acc
   throw hiddenField("write", refusedBy(together, fields) ?? refusedBy(together.slice(0, 1), fields) ?? "");
 }
 
+function outsideRule(verb: string, fields: string[]): ApiError {
+  const details = distinct(fields);
+  const message = `This credential's row rule does not allow a record with this ${details.join(", ")}.`;
+  return new ApiError("FORBIDDEN", message, { details, cause: `tried to ${verb} a record outside the row rule` });
+}
+
+/** The grants with a row rule that can allow this write, each with the part of its rule that can. */
+function grantsFor(access: Access, fields: JsonObject, verb: string) {
+  const allowing = grantsAllowing(access, fields);
+  const usable = allowing.flatMap((grant) => {
+    const rows = withoutDodged(grant.rows, fields);
+    return rows ? { written: grant.rows, rows, allowed: grant.fields } : [];
+  });
+  if (usable.length > 0) return usable;
+  throw outsideRule(
+    verb,
+    allowing.flatMap(({ rows }) => dodgedFields(rows, fields)),
+  );
+}
+
 /** For an update, and for a delete, which sends no fields. Only the store can tell which grant fits the row. */
 export function planChange(access: Access, fields: JsonObject): Write {
   if (needsNoRule(access, fields)) return { policy: access.everyRow };
-  const grants = grantsAllowing(access, fields);
-  return { rules: grants.map(({ rows }) => rows), policy: grants.map((grant) => grant.fields) };
+  const grants = grantsFor(access, fields, "move");
+  return { rules: grants.map(({ rows }) => rows), policy: grants.map(({ allowed }) => allowed) };
 }
 
 /** The first grant that fits the body decides what is filled in. */
 export function planCreation(access: Access, sent: JsonObject): Write {
   if (needsNoRule(access, sent)) return { policy: access.everyRow };
-  const attempts = grantsAllowing(access, sent).map((grant) => {
-    const fields = fillIn(grant.rows, sent);
-    return { rules: [grant.rows], fields, policy: [grant.fields], faults: contradictions(grant.rows, fields) };
+  const attempts = grantsFor(access, sent, "create").map(({ written, rows, allowed }) => {
+    const fields = fillIn(written, sent);
+    return { rows, fields, policy: [allowed], faults: contradictions(rows, fields) };
   });
-  const fitting = attempts.find(({ faults }) => faults.length === 0);
-  if (fitting) return fitting;
-  const named = distinct(attempts.flatMap(({ faults }) => faults));
-  throw new ApiError("FORBIDDEN", `This credential's row rule does not allow a record with this ${named.join(", ")}.`, {
-    details: named,
-    cause: "tried to create a record outside the row rule",
-  });
+  const possible = attempts.filter(({ faults }) => faults.length === 0);
+  // An outside store may have ids and dates of its own kind, so a grant that only those decide is left to it, last.
+  const chosen = possible.find(({ rows, fields }) => fitsNewRecord(rows, fields)) ?? possible[0];
+  if (!chosen)
+    throw outsideRule(
+      "create",
+      attempts.flatMap(({ faults }) => faults),
+    );
+  return { rules: [chosen.rows], fields: chosen.fields, policy: chosen.policy };
 }

@@ -1,0 +1,93 @@
+import { forbidden } from "../../rules/errors.ts";
+import { distinct } from "../../rules/values.ts";
+import { sha256 } from "../../runtime/crypto/secrets.ts";
+import { all } from "../../runtime/db/query.ts";
+import { type Sql, sql } from "../../runtime/db/sql.ts";
+import { timestamp } from "../../runtime/time.ts";
+import { keyIsActive } from "../active-keys.ts";
+import { exists, overtaken, type Precondition } from "../commit.ts";
+import { OPERATOR, OWNER_POWERS, type Principal, type Scope } from "../principal.ts";
+import { assertMayAdmit } from "../users/guards.ts";
+import { grantsOfUser, USER_COLUMNS, type UserRow, userById } from "../users/rows.ts";
+import type { InvitationRow } from "./rows.ts";
+
+/** An inviter's powers today, and the rows that must stay as they are for those to hold at the commit. */
+interface Inviter {
+  principal: Principal;
+  unchanged: Sql;
+}
+
+/** The operator is named after the present token, so that replacing the token ends the invitations made with it. */
+const operatorId = ({ call }: Scope) => sha256(`inviter:${call.config.operatorDigest}`);
+
+export const inviterIdOf = (scope: Scope): string =>
+  scope.principal === OPERATOR ? operatorId(scope) : scope.principal.id;
+
+/** A credential works for up to a lease after it has ended, and must not leave an invitation behind in that time. */
+export function credentialIsAlive({ principal: { sessionId, secretHash } }: Scope): Precondition | undefined {
+  const ended = forbidden("Your credential has just ended.");
+  if (sessionId) return exists(sql`SELECT 1 FROM sessions WHERE id = ${sessionId}`, ended);
+  if (!secretHash) return undefined;
+  const secret = sql`SELECT 1 FROM key_secrets WHERE hash = ${secretHash} AND (retires_at IS NULL OR retires_at > ${timestamp()})`;
+  return exists(secret, ended);
+}
+
+function userAsInviter(scope: Scope, user: UserRow): Inviter {
+  const { id, role, permissions, assigned } = user;
+  return {
+    principal: { kind: "user", id, role, grants: grantsOfUser(user, scope.tenant), scopes: [] },
+    unchanged: sql`${userById(scope, id)} AND is_active AND role = ${role} AND permissions = ${permissions} AND assigned = ${assigned}`,
+  };
+}
+
+const keyAsInviter = (id: string): Inviter => ({
+  principal: { kind: "api_key", id, ...OWNER_POWERS },
+  unchanged: sql`SELECT 1 FROM keys WHERE id = ${id} AND ${keyIsActive()}`,
+});
+
+/** Those who made these invitations and can still act, by id. */
+async function findInviters(scope: Scope, invitations: InvitationRow[]): Promise<Map<string, Inviter>> {
+  const rowsOf = <Row>(kind: string, rows: Sql) => {
+    const ids = distinct(invitations.flatMap(({ maker_kind, maker_id }) => (maker_kind === kind ? maker_id : [])));
+    return ids.length > 0 ? all<Row>(scope.call, sql`${rows} AND id IN (SELECT value FROM json_each(${ids}))`) : [];
+  };
+  const [users, keys] = await Promise.all([
+    rowsOf<UserRow>("user", sql`SELECT ${USER_COLUMNS} FROM users WHERE is_active`),
+    rowsOf<{ id: string }>("api_key", sql`SELECT id FROM keys WHERE ${keyIsActive()}`),
+  ]);
+  const operator = { principal: OPERATOR, unchanged: sql`SELECT 1` };
+  return new Map([
+    // Stored invitations may also name the operator plainly.
+    [OPERATOR.id, operator],
+    [operatorId(scope), operator],
+    ...users.map((user) => [user.id, userAsInviter(scope, user)] as const),
+    ...keys.map(({ id }) => [id, keyAsInviter(id)] as const),
+  ]);
+}
+
+function mayInvite({ tenant }: Scope, { principal }: Inviter, { role }: InvitationRow): boolean {
+  try {
+    assertMayAdmit({ principal, tenant }, role);
+    return principal.grants.flags.includes("canManageUsers");
+  } catch {
+    return false;
+  }
+}
+
+/**
+ * An invitation grants no more than its inviter could grant now. The function that this gives tells, for each of these
+ * invitations, what keeps that true until a commit, or nothing if it is not true.
+ */
+export async function checkInviters(scope: Scope, invitations: InvitationRow[]) {
+  const { tenant } = scope;
+  const inviters = await findInviters(scope, invitations);
+  const sameSettings = sql`SELECT 1 FROM tenants WHERE id = ${tenant.id} AND access_version = ${tenant.accessVersion}`;
+  return (invitation: InvitationRow): Precondition[] | undefined => {
+    const inviter = inviters.get(invitation.maker_id);
+    if (!inviter || !mayInvite(scope, inviter, invitation)) return undefined;
+    return [inviter.unchanged, sameSettings].map((rows) => exists(rows, overtaken()));
+  };
+}
+
+export const checkInviter = async (scope: Scope, invitation: InvitationRow) =>
+  (await checkInviters(scope, [invitation]))(invitation);
