@@ -1,5 +1,6 @@
+import type { parseArgs } from "node:util";
 import { ENTITY_NAME, ENTITY_NAME_RULE } from "../rules/permissions.ts";
-import { COLUMN_TYPES, type FileError, type ImportOptions } from "../sheets/index.ts";
+import { COLUMN_TYPES, type FileError, forShell, type ImportOptions } from "../sheets/index.ts";
 import { CliError } from "./errors.ts";
 
 const text = { type: "string" } as const;
@@ -9,26 +10,30 @@ export const READING_FLAGS = {
   key: text,
   encoding: text,
   delimiter: text,
+  quotes: text,
   decimal: text,
   dates: text,
   "header-line": text,
   "skip-lines": text,
   field: repeated,
   type: repeated,
+  "clear-empty": { type: "boolean" } as const,
 };
 
-type Values = { [Name in keyof typeof READING_FLAGS]?: Name extends "field" | "type" ? string[] : string };
+type Values = ReturnType<typeof parseArgs<{ options: typeof READING_FLAGS }>>["values"];
 
 const FLAG_OF: Record<keyof ImportOptions, keyof Values> = {
   key: "key",
   encoding: "encoding",
   delimiter: "delimiter",
+  quotes: "quotes",
   decimal: "decimal",
   dates: "dates",
   headerLine: "header-line",
   skipLines: "skip-lines",
   fields: "field",
   types: "type",
+  clearEmpty: "clear-empty",
 };
 
 export function readEntity(name: string | undefined, help: string): string {
@@ -58,17 +63,19 @@ function pairs<Value>(flag: string, given: string[] = [], read: (value: string) 
 }
 
 export function readOptions(values: Values): ImportOptions {
-  const { key, encoding, delimiter, decimal, dates, "header-line": header, "skip-lines": skipped } = values;
+  const { key, encoding, delimiter, quotes, decimal, dates, "header-line": header, "skip-lines": skipped } = values;
   return {
     key,
     encoding,
     delimiter: delimiter === "tab" || delimiter === "\\t" ? "\t" : delimiter,
+    quotes: quotes === undefined ? undefined : oneOf("quotes", quotes, ["double", "none"]),
     decimal: decimal === undefined ? undefined : oneOf("decimal", decimal, [".", ","]),
     dates: dates === undefined ? undefined : oneOf("dates", dates, ["dmy", "mdy"]),
     headerLine: header === undefined ? undefined : wholeNumber("header-line", header),
     skipLines: skipped === "none" ? [] : skipped?.split(",").map((line) => wholeNumber("skip-lines", line)),
     fields: pairs("field", values.field, String),
     types: pairs("type", values.type, (type) => oneOf("type", type, [...COLUMN_TYPES, "skip"])),
+    clearEmpty: values["clear-empty"],
   };
 }
 
@@ -77,5 +84,5 @@ export function adviceOn({ option, choices }: FileError): string {
   if (!option) return "";
   const flag = `--${FLAG_OF[option]}`;
   if (choices.length === 0) return ` See ${flag}.`;
-  return ` Use ${choices.map((choice) => `${flag} ${/^[\w=-]+$/.test(choice) ? choice : `"${choice}"`}`).join(" or ")}`;
+  return ` Use ${choices.map((choice) => `${flag} ${forShell(choice)}`).join(" or ")}`;
 }

@@ -1,7 +1,17 @@
 import { createReadStream } from "node:fs";
 import { access, constants, stat } from "node:fs/promises";
 import { parseArgs } from "node:util";
-import { FileError, type ImportProgress, ImportStopped, planImport, runImport, type Source } from "../sheets/index.ts";
+import { type Client, GatewayError } from "../client/index.ts";
+import {
+  FileError,
+  type ImportPlan,
+  type ImportProgress,
+  ImportStopped,
+  openEntity,
+  planImport,
+  runImport,
+  type Source,
+} from "../sheets/index.ts";
 import { CONNECTION_HELP, connect, TENANT_FLAG } from "./connection.ts";
 import { CliError } from "./errors.ts";
 import { adviceOn, READING_FLAGS, readEntity, readOptions, wholeNumber } from "./import-flags.ts";
@@ -15,10 +25,12 @@ Checks a CSV, TSV, JSON or JSON Lines file from start to end, and then imports i
   --entity NAME         Where the records go
   --key FIELD           Update the record with the same value in this field (default: id)
   --dry-run             Show how the file is read, and write nothing. Needs no gateway
+  --clear-empty         An empty cell sets the stored value to null, instead of leaving it
   --field COLUMN=FIELD  Give a column another name. May be repeated
   --type COLUMN=TYPE    text, number, boolean, date, json or skip. May be repeated
   --encoding NAME       Such as windows-1250, for a file that is not Unicode
   --delimiter CHAR      Such as ";" or tab
+  --quotes KIND         double if quotes enclose cells, none if they are text
   --decimal MARK        "." or ","
   --dates ORDER         dmy or mdy, for 01/02/2024
   --header-line N       The line that names the columns
@@ -45,6 +57,18 @@ async function sourceAt(path: string): Promise<Source> {
   return { name: path, open: () => createReadStream(path) };
 }
 
+/** A dry run foretells more with the stored records at hand, but does without them. */
+async function planDryRun(planFor: (gateway?: Client) => Promise<ImportPlan>, tenant?: string): Promise<ImportPlan> {
+  try {
+    if (process.env.FYSO_API_URL) return await planFor(connect(help, tenant));
+  } catch (error) {
+    if (!(error instanceof GatewayError || error instanceof CliError)) throw error;
+  }
+  const plan = await planFor();
+  plan.notes.push("The entity was not read. In the import itself, a column may take the type that it has there.");
+  return plan;
+}
+
 function howToGoOn({ done, unsure }: ImportStopped, skip: number): string {
   const stored = skip + done.created + done.updated;
   const go = `\nTo go on, repeat the command with --resume-after ${stored}`;
@@ -63,7 +87,14 @@ export async function run(args: string[]): Promise<void> {
 
   try {
     showProgress("Reading…");
-    const plan = await planImport(file, options, (count) => showProgress(`Checked ${records(count)}`));
+    const planFor = async (client?: Client) =>
+      planImport(
+        file,
+        options,
+        (count) => showProgress(`Checked ${records(count)}`),
+        client && (await openEntity(client, entity)),
+      );
+    const plan = await (gateway ? planFor(gateway) : planDryRun(planFor, values.tenant));
     clearProgress();
     if (skip > plan.count) throw new CliError(`--resume-after is beyond the file's ${records(plan.count)}.`);
     console.log(describePlan(path, plan));

@@ -21,14 +21,22 @@ export function isJson(cell: string): boolean {
   }
 }
 
-/** In other files than an export, only before a formula or digits: 'Tis and '90s keep their apostrophe. */
-export const isGuarded = (cell: string, isExport?: boolean): boolean =>
-  cell.startsWith("'") && (!!isExport || FORMULA.test(cell.slice(1)) || /^'\d{3,}$/.test(cell));
+/** A formula that only gives text, by which programs keep a spreadsheet from dropping a code's zeros. */
+const TEXT_FORMULA = /^="([^"]*(?:""[^"]*)*)"$/;
+
+/** The cell without its guard. In other files than an export, 'Tis and '90s keep their apostrophe. */
+export function unguarded(cell: string, isExport?: boolean): string {
+  if (cell.startsWith("'"))
+    return isExport || FORMULA.test(cell.slice(1)) || /^'\d{3,}$/.test(cell) ? cell.slice(1) : cell;
+  return isExport ? cell : (TEXT_FORMULA.exec(cell)?.[1]?.replaceAll('""', '"') ?? cell);
+}
 
 const BOOLEANS = new Map<string, string>([
   ...["true", "yes", "y", "1"].map((word) => [word, "true"] as const),
   ...["false", "no", "n", "0"].map((word) => [word, "false"] as const),
 ]);
+
+export const isYesOrNo = (cell: string): boolean => BOOLEANS.has(cell.toLowerCase());
 
 /** The cell's value as JSON text; or nothing if it is not of the column's type. */
 export function readCell(
@@ -37,7 +45,7 @@ export function readCell(
   isExport?: boolean,
 ): string | undefined {
   if (isExport && cell === "null") return cell;
-  const text = isGuarded(cell, isExport) ? cell.slice(1) : cell;
+  const text = unguarded(cell, isExport);
   switch (type) {
     case "number":
       return isExport && decimal === "." && JSON_NUMBER.test(text)

@@ -1,23 +1,26 @@
-import { type Column, FileError, type Layout, shown } from "./plan.ts";
-import type { Example, Readings, Survey } from "./survey.ts";
+import { OWN_FIELDS } from "../rules/values.ts";
+import type { Entity } from "./entity.ts";
+import { followEntity, keepSpelling, noteOnMismatch, storedTypeOf } from "./entity-types.ts";
+import { readNumber } from "./numbers.ts";
+import { type Column, FileError, type Layout, shown, typeFlag } from "./plan.ts";
+import { at, type Readings, type Survey, type Surveyed } from "./survey.ts";
 
-export interface Surveyed {
-  column: Column;
-  survey: Survey;
+interface Context extends Layout {
+  key: string;
+  entity?: Entity;
+  /** The mark that was asked for. */
+  decimal?: "." | ",";
 }
 
-const at = ({ line, cell }: Example) => `line ${line} has ${shown(cell)}`;
-const isCurrency = (unit: string) => /\p{Sc}/u.test(unit);
-
 function typeOfCells({ column: { field }, survey }: Surveyed, isExport?: boolean): Column["type"] {
-  const { all, numbers, dates, unit } = survey;
+  const { all, dates } = survey;
   if (survey.count === 0) return survey.kinds.has("null") ? "json" : "empty";
   if (field === "id" || all.guarded) return "text";
   if (field === "createdAt" || field === "updatedAt") return "date";
   if (all.booleans) return "boolean";
   if (isExport && all.json) return all.jsonNumbers ? "number" : "json";
   if (survey.code) return "text";
-  if (!numbers.misfit && !survey.otherUnit && (!unit || isCurrency(unit.name))) return "number";
+  if (survey.isAmount) return "number";
   return dates.misfit ? "text" : "date";
 }
 
@@ -71,12 +74,38 @@ function settle<Way extends string>(
   });
 }
 
-/** Gives each column its type, and its way of writing numbers or dates. */
-export function settleTypes(all: Surveyed[], { format, delimiter, isExport }: Layout, notes: string[]): void {
+function chooseType(each: Surveyed, { format, isExport, key, entity }: Context, notes: string[]): void {
+  const { column, survey } = each;
   const isCsv = format === "csv";
-  const free = all.filter(({ column }) => !column.isForced);
-  for (const each of free) each.column.type = isCsv ? typeOfCells(each, isExport) : typeOfJson(each.survey);
-  for (const each of free) notes.push(...[noteOn(each, isCsv) ?? []].flat());
+  column.type = isCsv ? typeOfCells(each, isExport) : typeOfJson(survey);
+  const isKey = column.field === key;
+  if (isCsv && !isExport && !OWN_FIELDS.includes(column.field)) {
+    if (isKey && keepSpelling(each, entity, notes)) return;
+    if (entity && followEntity(each, entity, notes) && column.type !== "number") return;
+  }
+  const mismatch = entity && !isKey ? noteOnMismatch(each, entity) : undefined;
+  notes.push(...[mismatch, noteOn(each, isCsv)].filter((note) => note !== undefined));
+}
+
+/** In a file that is split at commas, "38,40" may well be two sizes. Among numbers with points, it rather is. */
+function weighCommas({ column, survey: { list } }: Surveyed, hasPoints: boolean, context: Context, notes: string[]) {
+  const { field, decimal } = column;
+  if (context.delimiter !== "," || context.decimal || column.isForced) return;
+  if (decimal === "," && hasPoints && storedTypeOf(column, context.entity) !== "number") {
+    Object.assign(column, { type: "text", decimal: undefined });
+    notes.push(`${field} is text, since it has commas where other columns have decimal points.`);
+  } else if (list) {
+    notes.push(
+      `In ${field}, ${at(list)}, which is read as the number ${readNumber(list.cell, decimal ?? ".")}. If it is a list, set its type to text (${typeFlag(field, "text")}).`,
+    );
+  }
+}
+
+/** Gives each column its type, and its way of writing numbers or dates. */
+export function settleTypes(all: Surveyed[], context: Context, notes: string[]): void {
+  const { format, isExport } = context;
+  const isCsv = format === "csv";
+  for (const each of all) if (!each.column.isForced) chooseType(each, context, notes);
 
   const converted = (type: string) => all.filter(({ column }) => column.type === type && (isCsv || column.isForced));
   const numbers = converted("number").filter(({ survey }) => !(isExport && survey.all.jsonNumbers));
@@ -93,11 +122,7 @@ export function settleTypes(all: Surveyed[], { format, delimiter, isExport }: La
         `${shown(otherUnit.cell)} in ${column.field} is in another unit than ${shown(unit?.cell ?? "")}.`,
         otherUnit,
       );
-    // Among numbers with points, "38,40" is rather a list.
-    if (column.decimal === "," && delimiter === "," && marks.includes(".") && !column.isForced) {
-      Object.assign(column, { type: "text", decimal: undefined });
-      notes.push(`${column.field} is text, since it has commas where other columns have decimal points.`);
-    }
+    weighCommas({ column, survey }, marks.includes("."), context, notes);
   }
   const dates = converted("date");
   const orders = settle(

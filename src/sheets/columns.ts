@@ -37,25 +37,36 @@ export function fieldsOf(headers: string[], isExport: boolean | undefined, notes
 export class Overrides {
   readonly #options: ImportOptions;
   readonly #used = new Set<string>();
+  /** The name that the column which is now `id` had by itself. */
+  #foundId = "id";
 
   constructor(options: ImportOptions) {
     this.#options = options;
   }
 
   #find<Value>(option: string, choices: Record<string, Value> = {}, names: string[]): Value | undefined {
-    const name = names.find((name) => Object.hasOwn(choices, name));
-    if (name === undefined) return undefined;
-    this.#used.add(`${option} ${name}`);
-    return choices[name];
+    const given = names.filter((name) => Object.hasOwn(choices, name));
+    for (const name of given) this.#used.add(`${option} ${name}`);
+    return given[0] === undefined ? undefined : choices[given[0]];
   }
 
   column(header: string, found: string): Column {
-    const chosen = this.#find("fields", this.#options.fields, [found, header]);
+    // Of two columns with one header, it renames the first.
+    const names = this.#used.has(`fields ${header}`) ? [found] : [found, header];
+    const chosen = this.#find("fields", this.#options.fields, names);
     if (chosen !== undefined && (!isFieldName(chosen) || chosen.includes(".")))
       throw new FileError(`${shown(chosen)} cannot be a field: use letters, digits and _.`, { option: "fields" });
     const field = chosen ?? found;
+    if (field === "id") this.#foundId = found;
     const type = this.#find("types", this.#options.types, [field, found, header]);
     return { header, field, type: type ?? "empty", ...(type && { isForced: true }) };
+  }
+
+  /** The choice that gives the `id` column a name which no other has. */
+  renamingOfId(columns: Column[]): string {
+    let name = "source_id";
+    for (let number = 2; columns.some(({ field }) => field === name); number++) name = `source_id_${number}`;
+    return `${this.#foundId}=${name}`;
   }
 
   /** A misspelt choice would otherwise do nothing. */

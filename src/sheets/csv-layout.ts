@@ -1,5 +1,5 @@
 import { looksTyped } from "./cells.ts";
-import { type Row, splitRows, withPlainLineEnds } from "./csv-rows.ts";
+import { type Dialect, type Row, splitRows, withPlainLineEnds } from "./csv-rows.ts";
 import { readNumber } from "./numbers.ts";
 import { FileError, type ImportOptions, shown } from "./plan.ts";
 
@@ -12,8 +12,8 @@ const EXPORTED_HEADER = /^id,(?:.*?,)??createdAt,updatedAt\r?\n/s;
 const filled = (row?: Row) => row?.cells.filter(Boolean).length ?? 0;
 const isWords = (row: Row) => !row.cells.some(looksTyped);
 
-const firstRows = (head: string, delimiter: string): Row[] =>
-  splitRows(head, delimiter)
+const firstRows = (head: string, dialect: Dialect): Row[] =>
+  splitRows(head, dialect)
     .rows.map((row) => ({ ...row, cells: row.cells.map((cell) => cell.trim()) }))
     .filter((row) => filled(row) > 0 && !(row.line === 1 && /^sep=/i.test(row.cells[0] ?? "")))
     .slice(0, ROWS_LOOKED_AT);
@@ -21,7 +21,9 @@ const firstRows = (head: string, delimiter: string): Row[] =>
 /** The one that gives the most rows of one width. */
 function findDelimiter(head: string): string {
   const [best, second] = DELIMITERS.flatMap((delimiter) => {
-    const rows = firstRows(head, delimiter);
+    // A stray quote in TSV would hide the rows below it.
+    const quotes = delimiter === "\t" && /^.*\t.*\n.*\t/.test(head) ? "none" : "double";
+    const rows = firstRows(head, { delimiter, quotes });
     const widths = rows.flatMap(({ cells, hasBadQuote }) => (cells.length > 1 && !hasBadQuote ? cells.length : []));
     const isInFirstRow = (rows[0]?.cells.length ?? 0) > 1;
     return [...new Set(widths)]
@@ -85,16 +87,20 @@ function assertNoSecondHeader([second, ...data]: Row[], option: "headerLine" | "
   });
 }
 
-export function csvLayout(start: string, options: ImportOptions, notes: string[]) {
+export function delimiterOf(start: string, given?: string): string {
   const head = withPlainLineEnds(start);
-  const { skipLines } = options;
-  const delimiter = options.delimiter ?? /^"?sep=(.)/i.exec(head)?.[1] ?? findDelimiter(head);
+  const delimiter = given ?? /^"?sep=(.)/i.exec(head)?.[1] ?? findDelimiter(head);
   if (delimiter.length !== 1 || /["\r\n]/.test(delimiter))
     throw new FileError("The delimiter must be one character, and not a quote.", { option: "delimiter" });
+  return delimiter;
+}
 
-  const rows = firstRows(head, delimiter).filter(({ line }) => !skipLines?.includes(line));
+export function csvLayout(start: string, dialect: Dialect, options: ImportOptions, notes: string[]) {
+  const { delimiter, quotes } = dialect;
+  const { skipLines } = options;
+  const rows = firstRows(withPlainLineEnds(start), dialect).filter(({ line }) => !skipLines?.includes(line));
   const exported = EXPORTED_HEADER.exec(start)?.[0];
-  const isExport = delimiter === "," && !!exported && splitRows(exported, ",").rows.length === 1;
+  const isExport = delimiter === "," && !!exported && splitRows(exported, dialect).rows.length === 1;
   const headerLine = options.headerLine ?? (isExport ? 1 : findHeader(rows)?.line) ?? 1;
   if (isExport) notes.push("The header is that of an export, so names and values are taken as they stand.");
   else if (!skipLines) {
@@ -109,5 +115,5 @@ export function csvLayout(start: string, options: ImportOptions, notes: string[]
     notes.push(
       `The header is on line ${headerLine}. What stands above it, from ${shown(title.cells.find(Boolean) ?? "")} on, is left out.`,
     );
-  return { delimiter, headerLine, skipLines, isExport };
+  return { delimiter, quotes, headerLine, skipLines, isExport };
 }

@@ -1,5 +1,5 @@
 import Papa from "papaparse";
-import { FileError } from "./plan.ts";
+import { FileError, type Quotes } from "./plan.ts";
 import { MAX_BATCH_BYTES } from "./transfer.ts";
 
 export interface Row {
@@ -7,6 +7,12 @@ export interface Row {
   line: number;
   cells: string[];
   hasBadQuote?: boolean;
+}
+
+export interface Dialect {
+  delimiter: string;
+  quotes?: Quotes;
+  keepsLineEnds?: boolean;
 }
 
 export const withPlainLineEnds = (text: string): string => text.replace(/\r\n?/g, "\n");
@@ -18,8 +24,15 @@ function withoutSpaceBeforeQuotes(text: string, delimiter: string): string {
   return text.replace(new RegExp(`(?<=^|${edge}) *("[^"]*(?:""[^"]*)*(?:"(?=[ \\r]*(?:${edge}|$))|$))`, "gu"), "$1");
 }
 
+function splitUnquoted(text: string, delimiter: string, firstLine: number) {
+  const rows = text.split("\n").map((line, at): Row => ({ line: firstLine + at, cells: line.split(delimiter) }));
+  const last = rows.pop();
+  return { rows, last, rest: text.slice(text.lastIndexOf("\n") + 1) };
+}
+
 /** The whole rows in a text that begins with one. The last may go on in the next piece, so it is handed back. */
-export function splitRows(given: string, delimiter: string, firstLine = 1) {
+export function splitRows(given: string, { delimiter, quotes }: Dialect, firstLine = 1) {
+  if (quotes === "none") return splitUnquoted(given, delimiter, firstLine);
   const text = withoutSpaceBeforeQuotes(given, delimiter);
   const rows: Row[] = [];
   let [line, start, end] = [firstLine, 0, 0];
@@ -39,19 +52,14 @@ export function splitRows(given: string, delimiter: string, firstLine = 1) {
 
 const BAD_QUOTE = 'a quoted cell does not end as it should. Close it with ", and write a quote inside it as "".';
 
-export async function* csvRows(
-  pieces: AsyncIterable<string>,
-  delimiter: string,
-  keepsLineEnds: boolean | undefined,
-  fromLine: number,
-): AsyncGenerator<Row> {
+export async function* csvRows(pieces: AsyncIterable<string>, dialect: Dialect, fromLine: number): AsyncGenerator<Row> {
   let [rest, line] = ["", 1];
   async function* ended() {
-    for await (const piece of pieces) yield keepsLineEnds ? piece : withPlainLineEnds(piece);
+    for await (const piece of pieces) yield dialect.keepsLineEnds ? piece : withPlainLineEnds(piece);
     yield "\n";
   }
   for await (const piece of ended()) {
-    const split = splitRows(rest + piece, delimiter, line);
+    const split = splitRows(rest + piece, dialect, line);
     for (const row of split.rows) {
       if (row.hasBadQuote) throw new FileError(BAD_QUOTE, row);
       if (row.line >= fromLine) yield row;

@@ -15,17 +15,17 @@ const NOT_WESTERN = /[^\0-\x7f]{4}|\p{L}[¡-©«¬¯±³¶¸¹¼-¿×÷]\p{L}|\p
 
 export const lineEndsIn = (text: string) => text.match(/\r\n?|\n/g)?.length ?? 0;
 
-function decoderOf(encoding: string) {
+function isEncoding(name: string): boolean {
   try {
-    return new TextDecoder(encoding);
+    return !!new TextDecoder(name);
   } catch {
-    throw new FileError(`There is no encoding ${shown(encoding)}.`, { option: "encoding", choices: CODE_PAGES });
+    return false;
   }
 }
 
 /** Without a byte-order mark. A piece never ends between CR and LF. */
 export async function* textOf(file: Source, encoding: string): AsyncGenerator<string> {
-  const decoder = decoderOf(encoding);
+  const decoder = new TextDecoder(encoding);
   let held = "";
   for await (const bytes of file.open()) {
     const text = held + decoder.decode(bytes, { stream: true });
@@ -35,17 +35,28 @@ export async function* textOf(file: Source, encoding: string): AsyncGenerator<st
   yield held + decoder.decode();
 }
 
-/** Where the bytes first fail to be text in this encoding. */
-async function findFault(file: Source, encoding: string) {
-  // A file may hold the replacement character itself, so only a strict decoder can tell whether there is a fault.
-  const strict = new TextDecoder(decoderOf(encoding).encoding, { fatal: true });
+/** A file may hold the replacement character itself, so only a strict decoder can tell whether there is a fault. */
+async function isTextIn(file: Source, encoding: string): Promise<boolean> {
+  const strict = new TextDecoder(encoding, { fatal: true });
   try {
     for await (const bytes of file.open()) strict.decode(bytes, { stream: true });
     strict.decode();
-    return undefined;
+    return true;
   } catch (error) {
-    if (!(error instanceof TypeError)) throw error;
+    if (error instanceof TypeError) return false;
+    throw error;
   }
+}
+
+async function possibleEncodings(file: Source): Promise<string[]> {
+  if (await isTextIn(file, "utf-8")) return ["utf-8"];
+  const fits = await Promise.all(CODE_PAGES.map((name) => isEncoding(name) && isTextIn(file, name)));
+  return CODE_PAGES.filter((_, at) => fits[at]);
+}
+
+/** Where the bytes first fail to be text in this encoding. */
+async function findFault(file: Source, encoding: string) {
+  if (await isTextIn(file, encoding)) return undefined;
   let [line, good, bad, isFound] = [1, 0, 0, false];
   for await (const text of textOf(file, encoding)) {
     const at = text.indexOf("\ufffd");
@@ -84,19 +95,26 @@ async function markedEncoding(file: Source): Promise<string | undefined> {
 }
 
 export async function findEncoding(file: Source, given: string | undefined, notes: string[]): Promise<string> {
-  const known = (await markedEncoding(file)) ?? given;
-  const encoding = decoderOf(known ?? "utf-8").encoding;
+  const marked = await markedEncoding(file);
+  const known = marked ?? given;
+  const advice = async () => ({ option: "encoding" as const, choices: await possibleEncodings(file) });
+  if (known !== undefined && !isEncoding(known))
+    throw new FileError(`There is no encoding ${shown(known)}.`, await advice());
+  const { encoding } = new TextDecoder(known);
   const fault = await findFault(file, encoding);
   if (!fault) return encoding;
 
-  const about = { line: fault.line, option: "encoding" as const, choices: CODE_PAGES };
   if (known || fault.isMostlyGood) {
     const problem = `this is not ${encoding}, which the file is read as. Type the line's special characters again, or save the file as UTF-8.`;
-    throw new FileError(problem, { line: fault.line, option: known && !given ? undefined : "encoding" });
+    throw new FileError(problem, { line: fault.line, option: marked ? undefined : "encoding" });
   }
   const { word, isWestern } = await westernWord(file);
   const reading = `as windows-1252, line ${fault.line} has ${shown(word)}`;
-  if (!isWestern) throw new FileError(`the file is not UTF-8, and does not say its code page. Read ${reading}.`, about);
+  if (!isWestern)
+    throw new FileError(`the file is not UTF-8, and does not say its code page. Read ${reading}.`, {
+      line: fault.line,
+      ...(await advice()),
+    });
   notes.push(`The file is not UTF-8. Read ${reading}. If that is misspelt, set the encoding.`);
   return "windows-1252";
 }

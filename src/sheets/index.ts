@@ -1,3 +1,4 @@
+export { openEntity } from "./entity.ts";
 export { exportText } from "./export-text.ts";
 export * from "./plan.ts";
 export { planImport } from "./plan-import.ts";

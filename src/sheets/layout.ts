@@ -1,7 +1,8 @@
-import { csvLayout } from "./csv-layout.ts";
+import { csvLayout, delimiterOf } from "./csv-layout.ts";
 import { findEncoding, textOf } from "./encoding.ts";
 import { WRAPPER } from "./json-rows.ts";
 import { FileError, type ImportOptions, type Layout, type Source } from "./plan.ts";
+import { quotesOfTsv } from "./quoting.ts";
 
 const HEAD_LENGTH = 256 * 1024;
 
@@ -29,6 +30,8 @@ export async function findLayout(file: Source, options: ImportOptions, notes: st
     const isWrapped = !isLines && WRAPPER.test(head) && !/^\s*\{.*\}\s*\n\s*\{/.test(head);
     return { format: isWrapped || /^\s*\[/.test(head) ? "json" : "jsonl", encoding, isWrapped };
   }
-  const delimiter = options.delimiter ?? (extension === "tsv" && head.includes("\t") ? "\t" : undefined);
-  return { format: "csv", encoding, ...csvLayout(head, { ...options, delimiter }, notes) };
+  const isTsv = extension === "tsv" && head.includes("\t");
+  const delimiter = delimiterOf(head, options.delimiter ?? (isTsv ? "\t" : undefined));
+  const quotes = options.quotes ?? (delimiter === "\t" ? await quotesOfTsv(textOf(file, encoding), notes) : "double");
+  return { format: "csv", encoding, ...csvLayout(head, { delimiter, quotes }, options, notes) };
 }

@@ -1,3 +1,5 @@
+import type { KeyIndex } from "../rules/record-key.ts";
+
 /** A file that can be read more than once, from its start each time. */
 export interface Source {
   name: string;
@@ -7,6 +9,9 @@ export interface Source {
 export const COLUMN_TYPES = ["text", "number", "boolean", "date", "json"] as const;
 export type ColumnType = (typeof COLUMN_TYPES)[number];
 
+/** Whether double quotes enclose cells, as in CSV, or are text like any other. */
+export type Quotes = "double" | "none";
+
 /** Whatever is left out is found from the file. */
 export interface ImportOptions {
   /** The field by which a stored record is found and updated. By default `id`. */
@@ -14,17 +19,20 @@ export interface ImportOptions {
   /** Such as `windows-1252`. */
   encoding?: string;
   delimiter?: string;
+  quotes?: Quotes;
   decimal?: "." | ",";
   /** The order in 01/02/2024. */
   dates?: "dmy" | "mdy";
   /** Counted from 1. */
   headerLine?: number;
-  /** Rows to leave out. Once this is set, even to none, no row is suspected of holding units or totals. */
+  /** Rows to leave out. Once this is set, even to none, no row is refused for holding units or totals. */
   skipLines?: number[];
   /** From a column's header or field to the field it should have. */
   fields?: Record<string, string>;
   /** From a column's header or field to its type. */
   types?: Record<string, ColumnType | "skip">;
+  /** An empty cell sets the stored value to `null`, instead of leaving it. */
+  clearEmpty?: boolean;
 }
 
 export interface Column {
@@ -38,12 +46,22 @@ export interface Column {
   isForced?: boolean;
 }
 
+/** A stored record that a row will update. */
+export interface Match {
+  /** As JSON text. */
+  key: string;
+  updatedAt?: string;
+  /** Of the fields that an empty cell may clear, those that have a value. */
+  filled: string[];
+}
+
 /** How a file will be read. It is made only of a file that has no fault. */
 export interface ImportPlan {
   format: "csv" | "json" | "jsonl";
   encoding: string;
   /** These are set for CSV. */
   delimiter?: string;
+  quotes?: Quotes;
   headerLine?: number;
   skipLines?: number[];
   /** Written by `export`, so names, spaces and line ends are meant as they stand. */
@@ -55,16 +73,29 @@ export interface ImportPlan {
   key: string;
   /** Every record has a key, so importing the file again makes no second copy. */
   isRepeatable: boolean;
-  /** What a person should know before the import, as sentences. */
+  /** What a person should know before the import, as sentences. One may name a flag, in brackets at its end. */
   notes: string[];
   /** The first records, as JSON text. */
   samples: string[];
+  /** Set if the stored records had to be read. */
+  matches?: KeyIndex<Match>;
 }
 
-export type Layout = Omit<ImportPlan, "columns" | "count" | "key" | "isRepeatable" | "notes" | "samples">;
+export type Layout = Omit<ImportPlan, "columns" | "count" | "key" | "isRepeatable" | "notes" | "samples" | "matches">;
 
 /** A value as a message shows it: short, and on one line. */
 export const shown = (text: string): string => JSON.stringify(text.length > 40 ? `${text.slice(0, 40)}…` : text);
+
+/** A flag's value, fit to paste into a shell. */
+export function forShell(value: string): string {
+  if (/^[\p{L}\p{N}_=-]+$/u.test(value)) return value;
+  return /["$`\\!]/.test(value) ? `'${value.replaceAll("'", "'\\''")}'` : `"${value}"`;
+}
+
+export const typeFlag = (field: string, type: string): string => `--type ${forShell(`${field}=${type}`)}`;
+
+/** A note for where there is no command line. */
+export const withoutFlag = (note: string): string => note.replace(/ \(--[^()]+\)\.$/, ".");
 
 export interface ImportProgress {
   created: number;

@@ -1,31 +1,34 @@
 import { ID_RULE, isRecordId } from "../rules/ids.ts";
-import { instantOf, numberKey } from "../rules/order.ts";
+import { instantOf } from "../rules/order.ts";
+import { SeenKeys } from "../rules/record-key.ts";
 import { FileError, shown } from "./plan.ts";
-import { cellOf, type FileRecord } from "./rows.ts";
+import { cellOf, type FileRecord, givenIn } from "./rows.ts";
 import { bytesOf, MAX_BATCH_BYTES } from "./transfer.ts";
-
-/** Equal for the values that the store takes for one key. */
-function identityOf(json: string, field: string): string {
-  const cell = cellOf(json);
-  if (field === "id") return JSON.stringify(cell);
-  if (json.startsWith('"')) return instantOf(cell) ?? JSON.stringify(cell);
-  return /^[-\d]/.test(json) ? numberKey({ rawJSON: json }) : json;
-}
 
 /** The import route's checks, made over the whole file, so that no later call is refused after an earlier one wrote. */
 export class RecordCheck {
   everyHasKey = true;
-  readonly #key: string;
+  someHasKey = false;
+  readonly key: string;
+  readonly #isKeyChosen: boolean;
+  readonly #renameId: { option: "fields"; choices: string[] };
   /** For the id and the key, the line on which each value stands. */
-  readonly #lines: Map<string, Map<string, number>>;
+  readonly #lines: Map<string, SeenKeys>;
 
-  constructor(key: string) {
-    this.#key = key;
-    this.#lines = new Map(["id", key].map((field) => [field, new Map()]));
+  constructor(key: string, isKeyChosen: boolean, renamingOfId: string) {
+    this.key = key;
+    this.#isKeyChosen = isKeyChosen;
+    this.#renameId = { option: "fields", choices: [renamingOfId] };
+    this.#lines = new Map(["id", key].map((field) => [field, new SeenKeys(field)]));
   }
 
-  add({ line, members, text }: FileRecord): void {
-    const given = (field: string) => members.find(([name, json]) => name === field && json !== "null")?.[1];
+  hasKey(json: string): boolean {
+    return this.#lines.get(this.key)?.placeOf(json) !== undefined;
+  }
+
+  add(record: FileRecord): void {
+    const { line, text } = record;
+    const given = (field: string) => givenIn(record, field);
     if (text.length * 3 > MAX_BATCH_BYTES && bytesOf(text) > MAX_BATCH_BYTES)
       throw new FileError("the record is over the limit of 1 MB.", { line });
 
@@ -39,12 +42,13 @@ export class RecordCheck {
     const id = given("id");
     if (id && (!/^"|^\d+$/.test(id) || !isRecordId(cellOf(id)))) {
       const problem = `${shown(cellOf(id))} cannot be an id, which has ${ID_RULE}. Give the column another name.`;
-      throw new FileError(problem, { line, option: "fields", choices: ["id=source_id"] });
+      throw new FileError(problem, { line, ...this.#renameId });
     }
-    const key = given(this.#key);
+    const key = given(this.key);
     this.everyHasKey &&= !!key;
-    if (this.#key !== "id" && (!key || /^[[{]|^""$/.test(key)))
-      throw new FileError(`${this.#key} is the key, so every record needs text or a number in it.`, {
+    this.someHasKey ||= !!key;
+    if (this.key !== "id" && (!key || /^[[{]|^""$/.test(key)))
+      throw new FileError(`${this.key} is the key, so every record needs text or a number in it.`, {
         line,
         option: "key",
       });
@@ -52,16 +56,14 @@ export class RecordCheck {
     for (const [field, lines] of this.#lines) {
       const json = given(field);
       if (!json) continue;
-      const identity = identityOf(json, field);
-      const earlier = lines.get(identity);
+      const earlier = lines.placeOf(json);
       if (earlier) {
         const problem = `${field} ${shown(cellOf(json))} is on line ${earlier} too, and one record would overwrite the other.`;
-        throw new FileError(
-          problem,
-          field === "id" ? { line, option: "fields", choices: ["id=source_id"] } : { line, option: "key" },
-        );
+        // A key that was chosen would be repeated under any name.
+        const isRenamable = field === "id" && !(this.#isKeyChosen && this.key === "id");
+        throw new FileError(problem, { line, ...(isRenamable ? this.#renameId : { option: "key" }) });
       }
-      lines.set(identity, line);
+      lines.add(json, line);
     }
   }
 }

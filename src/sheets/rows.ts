@@ -1,25 +1,25 @@
-import { looksTyped, readCell } from "./cells.ts";
+import { OWN_FIELDS } from "../rules/values.ts";
+import { readCell } from "./cells.ts";
 import { csvRows, type Row } from "./csv-rows.ts";
 import { textOf } from "./encoding.ts";
 import { assertStorable, jsonRows } from "./json-rows.ts";
 import { objectOf } from "./json-text.ts";
 import { type Column, FileError, type Layout, type Source, shown } from "./plan.ts";
 
-const TOTAL = /^(?:(?:grand |sub)?totals?|sum|summe|gesamt|totale|totaal|итого|合计|合計):?$/i;
-
 /** No-break spaces and accents written apart look the same as the plain ones, but no filter would match them. */
 const tidied = (cell: string) =>
   cell
     .trim()
+    .replace(/^=""$/, "")
     .replace(/(?<=\p{L})\u00a0(?=\p{L})/gu, " ")
     .normalize("NFC");
 
 /** The header, and then every row that has something in it. */
 export async function* tableRows(file: Source, layout: Layout): AsyncGenerator<Row> {
-  const { encoding, delimiter = ",", headerLine = 1, skipLines, isExport } = layout;
+  const { encoding, delimiter = ",", headerLine = 1, skipLines, isExport, quotes } = layout;
   let width = 0;
-  let last: Row | undefined;
-  for await (const { line, cells: raw } of csvRows(textOf(file, encoding), delimiter, isExport, headerLine)) {
+  const dialect = { delimiter, quotes, keepsLineEnds: isExport };
+  for await (const { line, cells: raw } of csvRows(textOf(file, encoding), dialect, headerLine)) {
     const cells = raw.map((cell, at) => (isExport && at < raw.length - 1 ? cell : tidied(cell)));
     if (skipLines?.includes(line) || !cells.some(Boolean)) continue;
     if (!width && line !== headerLine) break;
@@ -31,28 +31,9 @@ export async function* tableRows(file: Source, layout: Layout): AsyncGenerator<R
     }
     if (cells[0]?.startsWith("```") && !cells[1] && width > 1)
       throw new FileError("``` is a code fence: remove it.", { line });
-    last = { line, cells };
-    yield last;
+    yield { line, cells };
   }
-  if (!last) throw new FileError("no header begins here.", { line: headerLine, option: "headerLine" });
-
-  const [label = "", ...sums] = last.cells.filter(Boolean);
-  if (
-    !skipLines &&
-    !isExport &&
-    last.line > headerLine &&
-    TOTAL.test(label) &&
-    sums.length > 0 &&
-    sums.every(looksTyped)
-  ) {
-    const { line } = last;
-    const choices = [String(line), "none"];
-    throw new FileError(`${shown(label)} looks like a row of totals, not a record.`, {
-      line,
-      option: "skipLines",
-      choices,
-    });
-  }
+  if (!width) throw new FileError("no header begins here.", { line: headerLine, option: "headerLine" });
 }
 
 export const objectRows = (file: Source, { encoding, format, isWrapped }: Layout) =>
@@ -75,19 +56,28 @@ export interface FileRecord {
   line: number;
   members: [name: string, value: string][];
   text: string;
+  /** The fields whose cells are empty, other than the store's own. */
+  empty: string[];
 }
+
+export const givenIn = ({ members }: FileRecord, field: string): string | undefined =>
+  members.find(([name, json]) => name === field && json !== "null")?.[1];
 
 /** The records as they will be sent. */
 export async function* recordsOf(file: Source, layout: Layout, columns: Column[]): AsyncGenerator<FileRecord> {
-  const record = (line: number, members: [string, string][]) => ({ line, members, text: objectOf(members) });
+  const record = (line: number, cells: [string, string][]): FileRecord => {
+    const members = cells.filter(([, json]) => json);
+    const empty = cells.flatMap(([field, json]) => (json || OWN_FIELDS.includes(field) ? [] : field));
+    return { line, members, text: objectOf(members), empty };
+  };
   if (layout.format === "csv") {
     for await (const { line, cells } of tableRows(file, layout)) {
       if (line === layout.headerLine) continue;
       const members = columns.flatMap((column, at): [string, string][] => {
         const cell = cells[at];
-        return cell && column.type !== "skip" ? [[column.field, valueIn(cell, column, line, layout.isExport)]] : [];
+        return column.type === "skip" ? [] : [[column.field, cell ? valueIn(cell, column, line, layout.isExport) : ""]];
       });
-      if (members.length > 0) yield record(line, members);
+      if (members.some(([, json]) => json)) yield record(line, members);
     }
     return;
   }
@@ -100,7 +90,7 @@ export async function* recordsOf(file: Source, layout: Layout, columns: Column[]
       if (!isForced || type === "json" || json === "null") return [[field, json]];
       if (type === "text") return [[field, JSON.stringify(cellOf(json))]];
       if (type === "number" && /^[-\d]/.test(json)) return [[field, json]];
-      return json === '""' ? [] : [[field, valueIn(cellOf(json), column, line)]];
+      return [[field, json === '""' ? "" : valueIn(cellOf(json), column, line)]];
     });
     yield record(line, converted);
   }

@@ -1,28 +1,12 @@
 import { type Client, GatewayError } from "../client/index.ts";
-import { patiently } from "./patience.ts";
 import { FileError, type ImportPlan, type ImportProgress, ImportStopped, type Source } from "./plan.ts";
 import { recordsOf } from "./rows.ts";
 import { batchesOf, importBatch } from "./transfer.ts";
-
-/** The key 100 does not find the stored "100", so every record would be made a second time. */
-async function assertKeyMatches(gateway: Client, entity: string, { key, columns }: ImportPlan): Promise<void> {
-  const column = columns.find(({ field }) => field === key);
-  if (key === "id" || !column || column.isForced) return;
-  const fields = await patiently(() => gateway.call("GET /api/entities/{entity}/fields", { params: { entity } }));
-  const stored = fields.find(({ fieldKey }) => fieldKey === key)?.fieldType;
-  if ([stored, column.type].sort().join() !== "number,text") return;
-  throw new FileError(
-    `The key ${key} is ${column.type} in this file but ${stored} in ${entity}, so no record would be found.`,
-    {
-      option: "types",
-      choices: [`${key}=${stored}`],
-    },
-  );
-}
+import { textToSend } from "./updates.ts";
 
 /**
  * Sends the records in order, a batch at a time, after the first `skip`.
- * A `signal` stops it between two batches. Throws `ImportStopped`, or a `FileError` before any write.
+ * A `signal` stops it between two batches. Throws `ImportStopped`.
  */
 export async function runImport(
   gateway: Client,
@@ -32,7 +16,6 @@ export async function runImport(
   onProgress?: (done: ImportProgress) => void,
   { skip = 0, signal }: { skip?: number; signal?: AbortSignal } = {},
 ): Promise<ImportProgress> {
-  await assertKeyMatches(gateway, entity, plan);
   const done = { created: 0, updated: 0 };
   /** Of the records that are read but not yet stored. */
   const lines: number[] = [];
@@ -40,13 +23,13 @@ export async function runImport(
 
   async function* texts() {
     let count = 0;
-    for await (const { line, text } of recordsOf(file, plan, plan.columns)) {
+    for await (const record of recordsOf(file, plan, plan.columns)) {
       if (++count <= skip) {
         skipped++;
         continue;
       }
-      lines.push(line);
-      yield text;
+      lines.push(record.line);
+      yield textToSend(record, plan);
     }
     if (count !== plan.count) throw new FileError("The file has changed since it was checked.");
   }

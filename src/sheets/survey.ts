@@ -1,12 +1,15 @@
 import { instantOf } from "../rules/order.ts";
-import { isBoolean, isGuarded, isJson } from "./cells.ts";
+import { isBoolean, isJson, isYesOrNo, unguarded } from "./cells.ts";
 import { readDate, readSerialDate } from "./dates.ts";
 import { isCode, JSON_NUMBER, readNumber, splitUnit } from "./numbers.ts";
+import { type Column, shown } from "./plan.ts";
 
 export interface Example {
   line: number;
   cell: string;
 }
+
+export const at = ({ line, cell }: Example): string => `line ${line} has ${shown(cell)}`;
 
 /** Which of two conventions a column's cells allow. */
 export class Readings<Way extends string> {
@@ -16,6 +19,8 @@ export class Readings<Way extends string> {
   /** The first cell that no remaining way reads, and the first that the ways read differently. */
   misfit?: Example;
   doubt?: Example & { values: string[] };
+  /** The first cell that may be stored in another spelling. */
+  respelled?: Example;
   readonly #all: Way[];
   readonly #read: (cell: string, way: Way) => string | undefined;
 
@@ -29,6 +34,7 @@ export class Readings<Way extends string> {
     const left = this.ways.filter((way) => values[this.#all.indexOf(way)]);
     if (left.length === 0) this.misfit ??= example;
     else [this.ways, this.count] = [left, this.count + 1];
+    if (left.some((way) => values[this.#all.indexOf(way)] !== example.cell)) this.respelled ??= example;
     if (left.length > 1 && values[0] !== values[1]) this.doubt ??= { ...example, values: values as string[] };
   }
 }
@@ -39,6 +45,8 @@ export class Survey {
   first?: Example;
   /** Leading zeros, a long string of digits, or a guard. */
   code?: Example;
+  /** Digits and commas alone, which may be a list. */
+  list?: Example;
   /** A long number that a spreadsheet has shortened, as 4.00638E+12. */
   rounded?: Example;
   /** The first unit or currency, and the first cell with another. */
@@ -47,6 +55,8 @@ export class Survey {
   /** What holds for every cell so far. */
   readonly all = {
     booleans: true,
+    yesOrNo: true,
+    nested: true,
     json: true,
     jsonNumbers: true,
     guarded: true,
@@ -64,18 +74,27 @@ export class Survey {
     this.dates = new Readings(dates ? [dates] : ["dmy", "mdy"], (cell, way) => readDate(cell, way, takesShortYears));
   }
 
+  /** Every cell is a number, with no unit but one currency. */
+  get isAmount(): boolean {
+    return !this.numbers.misfit && !this.otherUnit && (!this.unit || /\p{Sc}/u.test(this.unit.name));
+  }
+
   add(given: string, line: number, isExport?: boolean): void {
     if (isExport && given === "null") {
       this.kinds.add("null");
       return;
     }
-    const cell = given.trim();
+    // Shops guard whatever begins with a minus, so that guard does not mark text.
+    const isNegative = !isExport && given.startsWith("'-");
+    const cell = given.slice(isNegative ? 1 : 0).trim();
     const example = { line, cell };
     const { all } = this;
-    const hasGuard = isGuarded(given, isExport);
+    const hasGuard = !isNegative && unguarded(given, isExport) !== given;
     this.count++;
     this.first ??= example;
     all.booleans &&= isBoolean(cell);
+    all.yesOrNo &&= isYesOrNo(cell);
+    all.nested &&= /^[[{]/.test(cell) && isJson(cell);
     all.guarded &&= hasGuard;
     all.json &&= hasGuard || isJson(given);
     all.jsonNumbers &&= JSON_NUMBER.test(given);
@@ -86,9 +105,15 @@ export class Survey {
     const { amount, unit } = splitUnit(cell);
     if (hasGuard || isCode(cell)) this.code ??= example;
     if (/^\d[.,]\d+E\+1\d$/.test(cell)) this.rounded ??= example;
+    if (/^\d+(?:,\d+)+$/.test(cell)) this.list ??= example;
     if (unit) this.unit ??= { ...example, name: unit };
     if (unit && unit !== this.unit?.name) this.otherUnit ??= example;
     this.numbers.add(example, amount);
     this.dates.add(example);
   }
+}
+
+export interface Surveyed {
+  column: Column;
+  survey: Survey;
 }

@@ -34,14 +34,6 @@ test("a repeat with a key updates, and a key that is twice in the file stops it 
   expect((await importing(fileOf(numbered(1200)), "--key", "sku")).stdout).toContain("100 created, 1100 updated");
 });
 
-test("a key of digits is not taken for a number where the stored ones are text", async () => {
-  await shop.record({ sku: "100" });
-  const file = fileOf("sku,price\n100,1.234\n");
-  expect((await importing(file, "--key=sku")).stderr).toContain('--decimal "." or --decimal ","');
-  expect((await importing(file, "--key=sku", "--decimal=.")).stderr).toContain("--type sku=text");
-  expect((await importing(file, "--key=sku", "--decimal=.", "--type=sku=text")).stdout).toContain("1 updated");
-});
-
 test("an import that stops says what is stored, and goes on from there", async () => {
   const twin = await shop.record({ sku: "S1100" });
   await shop.record({ sku: "S1100" });

@@ -95,16 +95,22 @@ test("an export downloads under the panel's policy, with every digit and no form
   await see(page, "Exported 1 record");
 });
 
-test("a refusal before the first write leaves the mapping open to change", async () => {
-  await ok(admin.post("/api/entities/nails/records", { sku: "100", price: 1 }));
+test("the entity's types hold, an empty cell can clear, and notes name no flag", async () => {
+  await ok(admin.post("/api/entities/nails/records", { sku: 100, zip: "D-1", sale: 1 }));
   const page = await openEntity("nails");
-  await choose(page, "sku,price\n100,2\n");
+  await choose(page, "sku,zip,sale\n100,20095,\n100-B,20097,\nTotal,,0\n");
+  await see(page, "looks like a row of totals");
+  await look(page, "import-advice");
+  await press(page, "Skip line 4");
+  await see(page, "zip is read as text, which is its type in nails");
   await fill(page, { "Key field": { value: "sku" } });
-  await press(page, "Import 1 record");
-  await see(page, "no record would be found");
-  await fill(page, { "Type of sku": { value: "text" } });
-  await submit(page, "Import 1 record");
-  expect((await list("nails")).items).toMatchObject([{ sku: "100", price: 2 }]);
+  await see(page, "unless you have empty cells clear them.");
+  await page.getByLabel("Empty cells clear stored values").press("Space");
+  await see(page, "Empty cells clear 1 stored value.");
+  await page.getByText("How the file is read").click();
+  await look(page, "import-clear");
+  await submit(page, "Import 2 records");
+  expect((await list("nails")).items).toMatchObject([{ sku: 100, zip: "20095", sale: null }, { sku: "100-B" }]);
 });
 
 test("a column that cannot be the id is imported under another name", async () => {

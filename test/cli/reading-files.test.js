@@ -174,3 +174,29 @@ test.each([
   ['{"a":1}\n{"a":1,"a":2}', /^Line 2: "a" is given twice/],
   ['{"a":1}\n{"a":1.0}', /^Line 2: a "1.0" is on line 1/, { key: "a" }],
 ])("a fault is named (%#)", (content, message, options) => expect(plan(content, options)).rejects.toThrow(message));
+
+test("the guards that shops write are removed", async () => {
+  expect(await valuesOf(["5", "'-3", "20"])).toEqual([5, -3, 20]);
+  expect(await valuesOf(["'-1.5", "'-2"])).toEqual([-1.5, -2]);
+  expect(await valuesOf(["'-007", "'- new"])).toEqual(["-007", "- new"]);
+  expect(await valuesOf(['="007"', '"=""12"""', '=""', '="a"&"b"'])).toEqual(["007", "12", undefined, '="a"&"b"']);
+  expect(await valuesOf(['="12"'])).toEqual(["12"]);
+});
+
+describe.each(["a.tsv", "a.txt"])("quotes in %s", (name) => {
+  const tsv = (titles) => `sku\ttitle\tprice\n${titles.map((title, at) => `S${at}\t${title}\t5\n`).join("")}`;
+  const titlesOf = async (titles, options) => (await read(tsv(titles), options, name)).map(({ title }) => title);
+
+  test.each([
+    [['"Classic" mug', "Plate, flat", "Bowl, deep"]],
+    [['"Classic mug', "Plate", 'Monitor 27"']],
+    [['"Classic mug', "Plate"]],
+    [['"Best"', '"Classic" mug']],
+  ])("%j stand as they are", async (titles) => expect(await titlesOf(titles)).toEqual(titles));
+
+  test("a spreadsheet's enclose cells", async () => {
+    expect(await titlesOf(['"""Classic"" mug"', '"Two\nlines"'])).toEqual(['"Classic" mug', "Two\nlines"]);
+    await expect(titlesOf(['"Two\nlines"', '"Cut off'])).rejects.toThrow(/^Line 4: a quoted cell/);
+    expect(await titlesOf(['"Best"'], { quotes: "none" })).toEqual(['"Best"']);
+  });
+});

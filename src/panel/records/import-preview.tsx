@@ -1,8 +1,8 @@
 import { useState } from "preact/hooks";
 import { distinct, parseExact } from "../../rules/values.ts";
-import { COLUMN_TYPES, type Column, type ImportOptions, type ImportPlan } from "../../sheets/index.ts";
+import { COLUMN_TYPES, type Column, type ImportOptions, type ImportPlan, withoutFlag } from "../../sheets/index.ts";
 import { plural } from "../format.ts";
-import { Select } from "../ui/fields.tsx";
+import { Checkbox, Select } from "../ui/fields.tsx";
 import { Notice } from "../ui/states.tsx";
 import { Grid } from "./grid.tsx";
 
@@ -30,7 +30,7 @@ interface Props {
   onChange(changes: ImportOptions): void;
 }
 
-export function Mapping({ plan: { columns }, options: { fields = {}, types = {}, key }, onChange }: Props) {
+export function Mapping({ plan: { columns }, options: { fields = {}, types = {}, key, clearEmpty }, onChange }: Props) {
   const [handles] = useState(() => handlesOf(columns, fields));
   const chosen = { fields: new Map(Object.entries(fields)), types: new Map(Object.entries(types)) };
   const keys = distinct([...columns.filter(isRead).map(({ field }) => field), key ?? "id"]).filter(
@@ -86,6 +86,13 @@ export function Mapping({ plan: { columns }, options: { fields = {}, types = {},
         options={[["", "id, if the file has one"], ...keys.map((name): [string, string] => [name, name])]}
         onChange={(key) => onChange({ key: key || undefined })}
       />
+      <Checkbox
+        label="Empty cells clear stored values"
+        name="clearEmpty"
+        hint="Otherwise a record keeps its value where the file has none."
+        initial={clearEmpty}
+        onChange={(clearEmpty) => onChange({ clearEmpty })}
+      />
     </>
   );
 }
@@ -100,7 +107,7 @@ export function FirstRows({ plan: { samples, count, notes } }: { plan: ImportPla
       {rows.length > 0 && <Grid rows={rows} columns={distinct(rows.flatMap(Object.keys))} />}
       {notes.map((note) => (
         <Notice key={note} tone="warning">
-          {note}
+          {withoutFlag(note)}
         </Notice>
       ))}
     </>

@@ -9,6 +9,7 @@ const SETTINGS = {
     values: ["utf-8", "utf-16le", "utf-16be", "windows-1252", "windows-1250", "windows-1251", "macintosh", "shift_jis"],
   },
   delimiter: { label: "Separator", values: [",", ";", "\t", "|"] },
+  quotes: { label: "Quotes", values: ["double", "none"] },
   headerLine: { label: "Header on line", values: Array.from({ length: 20 }, (_, index) => String(index + 1)) },
   decimal: { label: "Decimal mark", values: [".", ","] },
   dates: { label: "Dates", values: ["dmy", "mdy"] },
@@ -21,6 +22,8 @@ const IN_WORDS: Record<string, string> = {
   "\t": "Tab",
   "|": "Bar",
   ".": "Point",
+  double: "Enclose cells",
+  none: "Are text",
   dmy: "Day first",
   mdy: "Month first",
 };
@@ -63,6 +66,19 @@ export function Reading({ options, plan, fault, onChange }: Props) {
             />
           );
         })}
+        {settings.includes("headerLine") && (
+          <div class="field">
+            <label for="import-skip">Lines to skip</label>
+            <input
+              id="import-skip"
+              key={String(options.skipLines)}
+              placeholder="Such as 2, 40"
+              autocomplete="off"
+              defaultValue={options.skipLines?.join(", ")}
+              onChange={({ currentTarget: { value } }) => onChange({ skipLines: value.match(/\d+/g)?.map(Number) })}
+            />
+          </div>
+        )}
       </div>
     </details>
   );

@@ -1,9 +1,18 @@
 import { useRef, useState } from "preact/hooks";
-import { FileError, type ImportOptions, type ImportPlan, planImport, type Source } from "../../sheets/index.ts";
+import {
+  FileError,
+  type ImportOptions,
+  type ImportPlan,
+  openEntity,
+  planImport,
+  type Source,
+} from "../../sheets/index.ts";
 import { plural } from "../format.ts";
 import { useResource } from "../hooks.ts";
+import { useSession } from "../session.ts";
 import { Dialog } from "../ui/dialog.tsx";
 import { Notice } from "../ui/states.tsx";
+import { Advice } from "./import-advice.tsx";
 import { FirstRows, Mapping } from "./import-preview.tsx";
 import { Reading } from "./import-reading.tsx";
 import { ImportRun } from "./import-run.tsx";
@@ -29,21 +38,23 @@ function FileImport({
 }: Props & { file: File; isLocked: boolean; onLock(isLocked: boolean): void }) {
   const [options, setOptions] = useState<ImportOptions>({});
   const [checked, setChecked] = useState(0);
+  const { api } = useSession();
   const source = sourceOf(file);
-  const { data: plan, error } = useResource(() => planImport(source, options, setChecked), JSON.stringify(options));
+  const { data: plan, error } = useResource(
+    async () => planImport(source, options, setChecked, await openEntity(api, props.entity)),
+    JSON.stringify(options),
+  );
   /** Stays on the screen while a choice is checked or refused, so that the choice can be taken back. */
   const lastPlan = useRef<ImportPlan | undefined>(undefined);
   if (plan) lastPlan.current = plan;
 
   function reread(changes: ImportOptions) {
-    const changesColumns = ["encoding", "delimiter", "headerLine"].some((name) => name in changes);
+    const changesColumns = ["encoding", "delimiter", "quotes", "headerLine"].some((name) => name in changes);
     if (changesColumns) lastPlan.current = undefined;
     setOptions({ ...options, ...(changesColumns && { fields: {}, types: {}, key: undefined }), ...changes });
   }
 
   const fault = error instanceof FileError ? error : undefined;
-  // A file that was never read to its end has no mapping on the screen, in which to rename a column.
-  const [from, to] = (fault?.option === "fields" && !lastPlan.current && fault.choices[0]?.split("=")) || [];
 
   return (
     <>
@@ -52,13 +63,7 @@ function FileImport({
         {lastPlan.current && <Mapping plan={lastPlan.current} options={options} onChange={reread} />}
       </fieldset>
       {error && <Notice tone="bad">{error.message} Nothing was written.</Notice>}
-      {from && to && (
-        <div class="buttons">
-          <button type="button" onClick={() => reread({ fields: { ...options.fields, [from]: to } })}>
-            Import {from} as {to}
-          </button>
-        </div>
-      )}
+      {fault && <Advice fault={fault} options={options} onChange={reread} />}
       {!plan && !error && <p role="status">Checking the file… {checked > 0 && plural(checked, "row")}</p>}
       {plan && <FirstRows plan={plan} />}
       {plan && <ImportRun source={source} plan={plan} {...props} />}

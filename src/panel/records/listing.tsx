@@ -21,15 +21,25 @@ interface View extends Order {
   page: number;
 }
 
+/** A store may stop short of the limit where records are large, so a page can take several calls. */
+async function rowsOf(api: Client, entity: string, { page, ...query }: View) {
+  const records = exactly(api).records(entity);
+  const start = (page - 1) * PAGE_SIZE;
+  const list = (had: number) => records.list({ ...query, offset: start + had, limit: PAGE_SIZE - had });
+  let last = await list(0);
+  const items = [...last.items];
+  while ("nextOffset" in last && last.items.length > 0 && items.length < PAGE_SIZE) {
+    last = await list(items.length);
+    items.push(...last.items);
+  }
+  return { items, total: last.total };
+}
+
 /** Deleting the last page's only record leads to the page before. */
 async function pageOf(api: Client, entity: string, view: View) {
-  const list = (page: number) =>
-    exactly(api)
-      .records(entity)
-      .list({ ...view, page, limit: PAGE_SIZE });
-  const { items, total } = await list(view.page);
+  const { items, total } = await rowsOf(api, entity, view);
   const pages = Math.max(1, Math.ceil(total / PAGE_SIZE));
-  if (view.page > pages) return { items: (await list(pages)).items, total, pages, page: pages };
+  if (view.page > pages) return { ...(await rowsOf(api, entity, { ...view, page: pages })), pages, page: pages };
   return { items, total, pages, page: view.page };
 }
 

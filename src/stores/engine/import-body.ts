@@ -2,9 +2,9 @@ import { invalid } from "../../rules/errors.ts";
 import { ID_RULE, isRecordId } from "../../rules/ids.ts";
 import { digitsOf, instantOf } from "../../rules/order.ts";
 import { checkFieldName } from "../../rules/query/filters.ts";
+import { SeenKeys } from "../../rules/record-key.ts";
 import { distinct, isNumber, isObject, isScalar, type JsonObject, parseExact, valueAt } from "../../rules/values.ts";
 import { parseObject } from "../../runtime/http/json.ts";
-import { rankOf } from "./entries.ts";
 
 export const MAX_IMPORTED = 5000;
 
@@ -13,12 +13,6 @@ export interface Import {
   key: string;
   /** A record that is found is made anew, without the fields that are not sent. */
   replace: boolean;
-}
-
-/** Equal for values that a rule's `==` takes for the same. */
-export function identityOf(value: unknown, key: string): string {
-  if (key === "id") return String(value);
-  return typeof value === "string" && !instantOf(value) ? JSON.stringify(value) : rankOf(value);
 }
 
 /** A whole number becomes text, as every id is. */
@@ -42,16 +36,17 @@ function checkedRecord(record: unknown, path: string, key: string): JsonObject {
   return (record.id ?? undefined) === undefined ? record : { ...record, id: checkedId(record.id, `${path}.id`) };
 }
 
-/** Of two records with one key, the later would silently overwrite the earlier. */
+/** A call that gives both 1 and "1" means two records. */
 function assertDistinct(records: JsonObject[], field: string): void {
-  const seen = new Map<string, number>();
+  const [texts, others] = [new SeenKeys(field), new SeenKeys(field)];
   for (const [index, record] of records.entries()) {
     const value = valueAt(record, field) ?? undefined;
     if (value === undefined) continue;
-    const identity = identityOf(value, field);
-    if (seen.has(identity))
-      throw invalid(`records.${index}.${field}`, `is the same as in records.${seen.get(identity)}`);
-    seen.set(identity, index);
+    const seen = typeof value === "string" ? texts : others;
+    const json = JSON.stringify(value);
+    const earlier = seen.placeOf(json);
+    if (earlier !== undefined) throw invalid(`records.${index}.${field}`, `is the same as in records.${earlier}`);
+    seen.add(json, index);
   }
 }
 

@@ -1,0 +1,45 @@
+import type { FileError, ImportOptions } from "../../sheets/index.ts";
+
+type Remedy = [label: string, changes: ImportOptions];
+
+/** The choices for other options are offered in their own lists, under "How the file is read". */
+function remediesFor({ option, choices, line }: FileError, { fields, types }: ImportOptions): Remedy[] {
+  return choices.flatMap((choice): Remedy[] => {
+    const [, column = "", value = ""] = /^(.+)=(.+)$/s.exec(choice) ?? [];
+    switch (option) {
+      case "fields":
+        return [[`Import ${column} as ${value}`, { fields: { ...fields, [column]: value } }]];
+      case "types":
+        return [[`Read ${column} as text`, { types: { ...types, [column]: "text" } }]];
+      case "skipLines":
+        return [
+          choice === "none"
+            ? [`Keep line ${line}`, { skipLines: [] }]
+            : [`Skip line ${choice}`, { skipLines: [Number(choice)] }],
+        ];
+      default:
+        return [];
+    }
+  });
+}
+
+interface Props {
+  fault: FileError;
+  options: ImportOptions;
+  onChange(changes: ImportOptions): void;
+}
+
+/** A button for each way out of a refusal. */
+export function Advice({ fault, options, onChange }: Props) {
+  const remedies = remediesFor(fault, options);
+  if (remedies.length === 0) return null;
+  return (
+    <div class="buttons">
+      {remedies.map(([label, changes]) => (
+        <button key={label} type="button" onClick={() => onChange(changes)}>
+          {label}
+        </button>
+      ))}
+    </div>
+  );
+}

@@ -1,0 +1,37 @@
+import { type Client, GatewayError } from "../client/index.ts";
+import { membersOf } from "./json-text.ts";
+import { patiently } from "./patience.ts";
+import { exportedPages } from "./transfer.ts";
+
+/** What an import asks of the entity that it goes into. */
+export interface Entity {
+  name: string;
+  /** From each field in use to its type. */
+  types: Map<string, string>;
+  /** Each value is JSON text. */
+  records(): AsyncIterable<Map<string, string>>;
+}
+
+/** An outside store may take imports without listing its fields or exporting. */
+function unlessRouteIsMissing(error: unknown): never[] {
+  if (error instanceof GatewayError && [404, 405, 501].includes(error.status)) return [];
+  throw error;
+}
+
+export async function openEntity(gateway: Client, name: string): Promise<Entity> {
+  const fields = await patiently(() =>
+    gateway.call("GET /api/entities/{entity}/fields", { params: { entity: name } }),
+  ).catch(unlessRouteIsMissing);
+  return {
+    name,
+    types: new Map(fields.map(({ fieldKey, fieldType }) => [fieldKey, fieldType])),
+    async *records() {
+      try {
+        for await (const page of exportedPages(gateway, { area: "entities", name }))
+          for (const record of page) yield new Map(membersOf(record));
+      } catch (error) {
+        unlessRouteIsMissing(error);
+      }
+    },
+  };
+}
