@@ -1,6 +1,7 @@
 import { afterAll, describe, expect, test } from "vitest";
-import { ask, openFixture, readFixture, recordTexts } from "../support/fixture.js";
+import { openFixture, readFixture } from "../support/fixture.js";
 import { ok, refusalOf, statusOf } from "../support/http.js";
+import { testAnswers } from "../support/recorded-answers.js";
 import { migrations, statementsIn } from "../support/runtime.js";
 import { LOGIN, PRODUCTS } from "../support/workspace.js";
 
@@ -17,14 +18,7 @@ const whoIs = (credential) => gateway.visitor.as(credential).get("/api/auth/me")
 
 // The tests share one gateway and run in order: the recorded requests first, then those that change something.
 describe("the first release's data gives the first release's answers", () => {
-  for (const { request, answer } of answers) {
-    const path = request.path.replace(/[\da-f-]{36}/g, ":id");
-    test(`${request.as ?? "a visitor"} gets ${answer.status} from ${path}`, async () => {
-      const got = await ask(gateway, keyring, request);
-      const listed = answer.records && got.success && { records: recordTexts(got.text), total: got.data.total };
-      expect({ ...got, ...listed }).toMatchObject(answer);
-    });
-  }
+  testAnswers(gateway, keyring, answers);
 });
 
 test("the released migrations keep their statements", () => {

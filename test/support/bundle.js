@@ -28,7 +28,8 @@ function dryRun(root, bundle, ...flags) {
 /** Builds the bundle that a deployment of the checkout at `root` would upload, and gives its path. */
 export const buildBundle = (root) => dryRun(root, join(root, relative(ROOT, BUNDLE)));
 
-export const buildPostgresStore = () => dryRun(ROOT, POSTGRES_BUNDLE, "--config", "postgres/wrangler.toml");
+export const buildPostgresStore = (root = ROOT) =>
+  dryRun(root, join(root, relative(ROOT, POSTGRES_BUNDLE)), "--config", "postgres/wrangler.toml");
 
 /** Vitest runs this once, before the tests. */
 export function setup() {

@@ -7,9 +7,11 @@ import { gatewayWorker, migrate, migrations, newMiniflare, startGateway, stateme
 
 export const fixtureFolder = (name) => join(ROOT, "test/fixtures", name);
 
+export const fixtureText = (name, file) => readFileSync(join(fixtureFolder(name), file), "utf8");
+
 /** What a release stored (`storage`), how to get at it (`keyring`), and what that release answered (`answers`). */
 export function readFixture(name) {
-  const read = (part) => [part, JSON.parse(readFileSync(join(fixtureFolder(name), `${part}.json`), "utf8"))];
+  const read = (part) => [part, JSON.parse(fixtureText(name, `${part}.json`))];
   return Object.fromEntries(["storage", "keyring", "answers"].map(read));
 }
 
@@ -38,11 +40,14 @@ export async function withBareStorage(resourcePersistencePath, work) {
   }
 }
 
+/** Numbers are bound as floats, which an FTS5 table refuses as its rowid. */
+const placeholderOf = (column) => (column === "rowid" ? "CAST(? AS INTEGER)" : "?");
+
 const insertsOf = (tables) =>
   Object.entries(tables).flatMap(([table, rows]) =>
     rows.map((row) => {
       const columns = Object.keys(row);
-      return [`INSERT INTO ${table} (${columns}) VALUES (${columns.map(() => "?")})`, ...Object.values(row)];
+      return [`INSERT INTO ${table} (${columns}) VALUES (${columns.map(placeholderOf)})`, ...Object.values(row)];
     }),
   );
 

@@ -95,7 +95,7 @@ export async function startPostgres(settings = {}) {
 export const createTables = (url) => migratePostgres(url, join(ROOT, "postgres/migrations"));
 
 /** Options for `startGateway` that put the PostgreSQL store's production bundle behind every isolate. */
-export const onPostgres = (url) => ({
+export const onPostgres = (url, bundlePath = POSTGRES_BUNDLE) => ({
   adjust: (worker) => ({
     ...worker,
     bindings: { ...worker.bindings, RECORD_STORE_ROW_FILTERS: "true", RECORD_STORE_KIND: "postgres" },
@@ -106,7 +106,7 @@ export const onPostgres = (url) => ({
       name: "postgres",
       compatibilityDate,
       modulesRoot: ROOT,
-      modules: [esModule("postgres.js", readFileSync(POSTGRES_BUNDLE, "utf8"))],
+      modules: [esModule("postgres.js", readFileSync(bundlePath, "utf8"))],
       hyperdrives: { HYPERDRIVE: url },
     },
   ],

@@ -1,0 +1,40 @@
+import { execFileSync } from "node:child_process";
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { afterAll, describe, expect, test } from "vitest";
+import { ROOT } from "../support/bundle.js";
+import { openFixture } from "../support/fixture.js";
+import { createTables, onPostgres, programOf, startPostgres } from "../support/postgres.js";
+import { testAnswers } from "../support/recorded-answers.js";
+import { fileOfRelease, fixture, testStore } from "../support/second-release.js";
+
+const MIGRATIONS = join(ROOT, "postgres/migrations");
+const released = JSON.parse(fileOfRelease("postgres/migrations.json"));
+
+/** Loads the release's tables, applies today's migrations, and starts today's gateway and store on them. */
+async function upgrade(server) {
+  const { url } = await server.newDatabase();
+  execFileSync(programOf("psql"), ["--no-psqlrc", "--set", "ON_ERROR_STOP=1", url], {
+    input: fileOfRelease("postgres/dump.sql"),
+  });
+  return { applied: await createTables(url), gateway: await openFixture(fixture, onPostgres(url)) };
+}
+
+const server = await startPostgres();
+const { applied, gateway } = await upgrade(server).catch(async (error) => {
+  await server.stop();
+  throw error;
+});
+afterAll(() => gateway.stop().finally(server.stop));
+
+test("the released migrations are unchanged, and an upgrade applies only the later ones", () => {
+  for (const [name, text] of Object.entries(released)) expect(readFileSync(join(MIGRATIONS, name), "utf8")).toBe(text);
+  expect([...Object.keys(released), ...applied]).toEqual(readdirSync(MIGRATIONS).sort());
+});
+
+// The tests share one gateway and run in order: the recorded requests first, then those that change something.
+describe("the second release's tables give the second release's answers", () => {
+  testAnswers(gateway, fixture.keyring, JSON.parse(fileOfRelease("postgres/answers.json")));
+});
+
+testStore(gateway);
