@@ -1,4 +1,7 @@
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
 import { afterAll, expect, onTestFinished, test } from "vitest";
+import { ROOT } from "../support/bundle.js";
 import { inLanes, ok, statusOf, times } from "../support/http.js";
 import { createTables, onPostgres, startPostgres } from "../support/postgres.js";
 import { useGateway } from "../support/suite.js";
@@ -75,9 +78,17 @@ test("a database's own message reaches neither the caller nor the log", async ()
   expect(answer.text + gateway.logs.join()).not.toMatch(/picky|private/);
 });
 
+test("a full disk is a refusal that says so", async () => {
+  await (await connected()).query(`
+    CREATE FUNCTION no_room() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN RAISE disk_full; END';
+    CREATE TRIGGER no_room BEFORE INSERT ON fyso_gateway.records EXECUTE FUNCTION no_room()`);
+  const answer = await shop.admin.post(PRODUCTS, {});
+  expect(answer).toMatchObject({ status: 409, error: { message: expect.stringContaining("is full") } });
+});
+
 test("missing tables are a 503 that names the fix, and making them twice is fine", async () => {
   await (await connected()).query("DROP SCHEMA fyso_gateway CASCADE; CREATE EXTENSION pg_trgm SCHEMA public");
   expect((await shop.admin.get(PRODUCTS)).error.message).toContain("--postgres");
-  expect((await times(2, () => createTables(url))).flat()).toEqual(["0001_initial.sql"]);
+  expect((await times(2, () => createTables(url))).flat()).toEqual(readdirSync(join(ROOT, "postgres/migrations")));
   expect(await statusOf(shop.admin.post(PRODUCTS, {}))).toBe(201);
 });

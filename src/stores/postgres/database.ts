@@ -22,14 +22,14 @@ export class PostgresDatabase implements Database {
 
   select = <Row>(query: Sql): Promise<Row[]> => this.#session.query<Row>(query);
 
-  reading = <Result>(work: () => Promise<Result>) => this.#session.transaction("reading", work);
+  reading = <Result>(work: () => Promise<Result>) => this.#session.reading(work);
 
   /** Writes to one collection take turns. So no update loses another's fields, and `seq` follows the order of commits. */
   writing<Result>({ area, name }: Target, work: () => Promise<Result>): Promise<Result> {
-    return this.#session.transaction("writing", async () => {
-      await this.select(sql`SELECT pg_advisory_xact_lock(hashtextextended(${`${this.#tenant} ${area} ${name}`}, 0))`);
-      return work();
-    });
+    // This makes the collection's row, or locks it without changing it. A refused write rolls a new row back.
+    const turn = sql`INSERT INTO collections (tenant, area, name, size) VALUES (${this.#tenant}, ${area}, ${name}, 0)
+      ON CONFLICT (tenant, area, name) DO UPDATE SET size = collections.size WHERE FALSE`;
+    return this.#session.writing(turn, work);
   }
 
   names(area: Area): Promise<{ name: string }[]> {
@@ -55,6 +55,14 @@ export class PostgresDatabase implements Database {
 
   bodies(seqs: number[]): Promise<StoredRecord[]> {
     return this.select(sql`SELECT seq, body FROM records WHERE ${among(sql`seq`, seqs)}`);
+  }
+
+  /** All tenants' records are numbered together, so an export's cursor is encrypted. */
+  async cursorKey(collection: number): Promise<string> {
+    const [row] = await this.select<{ key: string }>(
+      sql`SELECT cursor_key AS key FROM collections WHERE seq = ${collection}`,
+    );
+    return found(row, "collection").key;
   }
 
   /** A few statements, however many records there are. One that is replaced is taken out and put back under its number. */
@@ -101,11 +109,11 @@ export class PostgresDatabase implements Database {
       DELETE FROM records WHERE ${among(sql`seq`, seqs)}`);
   }
 
-  /** Gives the collection's number. */
+  /** Gives the collection's number. The stamp keeps older Workers out: see postgres/migrations/0003_row_locks.sql. */
   async #resize({ area, name }: Target, by: number): Promise<number> {
     const [row] = await this.select<{ seq: number }>(
-      sql`INSERT INTO collections (tenant, area, name, size) VALUES (${this.#tenant}, ${area}, ${name}, ${by})
-          ON CONFLICT (tenant, area, name) DO UPDATE SET size = collections.size + excluded.size RETURNING seq`,
+      sql`UPDATE collections SET size = size + ${by}, written_at = clock_timestamp()
+          WHERE tenant = ${this.#tenant} AND area = ${area} AND name = ${name} RETURNING seq`,
     );
     return found(row, "collection").seq;
   }

@@ -7,9 +7,12 @@ import { PostgresDatabase } from "./database.ts";
 import { codeOf, Session } from "./session.ts";
 
 const MISSING_TABLE_OR_COLUMN = ["42P01", "42703"];
+const DISK_FULL = "53100";
 
 /** The database's own text can quote a stored value, so only its code is passed on, and only to the log. */
-function unavailable(code: string | undefined, { isCommitting }: Session): ApiError {
+function refusalFor(code: string | undefined, { isCommitting }: Session): ApiError {
+  if (code === DISK_FULL && !isCommitting)
+    return new ApiError("CONFLICT", "The record store is full, and nothing was changed. Its operator must make room.");
   const problem = MISSING_TABLE_OR_COLUMN.includes(code ?? "")
     ? "has tables that are missing or out of date: run `fyso-gateway deploy --postgres URL`"
     : `is down, busy or too slow. ${isCommitting ? "The write may have been made: read before you repeat it" : "Nothing was changed: try again shortly"}`;
@@ -30,7 +33,7 @@ export default {
       console.warn(
         JSON.stringify({ event: "database failed", requestId, cause: code ?? "no connection, or no answer in time" }),
       );
-      return failure(unavailable(code, session), requestId);
+      return failure(refusalFor(code, session), requestId);
     }
   },
 } satisfies ExportedHandler<{ HYPERDRIVE: Hyperdrive }>;

@@ -7,9 +7,20 @@ import { SECOND, sleep, within } from "../../runtime/time.ts";
 const CONNECT_MS = 3 * SECOND;
 const STATEMENT_MS = 8 * SECOND;
 const TOTAL_MS = 12 * SECOND;
-const RETRY_WHEN_FULL_MS = [50, 200, 500, 1000];
 
-const TOO_MANY_CONNECTIONS = "53300";
+/** How long a writer may hold a pooled connection while it waits for its turn. It does the rest of its waiting without. */
+const LOCK_MS = 50;
+const LONGEST_PAUSE_MS = SECOND;
+
+/** How long to keep trying to begin, by SQLSTATE. */
+const PATIENCE_MS: Record<string, number> = {
+  // Another writer has the turn.
+  "55P03": 8 * SECOND,
+  // The database has no connection left.
+  "53300": 2 * SECOND,
+  // Nor has Hyperdrive's pool.
+  "58000": 2 * SECOND,
+};
 
 /**
  * For one transaction only, as Hyperdrive hands the connection to somebody else afterwards. The engine has chosen its
@@ -56,29 +67,68 @@ export class Session {
     ).rows;
   }
 
-  async transaction<Result>(kind: "reading" | "writing", work: () => Promise<Result>): Promise<Result> {
+  reading<Result>(work: () => Promise<Result>): Promise<Result> {
+    return this.#transaction(work);
+  }
+
+  /** `turn` takes the lock that writers share. It may be tried many times, and `work` is run once. */
+  writing<Result>(turn: Sql, work: () => Promise<Result>): Promise<Result> {
+    return this.#transaction(work, turn);
+  }
+
+  async #transaction<Result>(work: () => Promise<Result>, turn?: Sql): Promise<Result> {
     const run = async () => {
-      await this.#connect();
-      const mode = kind === "reading" ? "REPEATABLE READ READ ONLY" : "READ COMMITTED";
-      await this.query(new Sql(`BEGIN ISOLATION LEVEL ${mode}; ${SETTINGS}`));
+      await this.#beginPatiently(turn);
       const result = await work().catch(async (error) => {
         // A refusal is routine, and the pool keeps a connection only if it comes back clean.
         if (error instanceof ApiError) await this.query(sql`ROLLBACK`);
         throw error;
       });
-      this.isCommitting = kind === "writing";
+      this.isCommitting = turn !== undefined;
       await this.query(sql`COMMIT`);
       return result;
     };
     try {
       return await within(TOTAL_MS, run(), () => Promise.reject(new Error("no answer in time")));
     } finally {
-      this.#client?.end().catch(() => {});
-      this.#client = undefined;
+      this.#disconnect();
     }
   }
 
-  async #connect([wait, ...later] = RETRY_WHEN_FULL_MS): Promise<void> {
+  async #beginPatiently(turn?: Sql): Promise<void> {
+    const start = Date.now();
+    for (let longest = 2 * LOCK_MS; ; longest = Math.min(2 * longest, LONGEST_PAUSE_MS)) {
+      try {
+        return await this.#begin(turn);
+      } catch (error) {
+        const patience = PATIENCE_MS[codeOf(error) ?? ""];
+        if (!patience) throw error;
+        await this.query(sql`ROLLBACK`).catch(() => {});
+        this.#disconnect();
+        // By chance, so that those who were refused together do not come back together.
+        const pause = (longest * (1 + Math.random())) / 2;
+        if (Date.now() + pause > start + patience) throw error;
+        await sleep(pause);
+      }
+    }
+  }
+
+  async #begin(turn?: Sql): Promise<void> {
+    await this.#connect();
+    const mode = turn ? `READ COMMITTED; SET LOCAL lock_timeout = ${LOCK_MS}` : "REPEATABLE READ READ ONLY";
+    await this.query(new Sql(`BEGIN ISOLATION LEVEL ${mode}; ${SETTINGS}`));
+    if (!turn) return;
+    await this.query(turn);
+    // The one writer that has the turn may sit out a vacuum's or a migration's lock.
+    await this.query(sql`SET LOCAL lock_timeout = DEFAULT`);
+  }
+
+  #disconnect(): void {
+    this.#client?.end().catch(() => {});
+    this.#client = undefined;
+  }
+
+  async #connect(): Promise<void> {
     // Not `connectionString`, in which the local binding leaves the password unescaped.
     const { host, port, user, password, database } = this.#hyperdrive;
     const client = new Client({
@@ -97,9 +147,7 @@ export class Session {
       this.#client = client;
     } catch (error) {
       client.end().catch(() => {});
-      if (codeOf(error) !== TOO_MANY_CONNECTIONS || wait === undefined) throw error;
-      await sleep(wait);
-      await this.#connect(later);
+      throw error;
     }
   }
 }
