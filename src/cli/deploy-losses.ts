@@ -14,10 +14,10 @@ interface Loss {
 
 const targetOf = ({ service, bucket_name, id, namespace_id }: Binding) => service ?? bucket_name ?? id ?? namespace_id;
 
-function effectOn(live: Binding, { rehearsal, database }: Deployment): string | undefined {
+function effectOn(live: Binding, { rehearsal, database, vars }: Deployment): string | undefined {
   const [planned, target] = [bindingIn(rehearsal.bindings, live.name), targetOf(live)];
   const what = `the binding ${live.name} (${live.type}${target ? `: ${target}` : ""})`;
-  if (!planned) return rehearsal.keptTypes.includes(live.type) ? undefined : `remove ${what}`;
+  if (!planned) return live.name in vars || rehearsal.keptTypes.includes(live.type) ? undefined : `remove ${what}`;
   if (live.name === "DB") return target === database.id ? undefined : `point ${what} at the database ${database.name}`;
   const next = targetOf(planned);
   return next && next !== target ? `point ${what} at ${next}` : undefined;

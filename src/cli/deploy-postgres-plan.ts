@@ -10,6 +10,9 @@ import { describeOrigin } from "./postgres-url.ts";
 /** A variable of the store's Worker. It names the database's newest migration, and marks the Worker as ours. */
 export const TABLES = "FYSO_GATEWAY_TABLES";
 
+/** Another, which carries `--postgres-region` to later upgrades. */
+export const REGION = "FYSO_GATEWAY_REGION";
+
 const HOW_TO_MOVE = "To move them, run `fyso-gateway backup` before the switch and `fyso-gateway restore` after it.";
 
 export function refuseConflicts({ config, vars, allowedChanges }: DeployRequest): void {
@@ -50,7 +53,7 @@ export async function planPostgres(deployment: Deployment): Promise<void> {
   }
   refuseConflicts(deployment);
   const hyperdrive = await findHyperdrive(deployment, name, bindingIn(store, "HYPERDRIVE")?.id);
-  deployment.postgres = { url, tables, hyperdrive };
+  deployment.postgres = { url, tables, hyperdrive, region: bindingIn(store, REGION)?.text };
 
   if (!url) {
     const fix = "Nothing was changed. Run this again with --postgres URL.";

@@ -1,7 +1,7 @@
-import { TABLES } from "./deploy-postgres-plan.ts";
+import { REGION, TABLES } from "./deploy-postgres-plan.ts";
 import type { DeployRequest, Step } from "./deployment.ts";
 import { varFlags } from "./flags.ts";
-import { saveHyperdrive, turnCachingOff } from "./hyperdrive.ts";
+import { describeTls, saveHyperdrive, turnCachingOff } from "./hyperdrive.ts";
 import { boundToStore, POSTGRES_SETTINGS, storeConfigFor, storeNameOf } from "./postgres-config.ts";
 import { newestMigration, setUpTables } from "./postgres-setup.ts";
 import type { Environment } from "./wrangler.ts";
@@ -9,25 +9,32 @@ import type { Environment } from "./wrangler.ts";
 /** Cloudflare's own builds set these to the gateway's, and wrangler would then upload the store in its place. */
 const UNDER_ITS_OWN_NAME = { WRANGLER_CI_OVERRIDE_NAME: undefined, WRANGLER_CI_MATCH_TAG: undefined };
 
+/** Given as a flag, so that it holds whatever a user's own configuration says. */
+const NO_OLD_OBJECTS = "--durable-objects-code-update-mode=immediate";
+
 /** `wrangler deploy` for the gateway, bound to the PostgreSQL store if it has one. */
 export function deployGateway(deployment: DeployRequest, flags: string[], env?: Environment) {
   const { wrangler, config, amendedConfig, vars, postgres } = deployment;
-  if (!postgres) return wrangler(["deploy", ...flags, ...varFlags(vars)], env, amendedConfig);
+  const command = ["deploy", NO_OLD_OBJECTS, ...flags];
+  if (!postgres) return wrangler([...command, ...varFlags(vars)], env, amendedConfig);
   const bound = boundToStore(amendedConfig ?? config);
-  return wrangler(["deploy", ...flags, ...varFlags({ ...vars, ...POSTGRES_SETTINGS })], env, bound);
+  return wrangler([...command, ...varFlags({ ...vars, ...POSTGRES_SETTINGS })], env, bound);
 }
 
-export function deployStore(
-  { wrangler, config, postgres: { url, tables, hyperdrive } = {} }: DeployRequest,
-  flags: string[],
-) {
-  const origin = url?.origin ?? hyperdrive?.origin;
+function regionOf({ postgresRegion, postgres }: DeployRequest): string | undefined {
+  return postgresRegion === "auto" ? undefined : (postgresRegion ?? postgres?.region);
+}
+
+export function deployStore(request: DeployRequest, flags: string[]) {
+  const { wrangler, config, postgres: { url, tables, hyperdrive } = {} } = request;
+  const [origin, region] = [url?.origin ?? hyperdrive?.origin, regionOf(request)];
+  // A database behind a tunnel has no port for Cloudflare to probe, and keeps Smart Placement.
+  const placement = region ? { region } : origin?.port && { host: `${origin.host}:${origin.port}` };
   return wrangler(["deploy", ...flags], UNDER_ITS_OWN_NAME, {
     ...storeConfigFor(config),
-    vars: { [TABLES]: url ? newestMigration() : tables },
+    vars: { [TABLES]: url ? newestMigration() : tables, [REGION]: region },
     ...(hyperdrive && { hyperdrive: [{ binding: "HYPERDRIVE", id: hyperdrive.id }] }),
-    // A database behind a tunnel has no port for Cloudflare to probe, and keeps Smart Placement.
-    ...(origin?.port && { placement: { host: `${origin.host}:${origin.port}` } }),
+    ...(placement && { placement }),
   });
 }
 
@@ -48,6 +55,7 @@ export const POSTGRES_STEPS: Step[] = [
       const { url, hyperdrive } = postgres;
       if (url) {
         postgres.hyperdrive = await saveHyperdrive(deployment, storeNameOf(config), url, hyperdrive);
+        say(`   ${describeTls(postgres.hyperdrive, url)}`);
       } else if (hyperdrive && !hyperdrive.caching?.disabled) {
         await turnCachingOff(deployment, hyperdrive);
         say("   Caching had been turned on, which lets a read miss a write. It is off again.");
@@ -58,6 +66,10 @@ export const POSTGRES_STEPS: Step[] = [
     title: "Upload the store's Worker, placed near the database and with no public address",
     command: "wrangler deploy --config <the store's>",
     applies: ({ postgres }) => postgres,
-    run: (deployment) => deployStore(deployment, []),
+    async run(deployment) {
+      await deployStore(deployment, []);
+      const region = regionOf(deployment);
+      if (region) deployment.say(`   It is placed near ${region}.`);
+    },
   },
 ];

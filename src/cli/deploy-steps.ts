@@ -1,15 +1,17 @@
 import { Client } from "../client/index.ts";
+import { refuseTakeovers, uploadWithDomains } from "./deploy-domains.ts";
 import { refuseLosses } from "./deploy-losses.ts";
+import { OUTSIDE_STORE_STEP } from "./deploy-outside-store.ts";
 import { POSTGRES_STEPS } from "./deploy-postgres.ts";
 import { planPostgres } from "./deploy-postgres-plan.ts";
 import { adoptNamespaces, createDatabase, findDatabase } from "./deploy-storage.ts";
 import { requireSubdomain } from "./deploy-subdomain.ts";
-import { upload } from "./deploy-upload.ts";
 import { deployedBindings } from "./deployed.ts";
 import type { Deployment, Step } from "./deployment.ts";
 import { CliError } from "./errors.ts";
 import { untilHealthy } from "./health.ts";
 import { newPassword, newSecret, REQUIRED_SECRETS } from "./secrets.ts";
+import { customDomainsIn } from "./wrangler-config.ts";
 
 /** Only "there is no such Worker" means "no secrets yet". After any other failure, making new ones could overwrite. */
 async function existingSecrets({ wrangler }: Deployment): Promise<string[]> {
@@ -62,13 +64,22 @@ export const STEPS: Step[] = [
     async run(deployment) {
       deployment.deployed = await deployedBindings(deployment);
       await planPostgres(deployment);
+      if (deployment.postgresRegion && !deployment.postgres)
+        throw new CliError("--postgres-region needs --postgres, as this gateway is not on the PostgreSQL store.");
       await findDatabase(deployment);
     },
   },
+  OUTSIDE_STORE_STEP,
   {
     title: "Check that an install has a workers.dev subdomain, or that an upgrade drops no binding or route",
     command: "wrangler auth token --json, or wrangler triggers deploy --dry-run --show-diff",
     run: (deployment) => (deployment.deployed ? refuseLosses(deployment) : requireSubdomain(deployment)),
+  },
+  {
+    title: "Check that no custom domain is taken from a DNS record or another Worker",
+    command: "wrangler auth token --json; POST /workers/scripts/<Worker>/domains/changeset",
+    applies: ({ config }) => customDomainsIn(config).length > 0,
+    run: refuseTakeovers,
   },
   ...POSTGRES_STEPS,
   { title: "Create the D1 database, unless it exists", command: "wrangler d1 create <name>", run: createDatabase },
@@ -85,7 +96,7 @@ export const STEPS: Step[] = [
   {
     title: "Upload the Worker and the panel; the first upload creates the KV namespace",
     command: "wrangler kv namespace list; wrangler deploy [--secrets-file <new secrets>] [--var …]",
-    run: (deployment) => adoptNamespaces(deployment).then(() => upload(deployment)),
+    run: (deployment) => adoptNamespaces(deployment).then(() => uploadWithDomains(deployment)),
   },
   { title: "Wait for /health, and create the first tenant unless there is one", run: createFirstTenant },
 ];

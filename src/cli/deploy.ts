@@ -22,10 +22,13 @@ Installs the gateway on a Cloudflare account, or upgrades it. Log in first with 
   --url URL            The gateway's public address, kept as PUBLIC_URL (default: its workers.dev address).
   --var NAME:VALUE     A setting that is not secret. May be repeated.
   --config FILE        Your own wrangler.toml, for routes or a service binding. Pass it to every upgrade.
-  --allow-change NAME  Let an upgrade remove or repoint this binding, remove this route, or switch workers.dev on,
-                       which it otherwise refuses. May be repeated.
+  --allow-change NAME  Remove or repoint this binding, remove this route, switch workers.dev on, or take this custom
+                       domain from a DNS record or another Worker, which is otherwise refused. May be repeated.
   --postgres URL       Keep records in this PostgreSQL database; later upgrades stay on it. Records are not moved:
                        run \`backup\` first and \`restore\` afterwards. \`--postgres env\` reads POSTGRES_URL.
+  --postgres-region R  Place the store near this cloud region, such as aws:eu-central-1; later upgrades keep it.
+                       \`auto\`, the default, places it by the database's host.
+  --postgres-ca ID     Have Hyperdrive verify the database by this authority, from \`wrangler cert upload\`.
 
 Set OPERATOR_TOKEN in the environment to choose that secret on a first install, so that it is not printed.`;
 
@@ -38,6 +41,15 @@ function databaseIn({ d1_databases: databases }: WranglerConfig, file: string): 
   return { name: entry.database_name, id: entry.database_id, jurisdiction: entry.jurisdiction };
 }
 
+function readPostgres(url?: string, region?: string, ca?: string) {
+  if (region !== undefined && !/^(auto|(aws|gcp|azure):[a-z][a-z\d-]{0,39})$/.test(region))
+    throw new CliError("--postgres-region takes a region of aws, gcp or azure, such as aws:eu-central-1, or auto.");
+  if (ca !== undefined && (url === undefined || !/^[\da-f][\da-f-]{31,35}$/i.test(ca)))
+    throw new CliError("--postgres-ca goes with --postgres, and takes the id that `wrangler cert upload` printed.");
+  const postgres = url === undefined ? undefined : { url: new PostgresUrl(url) };
+  return { postgres, postgresRegion: region, postgresCa: ca };
+}
+
 function readRequest(args: string[]): DeployRequest & { isDryRun?: boolean } {
   const { values } = parseArgs({
     args,
@@ -48,6 +60,8 @@ function readRequest(args: string[]): DeployRequest & { isDryRun?: boolean } {
       url: { type: "string" },
       var: { type: "string", multiple: true },
       postgres: { type: "string" },
+      "postgres-region": { type: "string" },
+      "postgres-ca": { type: "string" },
       "allow-change": { type: "string", multiple: true, default: [] },
       config: { type: "string", default: WRANGLER_CONFIG },
     },
@@ -83,7 +97,7 @@ function readRequest(args: string[]): DeployRequest & { isDryRun?: boolean } {
     allowedChanges: values["allow-change"],
     url,
     operatorToken,
-    postgres: values.postgres === undefined ? undefined : { url: new PostgresUrl(values.postgres) },
+    ...readPostgres(values.postgres, values["postgres-region"], values["postgres-ca"]),
   };
 }
 

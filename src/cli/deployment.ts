@@ -32,6 +32,7 @@ export interface Hyperdrive {
   id: string;
   origin: Origin;
   caching?: { disabled?: boolean };
+  mtls?: { sslmode?: string };
 }
 
 /** The PostgreSQL store of a deployment that has one, or is getting one. */
@@ -41,6 +42,8 @@ export interface PostgresStore {
   /** The newest migration that the database is known to have. */
   tables?: string;
   hyperdrive?: Hyperdrive;
+  /** The region that the deployed store was placed in, if any. */
+  region?: string;
 }
 
 /** What `deploy` was asked for, and what its steps have learnt. */
@@ -55,6 +58,9 @@ export interface Deployment {
   ownerEmail?: string;
   /** What `--allow-change` named. */
   allowedChanges: string[];
+  postgresRegion?: string;
+  /** The id of a certificate authority that was uploaded to Cloudflare. */
+  postgresCa?: string;
   rehearsal: Rehearsal;
   /** The rest is filled in as the steps learn it, unless given. */
   url?: string;
@@ -64,6 +70,8 @@ export interface Deployment {
   amendedConfig?: WranglerConfig;
   /** The gateway's bindings before this run. Absent on a first install. */
   deployed?: Binding[];
+  /** Cloudflare would not say who has the custom domains before the Worker exists. */
+  hasUncheckedDomains?: boolean;
   postgres?: PostgresStore;
 }
 

@@ -12,6 +12,9 @@ const FIXES: [code: RegExp, fix: string][] = [
   [/^42501$/, "The user must own the database, or have CONNECT and CREATE on it and own the schema fyso_gateway."],
   [/^(0A000|58P01)$/, "The server must offer the extension pg_trgm."],
   [/^25006$/, "Give the URL of the primary, not of a read replica."],
+  [/^(ENOENT|EISDIR)$/, "Check the files that sslrootcert, sslcert and sslkey name in the URL."],
+  [/^ERR_TLS_CERT_ALTNAME_INVALID$/, "Give the host by the name that its certificate has."],
+  [/CERT|^UNABLE_TO_VERIFY/, "Its certificate is not trusted: name its authority's file with ?sslrootcert=FILE."],
   [/^(E[A-Z_]+|53300|57P03)$/, "It cannot be reached: check the host and the port, and that it accepts connections."],
 ];
 

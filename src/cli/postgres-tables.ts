@@ -8,6 +8,23 @@ async function rowOf<Row>(client: pg.Client, text: string): Promise<Row | undefi
   return (await client.query(text)).rows[0];
 }
 
+/** Gives the schema that has pg_trgm. Without USAGE on it, PostgreSQL would only say that an operator class is missing. */
+async function prepareTrigrams(client: pg.Client): Promise<string> {
+  const found = await rowOf<{ schema: string; role: string; isUsable: boolean }>(
+    client,
+    `SELECT extnamespace::regnamespace::text AS schema, quote_ident(current_user) AS role,
+       has_schema_privilege(extnamespace, 'USAGE') AS "isUsable"
+     FROM pg_extension WHERE extname = 'pg_trgm'`,
+  );
+  if (!found) {
+    await client.query(`CREATE EXTENSION pg_trgm SCHEMA ${SCHEMA}`);
+    return SCHEMA;
+  }
+  if (found.isUsable) return found.schema;
+  const grant = `GRANT USAGE ON SCHEMA ${found.schema} TO ${found.role}`;
+  throw new Error(`pg_trgm is in a schema that this user may not use. Have its owner run \`${grant}\``);
+}
+
 /** Creating something needs a right that using it does not, so only what is missing is created. */
 async function prepareSchema(client: pg.Client): Promise<void> {
   const { encoding, version } = (await rowOf<{ encoding: string; version: number }>(
@@ -19,12 +36,7 @@ async function prepareSchema(client: pg.Client): Promise<void> {
 
   if (!(await rowOf(client, `SELECT 1 FROM pg_namespace WHERE nspname = '${SCHEMA}'`)))
     await client.query(`CREATE SCHEMA ${SCHEMA}`);
-  const trigrams = await rowOf<{ schema: string }>(
-    client,
-    "SELECT extnamespace::regnamespace::text AS schema FROM pg_extension WHERE extname = 'pg_trgm'",
-  );
-  if (!trigrams) await client.query(`CREATE EXTENSION pg_trgm SCHEMA ${SCHEMA}`);
-  await client.query(`SET LOCAL search_path = ${SCHEMA}, ${trigrams?.schema ?? SCHEMA}`);
+  await client.query(`SET LOCAL search_path = ${SCHEMA}, ${await prepareTrigrams(client)}`);
   await client.query("CREATE TABLE IF NOT EXISTS migrations (name text PRIMARY KEY)");
 }
 

@@ -26,10 +26,20 @@ function normalised(text: string): URL | undefined {
   }
 }
 
+/** To psql, `sslrootcert=system` means verify-full by the usual authorities. The driver would look for such a file. */
+function spellOutSystemRoots({ searchParams }: URL, source: string): void {
+  if (searchParams.get("sslrootcert") !== "system") return;
+  if ((searchParams.get("sslmode") ?? "verify-full") !== "verify-full")
+    throw new CliError(`${source} has sslrootcert=system, which goes only with sslmode=verify-full.`);
+  searchParams.delete("sslrootcert");
+  searchParams.set("sslmode", "verify-full");
+}
+
 /** The value of `--postgres`. The URL is a private field, so that printing this object cannot show the password. */
 export class PostgresUrl {
   readonly #url: URL;
   readonly origin: Origin;
+  readonly sslMode?: string;
 
   constructor(flag: string) {
     const source = flag === "env" ? "POSTGRES_URL" : "--postgres";
@@ -43,7 +53,9 @@ export class PostgresUrl {
     }
     const overriding = OVERRIDING_PARAMETERS.find((name) => url.searchParams.has(name));
     if (overriding) throw new CliError(`${source} must give the ${overriding} before the ?, not as a parameter.`);
+    spellOutSystemRoots(url, source);
     this.#url = url;
+    this.sslMode = url.searchParams.get("sslmode") ?? undefined;
     this.origin = { host: url.hostname, port: Number(url.port), database: decodeURIComponent(url.pathname.slice(1)) };
   }
 

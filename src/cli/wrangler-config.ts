@@ -4,6 +4,13 @@ import { dirname, join } from "node:path";
 import { parse, stringify } from "smol-toml";
 import { CliError, explainFileError } from "./errors.ts";
 
+interface Route {
+  pattern: string;
+  custom_domain?: boolean;
+  zone_id?: string;
+  zone_name?: string;
+}
+
 /** The parts of a wrangler.toml that the command line reads or changes. */
 export interface WranglerConfig {
   name?: string;
@@ -11,7 +18,8 @@ export interface WranglerConfig {
   assets?: { directory: string };
   account_id?: string;
   workers_dev?: boolean;
-  routes?: unknown[];
+  route?: string | Route;
+  routes?: (string | Route)[];
   d1_databases?: { binding: string; database_name?: string; database_id?: string; jurisdiction?: string }[];
   kv_namespaces?: { binding: string; id?: string }[];
   env?: Record<string, WranglerConfig>;
@@ -32,6 +40,17 @@ export const inEffect = (config: WranglerConfig): WranglerConfig => ({
   ...config,
   ...config.env?.[process.env.CLOUDFLARE_ENV ?? ""],
 });
+
+function routesIn(config: WranglerConfig): (string | Route)[] {
+  const { route, routes = [] } = inEffect(config);
+  return route ? [route, ...routes] : routes;
+}
+
+export const customDomainsIn = (config: WranglerConfig): Route[] =>
+  routesIn(config).flatMap((route) => (typeof route !== "string" && route.custom_domain ? [route] : []));
+
+export const wantsWorkersDev = (config: WranglerConfig): boolean =>
+  inEffect(config).workers_dev ?? routesIn(config).length === 0;
 
 export function withChanges(config: WranglerConfig, changes: WranglerConfig): WranglerConfig {
   const name = process.env.CLOUDFLARE_ENV ?? "";

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, onTestFinished, test, vi } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { ROOT } from "../support/bundle.js";
 import { startAccount } from "../support/cloudflare/account.js";
 import { Refusal } from "../support/cloudflare/api.js";
@@ -64,6 +64,47 @@ test("a missing login or workers.dev subdomain is named before anything is made"
   const account = await newAccount({ subdomain: undefined });
   expect(await refusalOf(account, [], { CLOUDFLARE_API_TOKEN: undefined })).toContain("npx wrangler login");
   expect(await refusalOf(account)).toContain("needs a workers.dev subdomain first");
+});
+
+describe("a custom domain", () => {
+  const [SHOP, BLOG, FREE] = ["shop.example.com", "blog.example.com", "free.example.com"];
+  const inUse = () => ({ dnsRecords: [SHOP], domains: [{ id: "1", hostname: BLOG, service: "blog" }] });
+  const routeTo = (pattern) => ({ pattern, custom_domain: true });
+
+  test("that is in use, or cannot be checked, stops an install before anything is made", async () => {
+    const account = await newAccount(inUse());
+    const config = ownConfig(account, { routes: [SHOP, BLOG, FREE].map(routeTo) });
+    const reason = await refusalOf(account, config);
+    expect(reason).toMatch(/take shop.example.com from its DNS record.*take blog.example.com from the Worker blog/s);
+    expect(reason).toContain(`  --allow-change ${SHOP} --allow-change ${BLOG}\n`);
+
+    account.faults[`POST /workers/scripts/${GATEWAY}/domains/changeset`] = new Refusal(403, 10000, "Not yours");
+    expect(await refusalOf(account, ownConfig(account, { route: routeTo(SHOP) }))).toMatch(/in use: Not yours/);
+  });
+
+  test("is checked after a first upload without routes, where Cloudflare tells only of a Worker that exists", async () => {
+    const account = await newAccount({ ...inUse(), changesetNeedsWorker: true });
+    const vars = { RECORD_STORE_URL: "http://127.0.0.1:9" };
+    const config = ownConfig(account, { routes: [SHOP, BLOG].map(routeTo), vars, keep_vars: false });
+    const { status, stderr } = await account.deploy([...config, "--allow-change", SHOP]);
+    expect({ status, stderr }).toEqual({ status: 1, stderr: expect.stringMatching(/without its routes.*take blog/s) });
+    expect(stderr).not.toContain(SHOP);
+    expect(account).toMatchObject({ ...inUse(), workers: { [GATEWAY]: { workersDev: false } } });
+    expect(account.binding(GATEWAY, "RECORD_STORE_STRICT").text).toBe("true");
+
+    await succeeds(account.deploy([...config, "--allow-change", SHOP, "--allow-change", BLOG]));
+    expect(account).toMatchObject({ dnsRecords: [], domains: [{ service: GATEWAY }, { service: GATEWAY }] });
+    expect(account.binding(GATEWAY, "RECORD_STORE_STRICT").text).toBe("true");
+  });
+
+  test("that is free is attached by such an install", async () => {
+    const account = await newAccount({ changesetNeedsWorker: true });
+    const strictness = ["--var", "RECORD_STORE_URL:http://127.0.0.1:9", "--var", "RECORD_STORE_STRICT:false"];
+    await succeeds(account.deploy([...ownConfig(account, { route: routeTo(FREE) }), ...strictness]));
+    expect(account.domains).toMatchObject([{ hostname: FREE, service: GATEWAY }]);
+    expect(account.namespaces).toHaveLength(1);
+    expect(account.binding(GATEWAY, "RECORD_STORE_STRICT").text).toBe("false");
+  });
 });
 
 test("no comment in a migration has a quote or a semicolon, which D1 might take for SQL", () => {

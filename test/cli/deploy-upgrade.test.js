@@ -1,12 +1,15 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test, vi } from "vitest";
+import { readConfig } from "../../src/cli/wrangler-config.ts";
 import { ROOT } from "../support/bundle.js";
 import { Refusal } from "../support/cloudflare/api.js";
 import { GATEWAY, ownConfig, refusalOf, succeeds } from "../support/cloudflare/deploying.js";
 import { keyring, startFirstRelease, storage } from "../support/cloudflare/first-release.js";
 
 vi.setConfig({ testTimeout: 300_000 });
+
+const SHIPPED = readConfig(join(ROOT, "wrangler.toml"));
 
 // The tests share one account, and run in order.
 let account;
@@ -33,6 +36,7 @@ test("the first release is upgraded with its own wrangler.toml, and keeps its bi
   const { stdout, stderr } = await succeeds(account.deploy([...config, "--tenant", "second"], { OPERATOR_TOKEN }));
   expect(stderr).toBe("");
   expect(stdout).not.toContain(OPERATOR_TOKEN);
+  expect(gateway().metadata.code_update_strategy).toEqual({ mode: "immediate" });
   expect(gateway().bindings).toHaveLength(before.length);
   for (const binding of before) expect(account.binding(GATEWAY, binding.name)).toMatchObject(binding);
   expect([account.databases.length, account.namespaces.length]).toEqual([1, 1]);
@@ -48,6 +52,10 @@ test("the first release is upgraded with its own wrangler.toml, and keeps its bi
   expect((await admin.call("POST /api/auth/tenant/login", { body })).user.role).toBe("owner");
 });
 
+test("a bare `wrangler deploy` gives objects their new code at once too", () => {
+  expect(SHIPPED.durable_objects.code_update_strategy).toEqual({ mode: "immediate" });
+});
+
 describe("with a record store and routes", () => {
   const route = (pattern) => ({ pattern, zone_name: "example.com" });
   const own = { services: [{ binding: "RECORD_STORE", service: "my-store" }], routes: [route("api.example.com/*")] };
@@ -61,6 +69,24 @@ describe("with a record store and routes", () => {
     expect(stderr).toContain("workers_dev");
     expect(gateway()).toMatchObject({ workersDev: false, routes: own.routes });
     expect(secrets()).toEqual(before);
+    expect(account.binding(GATEWAY, "RECORD_STORE_STRICT").text).toBe("true");
+  });
+
+  test("an upgrade takes no other Worker's custom domain, keeps its own, and leaves a store in use as lax as it was", async () => {
+    gateway().bindings = gateway().bindings.filter(({ name }) => name !== "RECORD_STORE_STRICT");
+    const domain = { id: "1", hostname: "shop.example.com", zone_name: "example.com", service: "my-store" };
+    account.domains = [domain];
+    const config = ownConfig(account, {
+      ...own,
+      routes: [...own.routes, { pattern: domain.hostname, custom_domain: true }],
+      durable_objects: { ...SHIPPED.durable_objects, code_update_strategy: { mode: "deferred" } },
+    });
+    expect(await refusalOf(account, config)).toContain("take shop.example.com from the Worker my-store");
+
+    domain.service = GATEWAY;
+    await succeeds(account.deploy(config));
+    expect(account.binding(GATEWAY, "RECORD_STORE_STRICT")).toBeUndefined();
+    expect(gateway().metadata.code_update_strategy).toEqual({ mode: "immediate" });
   });
 
   test("an upgrade without --config is refused, with what it would do and the fix", async () => {

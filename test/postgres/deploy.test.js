@@ -47,6 +47,8 @@ describe("an installation on PostgreSQL", () => {
     const reports = { WRANGLER_OUTPUT_FILE_DIRECTORY: join(account.home, "reports"), WRANGLER_LOG_SANITIZE: "false" };
     const said = await deployed(account, ["--postgres", database.url], reports);
     expect(said).not.toContain("not moved");
+    expect(said).toContain("Hyperdrive uses sslmode=require");
+    expect(account.binding(GATEWAY, "RECORD_STORE_STRICT")).toBeUndefined();
     expect(account.uploads).toEqual([STORE, GATEWAY]);
     expect(account.hyperdrives).toMatchObject([
       { name: STORE, caching: { disabled: true }, origin: { password: AWKWARD_PASSWORD } },
@@ -74,6 +76,14 @@ describe("an installation on PostgreSQL", () => {
     expect((await notes.list()).total).toBe(1);
   });
 
+  test("is placed in a region, which the next upgrade keeps", async () => {
+    const placementAfter = (args) => deployed(account, args).then(() => account.workers[STORE].metadata.placement);
+    const inRegion = { mode: "targeted", region: "aws:eu-central-1" };
+    await refused(account, ["--postgres-region", "eu-central-1"], "such as aws:eu-central-1");
+    expect(await placementAfter(["--postgres-region", inRegion.region])).toEqual(inRegion);
+    expect(await placementAfter([])).toEqual(inRegion);
+  });
+
   test("is left alone by an upgrade that cannot tell what is deployed", async () => {
     account.faults = { [`GET /workers/scripts/${GATEWAY}/deployments`]: new Refusal(400, 10013, "Try later") };
     await refused(account, [], "Try later");
@@ -86,7 +96,13 @@ describe("an installation on PostgreSQL", () => {
 
     await server.asSuperuser(`ALTER ROLE ${database.name} PASSWORD '${TELLTALE}'`);
     const POSTGRES_URL = Object.assign(new URL(database.url), { password: TELLTALE }).href;
-    expect(await deployed(account, ["--postgres", "env"], { POSTGRES_URL })).not.toContain("not moved");
+    const authority = crypto.randomUUID();
+    const flags = ["--postgres", "env", "--postgres-ca", authority, "--postgres-region", "auto"];
+    const said = await deployed(account, flags, { POSTGRES_URL });
+    expect(said).not.toContain("not moved");
+    expect(said).toContain("Hyperdrive uses sslmode=verify-full");
+    expect(account.hyperdrives[0].mtls).toEqual({ sslmode: "verify-full", ca_certificate_id: authority });
+    expect(account.workers[STORE].metadata.placement.host).toBe(new URL(database.url).host);
     expect(account.hyperdrives).toMatchObject([{ caching: { disabled: true }, origin: { password: TELLTALE } }]);
     expect(account.binding(STORE, "FYSO_GATEWAY_TABLES").text).not.toBe("0000_older.sql");
     expect((await notes.list()).total).toBe(1);
@@ -115,6 +131,8 @@ test("another RECORD_STORE or a wrong password is refused before the account is 
   const [account, { url }] = [await newAccount(), await server.newDatabase()];
   const config = ownConfig(account, { services: [{ binding: "RECORD_STORE", service: "mine" }] });
   await refused(account, [...config, "--postgres", url], "binds RECORD_STORE to mine");
+  await refused(account, ["--postgres-region", "aws:eu-central-1"], "needs --postgres");
+  await refused(account, ["--postgres-ca", crypto.randomUUID()], "goes with --postgres");
   await refused(account, ["--postgres", Object.assign(new URL(url), { password: "wrong" }).href], "Check the user");
 });
 

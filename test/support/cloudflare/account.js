@@ -10,6 +10,7 @@ import { ROOT } from "../bundle.js";
 import { CLI, temporaryFolder } from "../dev.js";
 import { serveApi } from "./api.js";
 import { backupRoutes } from "./backups.js";
+import { domainRoutes } from "./domains.js";
 import { startEdge } from "./edge.js";
 import { hyperdriveRoutes } from "./hyperdrive.js";
 import { identityRoutes } from "./identity.js";
@@ -17,7 +18,15 @@ import { storageRoutes } from "./storage.js";
 import { triggerRoutes } from "./triggers.js";
 import { workerRoutes } from "./workers.js";
 
-const ROUTES = [identityRoutes, storageRoutes, backupRoutes, hyperdriveRoutes, workerRoutes, triggerRoutes];
+const ROUTES = [
+  identityRoutes,
+  storageRoutes,
+  backupRoutes,
+  hyperdriveRoutes,
+  workerRoutes,
+  triggerRoutes,
+  domainRoutes,
+];
 
 const WRANGLER = join(ROOT, "node_modules/wrangler/bin/wrangler.js");
 
@@ -33,6 +42,10 @@ export async function startAccount(state = {}) {
     namespaces: [],
     hyperdrives: [],
     workers: {},
+    domains: [],
+    dnsRecords: [],
+    /** Cloudflare does not document whether it gives a changeset for a Worker that is not there yet. */
+    changesetNeedsWorker: false,
     /** A `Refusal` for each call that is to fail, such as "PUT /workers/scripts/fyso-gateway". */
     faults: {},
     /** These three tell of the latest run. `uploads` names the Workers, in order. */
@@ -79,7 +92,7 @@ export async function startAccount(state = {}) {
     deploy: (args = [], env = {}) => run(CLI, ["deploy", ...args], env),
     wrangler: (args, input) => run(WRANGLER, args, { WRANGLER_HIDE_BANNER: "true" }, input),
     /** The calls of the latest run that changed something, or tried to. */
-    changes: () => account.calls.filter((call) => !call.startsWith("GET ")),
+    changes: () => account.calls.filter((call) => !call.startsWith("GET ") && !call.endsWith("/changeset")),
     binding: (worker, name) => account.workers[worker].bindings.find((binding) => binding.name === name),
     urlOf: (worker) => `${edge.url}/${worker}`,
     client: (worker, credential) => new Client({ url: account.urlOf(worker), credential }),

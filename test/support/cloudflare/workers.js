@@ -58,8 +58,11 @@ export function workerRoutes(account, edge) {
     // Wrangler uploads a new Worker, or one with Durable Objects, in one call, and any other in two.
     "PUT /workers/scripts/:name": async (call) => deploy(call.name, await stage(call)),
     "POST /workers/scripts/:name/versions": async (call) => ({ id: await stage(call), resources: { script: {} } }),
-    "POST /workers/scripts/:name/deployments": async ({ name, body }) =>
-      deploy(name, (await body.json()).versions[0].version_id),
+    "POST /workers/scripts/:name/deployments": async ({ name, body }) => {
+      const { versions, code_update_strategy } = await body.json();
+      Object.assign(staged.get(versions[0].version_id).metadata, { code_update_strategy });
+      return deploy(name, versions[0].version_id);
+    },
 
     "POST /workers/scripts/:name/assets-upload-session": () => ({ jwt: "e30.e30.none", buckets: [] }),
     "PATCH /workers/scripts/:name/script-settings": () => ({}),
