@@ -48,7 +48,12 @@ export async function openShop(operator: Client, tenant: string): Promise<void> 
   const shopper = named(roles, SHOPPER.name) ?? (await operator.call("POST /api/roles", { body: SHOPPER }));
   await operator.call("PUT /api/auth/tenants/{id}/settings", {
     params: { id: tenant },
-    body: { selfRegistrationEnabled: true, selfRegistrationRoleId: shopper.id, userRateLimitPerMin: 300 },
+    body: {
+      selfRegistrationEnabled: true,
+      selfRegistrationRoleId: shopper.id,
+      userRateLimitPerMin: 300,
+      maxRecordBytes: 16_384,
+    },
   });
   await createStorefront(operator, PUBLISHED_PRODUCTS);
 }

@@ -6,6 +6,7 @@ import { afterAll, expect, test } from "vitest";
 import { ROOT } from "../support/bundle.js";
 import { CLI, startDev, temporaryFolder } from "../support/dev.js";
 import { Caller, ok } from "../support/http.js";
+import { LOGIN, USERS } from "../support/workspace.js";
 
 const folder = temporaryFolder();
 const checkout = join(folder, "checkout");
@@ -27,19 +28,49 @@ async function paste(blocks) {
   return (await promisify(execFile)("bash", ["-c", script], { cwd: checkout, env })).stdout.split("===\n");
 }
 
+const [, ...steps] = read("docs/first-shop.md").split(/^## \d\. /m);
+const commandsOfStep = (number) => commandsIn(steps[number - 1]);
+const siteConfig = () => /'(.+?)'.*'(.+?)'/.exec(readFileSync(join(folder, "my-shop/site/config.js"), "utf8")).slice(1);
+
 test("the tutorial's commands build a shop", async () => {
-  const [local] = read("docs/first-shop.md").split("## 6. Deploy");
-  const [, , catalogue, settings, ordering] = await paste(commandsIn(local));
+  const [welcome, , catalogue, settings, ordering] = await paste([1, 2, 3, 4, 5].flatMap(commandsOfStep));
+  const [, email, password] = / as (\S+) with the password (\S+)/.exec(welcome);
+  const visitor = new Caller(dev.demo.url, { "X-Tenant-ID": "my-shop" });
+  expect((await ok(visitor.post(LOGIN, { email, password }))).user.role).toBe("owner");
   expect(JSON.parse(catalogue).data.items.map(({ name }) => name)).toEqual(["Green tea", "Smoked tea"]);
   expect(catalogue).not.toContain("cost_price");
-  expect(JSON.parse(settings).success).toBe(true);
+  expect(JSON.parse(settings).data).toMatchObject({ maxRecordBytes: 16_384, warnings: [] });
   const [placed, seenByOwner] = ordering.split(/(?={"success")/).map((answer) => JSON.parse(answer).data);
   expect(placed).toMatchObject({ status: "new", customerId: expect.any(String), items: [{ quantity: 2 }] });
   expect(seenByOwner.items).toEqual([placed]);
 
-  const [, url, key] = /'(.+?)'.*'(.+?)'/.exec(readFileSync(join(folder, "my-shop/site/config.js"), "utf8"));
+  const [url, key] = siteConfig();
   const page = new Caller(url, { "X-Public-Key": key, Origin: "http://127.0.0.1:8000" });
   expect((await ok(page.get("/api/entities/products/records"))).total).toBe(2);
+});
+
+test("the tutorial's pick prints the gateway's error", async () => {
+  const takenSlug = commandsOfStep(1)[0].replaceAll("my-shop", dev.demo.tenant);
+  const refusal = await new Caller(dev.demo.url)
+    .as(dev.demo.operatorToken)
+    .post("/api/auth/tenants", { slug: dev.demo.tenant, name: "Taken" });
+  await expect(paste([takenSlug])).rejects.toMatchObject({ stdout: "", stderr: `${refusal.error.message}\n` });
+});
+
+test("what the tutorial repeats in production makes no user and no order, and it names no password", async () => {
+  const repeated = /Repeat steps (\d) and (\d)/.exec(steps[5]).slice(1).flatMap(commandsOfStep);
+  const [, importing, configuring] = commandsOfStep(6);
+  // Step 1 stands in for `deploy`, which also makes a tenant and its owner.
+  const deployed = [...commandsOfStep(1), "SITE=https://shop.example.com\n", importing, ...repeated];
+  await paste([...deployed.map((block) => block.replace(/(?<!\.\.\/)my-shop/g, "live")), configuring]);
+
+  const live = new Caller(dev.demo.url).as(dev.demo.operatorToken).with({ "X-Tenant-ID": "live" });
+  expect((await ok(live.get(USERS))).map(({ role }) => role)).toEqual(["owner"]);
+  expect((await ok(live.get("/api/entities"))).map(({ name }) => name)).toEqual(["products"]);
+  const [url, key] = siteConfig();
+  const page = new Caller(url, { "X-Public-Key": key, Origin: "https://shop.example.com" });
+  expect((await ok(page.get("/api/entities/products/records"))).total).toBe(2);
+  expect(steps.join("")).not.toMatch(/"password": "(?!'\$)/);
 });
 
 const SUCCESS = '"success":true';
