@@ -1,6 +1,9 @@
 import { fromTemplate } from "./page.js";
 
-/** A list with paging and a way to try again. `fetchPage` gives the gateway's list, and `cardOf` draws one item. */
+/**
+ * A list with paging and a way to try again. `fetchPage` gives the gateway's list, and `cardOf` draws one item.
+ * Every request must name its `page`, the first too: a list without one may stop early, and the next would skip records.
+ */
 export function pagedList(container, { what, whenEmpty, fetchPage, cardOf }) {
   const { content, parts } = fromTemplate("paged-list");
   container.append(content);

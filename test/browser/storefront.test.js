@@ -84,3 +84,15 @@ test("a key made in the panel hides its field, holds to its origin and limit, an
   await shop.reload();
   await see(shop, "could not be loaded (401)");
 });
+
+test("paging skips nothing where a page of products is over 4 MB", async () => {
+  const names = [1, 2, 3, 4, 5, 6, 7].map((number) => `Bulky ${number}`);
+  const manual = "x".repeat(900_000);
+  for (const [price, name] of names.entries())
+    await ok(admin.post(PRODUCTS, { name, price: 1000 - price, published: true, manual }));
+  const shop = await open(demo.storefrontUrl);
+  await fill(shop, { "Sort by": { label: "Highest price" } });
+  await expect.poll(() => namesOn(shop)).toEqual(names.slice(0, 6));
+  await press(shop, "Next");
+  await expect.poll(async () => (await namesOn(shop))[0]).toBe(names[6]);
+});
