@@ -21,6 +21,7 @@ export const inPlainWords = (message: string) =>
   message
     .replace(/\ballowedOrigins\.(\d+)/g, (_, index) => `Allowed origin ${Number(index) + 1}`)
     .replace(/\b(?:permissions|defaultPermissions\.\w+)\.entities\.([^\s.]+)\S*/g, "The grant for $1")
+    .replace(/\bthrough defaultPermissions\.(\w+)/g, "through every $1's default permissions")
     .replace(/^(?:new_|owner\.)?(password|email|name|slug|label|hostname|scopes|token) /, "The $1 ");
 
 const UNITS = [

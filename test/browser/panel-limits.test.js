@@ -97,3 +97,17 @@ test("the limit for each user is changed and lifted under Settings", async () =>
   }
   await look(page, "limits-settings");
 });
+
+test("the demo's largest record is changed and lifted under Settings", async () => {
+  const page = await openPanel(demo.apiKey);
+  const limit = async () => (await ok(admin.get(`/api/auth/tenants/${demo.tenant}/settings`))).maxRecordBytes;
+  await follow(page, "Settings");
+  expect(await page.getByLabel("Largest record (bytes)").inputValue()).toBe("16384");
+  for (const value of [1024, null]) {
+    await fill(page, { "Largest record (bytes)": String(value ?? "") });
+    await press(page, "Save settings");
+    await expect.poll(limit).toBe(value);
+    await page.locator("[aria-busy=true]").waitFor({ state: "detached" });
+  }
+  await look(page, "limits-record-size");
+});

@@ -117,6 +117,7 @@ test("saving a role, a user, a platform API or the defaults keeps every form of 
   }
   await follow(page, "Settings");
   await press(page, "Save settings");
+  await submit(page, "Save anyway");
   await see(page, "Settings saved");
   expect(await writeBoxes(page.getByRole("group", { name: "Every viewer" }))).toBe(0);
   expect(await writeBoxes(page.getByRole("group", { name: "Every member" }))).toBe(18);
@@ -177,6 +178,7 @@ test("the role for newcomers is one of the tenant's own that manages nothing", a
   await see(page, "Newcomers also get what every member is granted below, on every entity.");
   await look(page, "newcomers");
   await press(page, "Save settings");
+  await submit(page, "Save anyway");
   await see(page, "Settings saved");
   expect(await savedRole()).toBe(role.id);
 

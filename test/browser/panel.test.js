@@ -74,7 +74,7 @@ test("a platform API is drawn in the matrix, and its key gets exactly those fiel
 
   await follow(page, "platform keys");
   await press(page, "Create platform key");
-  await fill(page, { Label: "Partner A", "Requests a minute": "9" });
+  await fill(page, { Label: "Partner A", Role: { label: "viewer" }, "Requests a minute": "9" });
   await press(page, "Create key");
   const key = await takeSecret(page);
 
@@ -105,6 +105,7 @@ test("users, bots and settings are managed, and the audit log shows it", async (
   await fill(page, {
     Name: "Support desk",
     Email: "support@example.com",
+    Role: { label: "Member" },
     Password: PASSWORD,
     support: true,
     "Manage users": true,

@@ -3,8 +3,8 @@ import { capitalise } from "../format.ts";
 import { useSession } from "../session.ts";
 import { Select } from "../ui/fields.tsx";
 
-/** A user's system role. Only an owner is offered `owner`. */
-export function RoleSelect({ initial = "member", onChange }: { initial?: SystemRole; onChange?(role: string): void }) {
+/** A user's system role. Only an owner is offered `owner`. A new user has none chosen, since any may grant data. */
+export function RoleSelect({ initial, onChange }: { initial?: SystemRole; onChange?(role: string): void }) {
   const { me } = useSession();
   const offered = SYSTEM_ROLES.filter((role) => role !== "owner" || me.role === "owner").reverse();
   return (
@@ -12,6 +12,7 @@ export function RoleSelect({ initial = "member", onChange }: { initial?: SystemR
       label="Role"
       name="role"
       hint="Owners and admins may do everything. A viewer only ever reads, whatever roles they are assigned."
+      prompt={initial ? undefined : "Choose a role"}
       initial={initial}
       options={offered.map((role) => [role, capitalise(role)])}
       onChange={onChange}

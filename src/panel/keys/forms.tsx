@@ -1,10 +1,10 @@
-import { useState } from "preact/hooks";
 import type { IssuedKey, Key } from "../../client/index.ts";
-import { isAdminRole, SCOPES } from "../../rules/roles.ts";
+import { SCOPES } from "../../rules/roles.ts";
 import { useSession } from "../session.ts";
 import { type Dialogs, FormDialog } from "../ui/dialog.tsx";
-import { Checkbox, Group, Input, Select } from "../ui/fields.tsx";
+import { Input, Select } from "../ui/fields.tsx";
 import type { Entries } from "../ui/form.tsx";
+import { PlatformAccess, PublicAccess } from "./access.tsx";
 import { Issued } from "./issued.tsx";
 import {
   type Catalogue,
@@ -29,37 +29,6 @@ export type KeyProps = Props & { of: Key };
 
 const showIssued = ({ catalogue, dialogs }: Props, message: string, issued: IssuedKey) =>
   dialogs.finish(message, <Issued issued={issued} entity={sampleEntity(issued, catalogue)} onClose={dialogs.close} />);
-
-function PublicAccess({ roles }: Catalogue) {
-  const bindable = roles.filter(({ name }) => !isAdminRole(name)).reverse();
-  return (
-    <>
-      <Select
-        label="Role"
-        name="roleId"
-        hint="Decides which entities and fields the key sees."
-        options={bindable.map(({ id, name }) => [id, name])}
-      />
-      <Group legend="Scopes">
-        <div class="pair">
-          <Checkbox label="Read records" name="scopes" value="records:read" initial />
-          <Checkbox label="Read channels" name="scopes" value="channels:read" />
-        </div>
-      </Group>
-    </>
-  );
-}
-
-function PlatformAccess({ apis }: Catalogue) {
-  const [apiId, setApiId] = useState(apis[0]?.id);
-  const roles = apis.find(({ id }) => id === apiId)?.roles ?? [];
-  return (
-    <div class="pair">
-      <Select label="Platform API" name="apiId" options={apis.map(({ id, name }) => [id, name])} onChange={setApiId} />
-      <Select key={apiId} label="Role" name="role" options={roles.map((role) => [role, role])} />
-    </div>
-  );
-}
 
 export function CreateKey(props: Props) {
   const { api } = useSession();
@@ -152,7 +121,12 @@ export function RotateKey(props: KeyProps) {
   return (
     <FormDialog title={`Rotate ${nameOf(key)}`} submit="Rotate key" onClose={dialogs.close} onSubmit={rotate}>
       <p>The key gets a new secret. Its settings, its quota and its expiry stay as they are.</p>
-      <Select label="The old secret stops working" name="grace" options={GRACE_PERIODS} />
+      <Select
+        label="The old secret stops working"
+        name="grace"
+        hint={kind === "api" ? "If that is now, the invitations that this key made are revoked too." : undefined}
+        options={GRACE_PERIODS}
+      />
     </FormDialog>
   );
 }

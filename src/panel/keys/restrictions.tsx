@@ -4,12 +4,14 @@ import { splitList } from "../format.ts";
 import { Input, Origins } from "../ui/fields.tsx";
 import type { Entries } from "../ui/form.tsx";
 import { Notice } from "../ui/states.tsx";
+import { AnyOriginWarning } from "./any-origin.tsx";
 import type { Kind } from "./kinds.ts";
 import { type Limits, warningAbout } from "./limits.ts";
 
 export function Restrictions({ kind, of, isSuggested }: { kind: Kind; of: Partial<Key>; isSuggested?: boolean }) {
   const isPublic = kind === "public";
   const [limits, setLimits] = useState<Limits>(of);
+  const [origins, setOrigins] = useState(of.allowedOrigins ?? []);
   const warning = warningAbout(limits);
   const limit = (name: keyof Limits, required = false) =>
     ({
@@ -24,7 +26,12 @@ export function Restrictions({ kind, of, isSuggested }: { kind: Kind; of: Partia
 
   return (
     <>
-      <Origins initial={of.allowedOrigins} hint="If empty, the tenant's list applies." />
+      <Origins
+        initial={of.allowedOrigins}
+        hint="If empty, the tenant's list applies."
+        onInput={(text) => setOrigins(splitList(text))}
+      />
+      {isPublic && origins.length === 0 && <AnyOriginWarning />}
       {isSuggested && <p class="muted">The values below are suggestions for a small shop's catalogue.</p>}
       <div class="pair">
         <Input label="Requests a minute" max={1e6} {...limit("rateLimitPerMin", isPublic)} />

@@ -1,22 +1,25 @@
 import { useState } from "preact/hooks";
-import type { Client } from "../../client/index.ts";
 import { RecentRefusals } from "../activity/refusal-table.tsx";
 import { DELAY } from "../activity/words.ts";
 import { useResource } from "../hooks.ts";
 import { KINDS, type Kind, loadCatalogue } from "../keys/kinds.ts";
-import { useSession } from "../session.ts";
+import { type Session, useSession } from "../session.ts";
+import { loadSettings } from "../settings.ts";
 import { Page, RefreshButton } from "../ui/page.tsx";
 import { Loaded } from "../ui/states.tsx";
 import { Attention } from "./attention.tsx";
 import { findConcerns } from "./concerns.ts";
 import { FirstSteps } from "./first-steps.tsx";
+import { RegistrationWarnings } from "./registration.tsx";
 import { Busiest, Traffic } from "./traffic.tsx";
 
 /** The panel's own requests are traffic too, so a little of it does not show that a tenant is in use. */
 const REQUESTS_OF_A_TENANT_IN_USE = 1000;
 
-async function loadOverview(api: Client) {
-  const [activity, catalogues] = await Promise.all([
+async function loadOverview(session: Session) {
+  const { api } = session;
+  const [{ warnings }, activity, catalogues] = await Promise.all([
+    loadSettings(session),
     api.call("GET /api/activity"),
     Promise.all(
       (Object.keys(KINDS) as Kind[]).map(async (family) => ({ family, ...(await loadCatalogue(api, family)) })),
@@ -25,6 +28,7 @@ async function loadOverview(api: Client) {
   const keys = catalogues.flatMap(({ family, keys }) => keys.map((key) => ({ ...key, family })));
   const passed = activity.days.reduce((sum, day) => sum + day.passed, 0);
   return {
+    warnings,
     activity,
     concerns: await findConcerns(api, keys, activity),
     // A tenant starts with an API key.
@@ -34,8 +38,8 @@ async function loadOverview(api: Client) {
 }
 
 export function Overview() {
-  const { api } = useSession();
-  const overview = useResource(() => loadOverview(api));
+  const session = useSession();
+  const overview = useResource(() => loadOverview(session));
   const [round, setRound] = useState(0);
 
   function refresh() {
@@ -50,8 +54,9 @@ export function Overview() {
       actions={<RefreshButton onClick={refresh} />}
     >
       <Loaded resource={overview}>
-        {({ activity, concerns, isNew, hasRole }) => (
+        {({ warnings, activity, concerns, isNew, hasRole }) => (
           <>
+            {warnings.length > 0 && <RegistrationWarnings warnings={warnings} />}
             {isNew && <FirstSteps hasRole={hasRole} />}
             <Traffic activity={activity} />
             <Attention {...concerns} />

@@ -50,7 +50,13 @@ export const Input = ({ label, name, hint, initial, type, onInput, ...attributes
   </Field>
 );
 
-export const Origins = ({ initial = [], hint }: { initial?: string[]; hint: string }) => (
+interface OriginsProps {
+  initial?: string[];
+  hint: string;
+  onInput?(text: string): void;
+}
+
+export const Origins = ({ initial = [], hint, onInput }: OriginsProps) => (
   <Field label="Allowed origins" name="allowedOrigins" hint={`One per line. ${hint}`}>
     {(wiring) => (
       <textarea
@@ -58,6 +64,7 @@ export const Origins = ({ initial = [], hint }: { initial?: string[]; hint: stri
         spellcheck={false}
         placeholder={"https://shop.example.com\nhttps://*.example.com"}
         defaultValue={initial.join("\n")}
+        onInput={(event) => onInput?.(event.currentTarget.value)}
         {...wiring}
       />
     )}
@@ -67,13 +74,16 @@ export const Origins = ({ initial = [], hint }: { initial?: string[]; hint: stri
 interface SelectProps extends Labelled {
   options: [value: string, text: string][];
   initial?: string;
+  /** Shown while nothing is chosen, and the form cannot be sent until something is. */
+  prompt?: string;
   onChange?(value: string): void;
 }
 
-export const Select = ({ options, initial, onChange, ...labelled }: SelectProps) => (
+export const Select = ({ options, initial, prompt, onChange, ...labelled }: SelectProps) => (
   <Field {...labelled}>
     {(wiring) => (
-      <select {...wiring} onChange={(event) => onChange?.(event.currentTarget.value)}>
+      <select {...wiring} required={Boolean(prompt)} onChange={(event) => onChange?.(event.currentTarget.value)}>
+        {prompt && <option value="">{prompt}</option>}
         {options.map(([value, text]) => (
           <option key={value} value={value} selected={value === initial}>
             {text}
