@@ -66,6 +66,17 @@ test("a link for anybody asks for an email and makes a member; a revoked or cut-
   expect((await ok(login)).user.role).toBe("member");
 });
 
+test("an invitation whose maker is gone is listed as revoked, with the reason", async () => {
+  const maker = await ok(admin.post("/api/auth/api-keys", { label: "Onboarding" }));
+  await ok(admin.as(maker.key).post("/api/invitations", { email: "orphan@example.com" }));
+  await ok(admin.delete(`/api/auth/api-keys/${maker.id}`));
+  const page = await openPanel(demo.apiKey);
+  await follow(page, "Invitations");
+  expect(await page.getByRole("row", { name: "orphan@example.com" }).textContent()).toContain("Revoked");
+  await see(page, "whoever made it cannot grant its role");
+  await look(page, "invitations-unbacked");
+});
+
 test("a role's description is edited, and shown as text", async () => {
   const page = await openPanel(demo.apiKey);
   await follow(page, "Roles");

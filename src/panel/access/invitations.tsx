@@ -96,7 +96,7 @@ export function Invitations() {
       {invitations.data?.some(({ status }) => status === "revoked") && (
         <p class="muted">
           An invitation also shows as revoked while whoever made it cannot grant its role. It ends for good when their
-          password or key is replaced, or when another for the same email is accepted.
+          password is reset or their key is rotated without grace, or when another for the same email is accepted.
         </p>
       )}
       {dialogs.dialog}
