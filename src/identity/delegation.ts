@@ -4,6 +4,8 @@ import { type Grants, unite } from "../rules/grants.ts";
 import { firstOverreachingRule } from "../rules/new-rules.ts";
 import type { Permissions } from "../rules/permissions.ts";
 import { isAdminRole, type SystemRole } from "../rules/roles.ts";
+import type { Sql } from "../runtime/db/sql.ts";
+import { exists, overtaken, type Precondition } from "./commit.ts";
 import type { Principal } from "./principal.ts";
 
 // Nobody grants what they do not hold, or edits somebody who holds more.
@@ -24,6 +26,19 @@ export function assertMayHandOn(principal: Principal, grants: Grants, before?: G
 /** The same for permissions as they are written, whoever will get them. */
 export const assertMayGrant = (principal: Principal, permissions: Permissions, before?: Permissions): void =>
   assertMayHandOn(principal, unite([permissions]), before && unite([before]));
+
+/**
+ * A rule that the caller may keep but not write must still be there at the commit, which `asItWasRead` tells.
+ * Otherwise they could remove it, change its variables, and have a slower request bring it back.
+ */
+export const keptRulesRemain = (
+  principal: Principal,
+  permissions: Permissions | undefined,
+  asItWasRead: Sql,
+): Precondition | undefined =>
+  permissions && firstOverreachingRule(principal.grants, unite([permissions]))
+    ? exists(asItWasRead, overtaken())
+    : undefined;
 
 export function assertRanksWith(principal: Principal, role: SystemRole): void {
   if (role === "owner" && principal.role !== "owner") throw forbidden("Only an owner manages owners.");

@@ -8,16 +8,19 @@ export const heldVerbatim = (own: Access, wanted: RuledGrant): RuledGrant[] =>
   isPersonal(wanted.rule) ? [] : ruledGrantsOf(own).filter((held) => sameRule(held, wanted));
 
 /** A reader sees the fields of all matching grants together, but a write must be allowed by a single one. */
-function policiesUnder(own: Access, wanted: RuledGrant, action: Action): FieldPolicy[] {
-  const same = heldVerbatim(own, wanted).map(({ fields }) => fields);
+export function policiesOf(grants: RuledGrant[], action: Action, everyRow: FieldPolicy = []): FieldPolicy[] {
+  const rules = grants.map(({ fields }) => fields);
   const isWrite = action === "create" || action === "update";
-  return isWrite ? [own.everyRow, ...same.map((fields) => [fields])] : [[...own.everyRow, ...same]];
+  return isWrite ? [everyRow, ...rules.map((rule) => [rule])] : [[...everyRow, ...rules]];
 }
 
 function partUncovered(own: Access, wanted: Access, action: Action): string | undefined {
   const demands = [
     ...wanted.everyRow.map((fields) => ({ fields, policies: [own.everyRow] })),
-    ...ruledGrantsOf(wanted).map((grant) => ({ fields: grant.fields, policies: policiesUnder(own, grant, action) })),
+    ...ruledGrantsOf(wanted).map((grant) => ({
+      fields: grant.fields,
+      policies: policiesOf(heldVerbatim(own, grant), action, own.everyRow),
+    })),
   ];
   if (demands.some(({ policies }) => policies.flat().length === 0)) return "other rows";
   const isCovered = demands.every(({ policies, fields }) => policies.some((policy) => coversRule(policy, fields)));

@@ -3,7 +3,12 @@ import { ok, statusOf, tally, times } from "../support/http.js";
 import { useGateway } from "../support/suite.js";
 import { PASSWORD, READ_PRODUCTS, USERS, unique } from "../support/workspace.js";
 
-const { gateway, shop } = await useGateway();
+// The second isolate stands for the gateway after its operator token has been replaced.
+const { gateway, shop } = await useGateway({
+  isolates: 2,
+  adjust: (worker, index) =>
+    index ? { ...worker, bindings: { ...worker.bindings, OPERATOR_TOKEN: "replaced".repeat(8) } } : worker,
+});
 const INVITATIONS = "/api/invitations";
 
 const invite = (fields, by = shop.admin) => ok(by.post(INVITATIONS, fields));
@@ -138,6 +143,12 @@ test("invitations outlast a planned rotation, and the operator's work", async ()
   const invitations = [await invite({}, key.caller), await invite({}, gateway.operator.with(shop.guest.headers))];
   await ok(shop.admin.post(`${key.path}/rotate`, { graceSeconds: 60 }));
   for (const invitation of invitations) expect(await statusOf(accept(invitation))).toBe(201);
+});
+
+test("replacing the operator token ends the invitations that were made with it", async () => {
+  const { token } = await invite({}, gateway.operator.with(shop.guest.headers));
+  const previews = gateway.isolates.map((isolate) => ok(gateway.visitor.via(isolate).get(`/auth/invite/${token}`)));
+  expect((await Promise.all(previews)).map(({ valid }) => valid)).toEqual([true, false]);
 });
 
 test("a credential that is being ended leaves no invitation behind", async () => {

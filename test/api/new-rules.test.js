@@ -119,3 +119,70 @@ test("the fields of two write grants under one rule are not handed on as one", a
     await statusOf(newRole(caller, { orders: creating("items") })),
   ]).toEqual([403, 201]);
 });
+
+const paid = (...fields) => ({ actions: ["create"], fields, rowFilter: "status == 'paid'" });
+
+test("a create rule that the giver holds for some fields does not fill in beside others", async () => {
+  const caller = await manager({ orders: [{ actions: ["create"], fields: ["items"] }, paid("note")] });
+  expect([
+    await statusOf(newRole(caller, { orders: paid("items") })),
+    await statusOf(newRole(caller, { orders: paid("note") })),
+  ]).toEqual([403, 201]);
+});
+
+test("joining two of an admin's write grants makes their rule new", async () => {
+  const caller = await manager({ orders: { actions: ["create"], fields: ["items", "note"] } });
+  const role = await shop.role({ orders: [paid("items"), paid("note")] });
+  const edit = (orders) => statusOf(caller.put(`/api/roles/${role.id}`, { permissions: { entities: { orders } } }));
+  expect([await edit(paid("items", "note")), await edit(paid("items"))]).toEqual([403, 200]);
+});
+
+const BOUNDED = { entities: ruled("cost_price > $currentUser.metadata.bound") };
+const NOTHING = { entities: {} };
+
+/** Each sets an admin's rule up, and gives a way to remove it, to send it again as it is, and to see if it is there. */
+const PLACES = {
+  async "a user"(caller) {
+    const path = `${USERS}/${(await shop.account({ permissions: BOUNDED })).id}`;
+    return {
+      remove: () => caller.patch(path, { permissions: NOTHING, metadata: { bound: 11 } }),
+      resend: () => caller.patch(path, { permissions: BOUNDED }),
+      isThere: async () => "products" in (await ok(caller.get(path))).permissions.entities,
+    };
+  },
+  async "a role"(caller) {
+    const path = `/api/roles/${(await shop.role(BOUNDED.entities)).id}`;
+    return {
+      remove: () => caller.put(path, { permissions: NOTHING }),
+      resend: () => caller.put(path, { permissions: BOUNDED }),
+      isThere: async () => "products" in (await ok(caller.get(path))).permissions.entities,
+    };
+  },
+  async "an assignment"(caller) {
+    const [user, role] = [await shop.account(), await shop.role(BOUNDED.entities)];
+    const path = `/api/roles/users/${user.id}/roles`;
+    await ok(shop.admin.post(path, { roleId: role.id }));
+    return {
+      remove: () => caller.delete(`${path}/${role.id}`),
+      resend: () => caller.post(path, { roleId: role.id }),
+      isThere: async () => (await ok(caller.get(`${USERS}/${user.id}`))).roles.length > 0,
+    };
+  },
+  async "the defaults"(caller) {
+    await shop.settings({ defaultPermissions: { viewer: BOUNDED } });
+    return {
+      remove: () => settingsBy(caller, { defaultPermissions: {} }),
+      resend: () => settingsBy(caller, { defaultPermissions: { viewer: BOUNDED } }),
+      isThere: async () => "viewer" in (await shop.settings({})).defaultPermissions,
+    };
+  },
+};
+
+// Its variables can be changed while a rule is away, so bringing it back would allow a search for the hidden value.
+test.each(Object.entries(PLACES))("a parallel edit does not bring an admin's rule back to %s", async (_, setUp) => {
+  const caller = await manager(HIDE_COST);
+  const { remove, resend, isThere } = await setUp(caller);
+  await ok(resend());
+  await Promise.all([resend(), ok(remove()), resend(), resend()]);
+  expect(await isThere()).toBe(false);
+});

@@ -9,7 +9,7 @@ import { deletedView, line } from "../../runtime/http/fields.ts";
 import { timestamp } from "../../runtime/time.ts";
 import { keyIsActive } from "../active-keys.ts";
 import { absent, commit, exists } from "../commit.ts";
-import { assertHolds, assertMayGrant } from "../delegation.ts";
+import { assertHolds, assertMayGrant, keptRulesRemain } from "../delegation.ts";
 import { permissions } from "../permission-schemas.ts";
 import type { Scope } from "../principal.ts";
 import { route } from "../route.ts";
@@ -100,6 +100,11 @@ export const roleRoutes = [
         details: body,
         requires: [
           exists(roleById(scope, id), notFound("role")),
+          keptRulesRemain(
+            scope.principal,
+            body.permissions,
+            sql`${roleById(scope, id)} AND permissions = ${permissions}`,
+          ),
           nameIsFree(scope, id, body.name),
           hasFlag ? notForNewcomers(scope, id) : undefined,
         ],

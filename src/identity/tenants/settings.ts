@@ -10,7 +10,7 @@ import { sql, update } from "../../runtime/db/sql.ts";
 import { found } from "../../runtime/http/errors.ts";
 import { uuid } from "../../runtime/http/fields.ts";
 import { commit } from "../commit.ts";
-import { assertHolds, assertMayGrant } from "../delegation.ts";
+import { assertHolds, assertMayGrant, keptRulesRemain } from "../delegation.ts";
 import { INITIAL_SETTINGS } from "../directory.ts";
 import { perMinute } from "../keys/issue.ts";
 import { entitiesOrEvery } from "../permission-schemas.ts";
@@ -95,8 +95,14 @@ export const settingsRoutes = [
     output: settingsView,
     async handle(scope, { body: { warnings: _, ...body } }) {
       checkChanges(scope, body);
-      const requires = await checkRegistration(scope, body);
-      const { id } = scope.tenant;
+      const { id, accessVersion } = scope.tenant;
+      const unchanged = sql`SELECT 1 FROM tenants WHERE id = ${id} AND access_version = ${accessVersion}`;
+      const requires = [
+        ...(await checkRegistration(scope, body)),
+        ...Object.values(body.defaultPermissions ?? {}).map((each) =>
+          keptRulesRemain(scope.principal, each, unchanged),
+        ),
+      ];
       const { allowedOrigins, ...named } = body;
       const origins = await stageAllowlist(scope.call, allowedOrigins);
       const settings = Object.entries(named).reduce(

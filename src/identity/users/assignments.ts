@@ -6,7 +6,7 @@ import { sql } from "../../runtime/db/sql.ts";
 import { notFound } from "../../runtime/http/errors.ts";
 import { uuid } from "../../runtime/http/fields.ts";
 import { commit, exists } from "../commit.ts";
-import { assertMayGrant, assertRanksWith } from "../delegation.ts";
+import { assertMayGrant, assertRanksWith, keptRulesRemain } from "../delegation.ts";
 import { heldPermissions } from "../permission-schemas.ts";
 import type { Scope } from "../principal.ts";
 import { findRole, roleById } from "../roles/rows.ts";
@@ -24,11 +24,16 @@ async function checkAssignment(scope: Scope, userId: string, roleId: string, isG
     assertRanksWith(scope.principal, role.name as SystemRole);
     throw invalid("roleId", "is a system role: set the user's `role` with PATCH /api/auth/tenant/users/:id");
   }
+  const assignment = sql`SELECT 1 FROM user_roles WHERE user_id = ${userId} AND role_id = ${roleId}`;
   return {
     targetId: userId,
     onlyUser: userId,
     details: { roleId, name: role.name },
-    requires: [...stillHolds, exists(roleById(scope, roleId), notFound("role"))],
+    requires: [
+      ...stillHolds,
+      exists(roleById(scope, roleId), notFound("role")),
+      isGiven ? keptRulesRemain(scope.principal, role.permissions, assignment) : undefined,
+    ],
   };
 }
 

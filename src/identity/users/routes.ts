@@ -3,7 +3,7 @@ import { pageQuery, readPage } from "../../runtime/db/paging.ts";
 import { sql, update } from "../../runtime/db/sql.ts";
 import { deletedView } from "../../runtime/http/fields.ts";
 import { commit } from "../commit.ts";
-import { assertMayGrant } from "../delegation.ts";
+import { assertMayGrant, keptRulesRemain } from "../delegation.ts";
 import { revokeInvitationsBy, revokeInvitationsTo } from "../pending-invitations.ts";
 import type { Scope } from "../principal.ts";
 import { type Route, route } from "../route.ts";
@@ -41,6 +41,11 @@ const updateUser = route({
       details: { changed: Object.keys(body), email, role, permissions, isActive },
       requires: [
         ...stillHolds,
+        keptRulesRemain(
+          scope.principal,
+          permissions,
+          sql`${userById(scope, id)} AND permissions = ${user.permissions}`,
+        ),
         newEmail ? emailIsFree(scope, id, newEmail) : undefined,
         endsAsNoOwner ? anOwnerRemains(scope, user) : undefined,
       ],
