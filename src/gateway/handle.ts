@@ -10,6 +10,7 @@ import { manage } from "./management.ts";
 import { checkOrigin } from "./origin.ts";
 import { answerPreflight } from "./preflight.ts";
 import { charge } from "./rate-limit.ts";
+import { checkRecordSize } from "./record-size.ts";
 import { addResponseHeaders } from "./response-headers.ts";
 import { serve } from "./serve.ts";
 import { authorise } from "./store-request.ts";
@@ -25,6 +26,7 @@ async function passThrough(call: Call, target: Target, trace: Trace): Promise<Re
     await checkOrigin(call, principal, tenant, early.guess);
     const request = await authorise(call, principal, target);
     const scope = { call, principal, tenant };
+    checkRecordSize(scope, request);
     await charge(scope, request, trace, early);
     return await (early.claimRead(scope, request) ?? serve(scope, request));
   } finally {

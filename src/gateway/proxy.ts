@@ -1,10 +1,12 @@
 import type { Scope } from "../identity/principal.ts";
 import { ApiError } from "../rules/errors.ts";
+import { usesShippedStore } from "../runtime/http/call.ts";
 import { badGateway, StoreError } from "../runtime/http/errors.ts";
 import { isRead } from "../runtime/http/methods.ts";
 import { within } from "../runtime/time.ts";
 import { formatPolicy, POLICY_HEADER } from "../stores/policy-header.ts";
 import { ROW_FILTER_HEADER } from "../stores/row-filter.ts";
+import { askShippedStore } from "./shipped-store.ts";
 import { screenAnswer } from "./store-answer.ts";
 import { storeAddress } from "./store-headers.ts";
 import type { StoreRequest } from "./store-request.ts";
@@ -45,12 +47,18 @@ function headersFor(
 /** When a kept-alive connection drops, the runtime repeats a PUT or DELETE that has no body, but not one with a stream. */
 const unrepeatableEmptyBody = () => new ReadableStream({ start: (controller) => controller.close() });
 
-function send(scope: Scope, request: StoreRequest): Promise<Response> {
+function send(
+  scope: Scope,
+  request: StoreRequest,
+  prefix = "",
+  extraHeaders?: Record<string, string>,
+): Promise<Response> {
   const { env, config } = scope.call;
   const { method, pathAndQuery, body } = request;
-  const url = storeAddress(scope.call) + pathAndQuery;
+  const url = storeAddress(scope.call) + prefix + pathAndQuery;
+  const headers = { ...headersFor(scope, request), ...extraHeaders };
   // A followed redirect would carry the identity headers to wherever it points.
-  const init: RequestInit = { method, headers: headersFor(scope, request), body, redirect: "manual" };
+  const init: RequestInit = { method, headers, body, redirect: "manual" };
   if (config.RECORD_STORE_URL && !env.RECORD_STORE) {
     if (!isRead(method) && !body?.length) init.body = unrepeatableEmptyBody();
     return fetch(url, { ...init, cache: "no-store" });
@@ -61,7 +69,10 @@ function send(scope: Scope, request: StoreRequest): Promise<Response> {
 
 async function exchange(scope: Scope, request: StoreRequest): Promise<Response> {
   try {
-    return await screenAnswer(await send(scope, request), request, scope);
+    const answer = usesShippedStore(scope.call)
+      ? askShippedStore(scope, request, (prefix, headers) => send(scope, request, prefix, headers))
+      : send(scope, request);
+    return await screenAnswer(await answer, request, scope);
   } catch (cause) {
     throw cause instanceof ApiError ? cause : badGateway("could not be reached, or broke off", cause);
   }

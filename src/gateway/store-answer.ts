@@ -11,6 +11,7 @@ import { POLICY_APPLIED_HEADER } from "../stores/policy-header.ts";
 import { ROW_FILTER_APPLIED_HEADER } from "../stores/row-filter.ts";
 import { streamed } from "./store-headers.ts";
 import type { StoreRequest } from "./store-request.ts";
+import { writtenRowCheck } from "./written-row.ts";
 
 const MAX_FILTERED_BYTES = 8 * 1024 * 1024;
 
@@ -22,6 +23,11 @@ function readAnswer(answer: Response): Promise<Uint8Array | undefined> {
   return size && Number(size) <= MAX_FILTERED_BYTES ? answer.bytes() : readUpTo(answer.body, MAX_FILTERED_BYTES);
 }
 
+const outsideTheRule = (method: string) =>
+  isRead(method)
+    ? badGateway("sent a record outside the row rule")
+    : badGateway("made the write, but the record is now outside the row rule", "the store wrote outside the row rule");
+
 /** The store's other headers stay behind: a length, a tag or a link can each tell about what was removed. */
 async function rewritten(answer: Response, method: string, rewrite: (text: string) => string): Promise<Response> {
   const { status } = answer;
@@ -30,8 +36,12 @@ async function rewritten(answer: Response, method: string, rewrite: (text: strin
   const headers = { "Content-Type": JSON_TYPE, ...waiting };
 
   const bytes = await readAnswer(answer);
-  if (!bytes)
-    throw badGateway("sent more than the limit of 8 MiB for an answer that is filtered: ask for fewer records");
+  if (!bytes) {
+    answer.body?.cancel().catch(() => {});
+    throw badGateway(
+      "sent more than the limit of 8 MiB for an answer that is filtered: ask for fewer records, or by offset instead of page",
+    );
+  }
   const isBusy = status === 429 || status === 503;
   if (bytes.length === 0 && !isBusy && !(method === "GET" && status === 200))
     return new Response(null, { status, headers });
@@ -42,7 +52,7 @@ async function rewritten(answer: Response, method: string, rewrite: (text: strin
       const code = status === 429 ? "RATE_LIMITED" : "UNAVAILABLE";
       throw new StoreError(code, "The record store is busy. Try again shortly.", { headers: waiting });
     }
-    if (error instanceof RowOutsideRules) throw badGateway("sent a record outside the row rule");
+    if (error instanceof RowOutsideRules) throw outsideTheRule(method);
     // A parser's message quotes the text, hidden values and all, so only its name is logged.
     throw badGateway("sent an answer that is not the JSON expected", `unreadable answer: ${(error as Error).name}`);
   }
@@ -89,7 +99,10 @@ export function screenAnswer(
     throw badGateway("did not confirm that it applied the row rule");
   }
 
-  if (rowCheck) return rewritten(answer, method, (text) => checkRows(text, shapeOf(answer, request), rowCheck));
+  if (rowCheck) {
+    const check = isRead(method) ? rowCheck : writtenRowCheck(request, rowCheck);
+    return rewritten(answer, method, (text) => checkRows(text, shapeOf(answer, request), check));
+  }
   if (hiding)
     return rewritten(answer, method, (text) => hideFields(text, hiding, target.shape === "list" && isRead(method)));
   if (target.area === "entities" && target.shape === "index" && isRead(method) && answer.ok) {

@@ -1,7 +1,7 @@
 import { type FieldPolicy, shows } from "./field-policy.ts";
 import { pruneJson, type View } from "./prune-json.ts";
 
-export const PAGING = ["total", "page", "limit", "totalPages", "offset"];
+export const PAGING = ["total", "page", "limit", "totalPages", "offset", "nextOffset"];
 export const ERROR = ["code", "message", "requestId"];
 
 /** The fields of a record, or of something inside one. Going down, the rules that hide the way there drop out. */

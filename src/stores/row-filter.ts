@@ -33,9 +33,13 @@ export class RowFilter {
     if (header !== null) this.rules = parseExact(header).anyOf as Condition[];
   }
 
+  reaches(row: unknown): boolean {
+    return !this.rules || matches({ op: "or", of: this.rules }, row);
+  }
+
   /** Refuses a row outside the rules exactly as one that does not exist. */
   assertReaches(stored: string): void {
-    if (this.rules && !matches({ op: "or", of: this.rules }, parseExact(stored))) throw notFound("record");
+    if (this.rules && !this.reaches(parseExact(stored))) throw notFound("record");
   }
 
   /** One rule must match the row as it will be stored, and as it was if it is not new. */

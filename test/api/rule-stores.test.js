@@ -42,7 +42,7 @@ test("a store that is not known to apply rules gets no such request, and it cost
 
 test("the store gets the rules with their variables filled in, the filled-in body, and no forged header", async () => {
   const { caller, id } = await shop.user({ permissions: { entities: SHOPPER } });
-  store.answer = json({ success: true, data: { id: "1", customerId: id } }, 201, APPLIED);
+  store.answer = json({ success: true, data: { id: "1", customerId: id, status: "new" } }, 201, APPLIED);
   const answer = await caller.with({ "X-Fyso-Row-Filter": "forged", "If-Match": "*" }).post(ORDERS, { items: [] });
   expect([answer.status, answer.headers["x-fyso-row-filter-applied"]]).toEqual([201, undefined]);
   const [{ headers, body }] = store.requests;
@@ -92,4 +92,41 @@ test("a long number is not rounded into the rule", async () => {
   });
   store.answer = json('{"success":true,"data":{"account": 9007199254740993}}', 200, APPLIED);
   expect(await refusalOf(caller.get(`${PRODUCTS}/1`))).toBe("502 BAD_GATEWAY");
+});
+
+test.each([
+  ["POST", PRODUCTS],
+  ["PATCH", `${PRODUCTS}/1`],
+])("a %s that the store rounds out of the write rule is a 502, with its cause in the log", async (method, path) => {
+  const products = [{ actions: ["read"] }, { actions: ["create", "update"], rowFilter: "price < 10" }];
+  const { caller } = await shop.user({ permissions: { entities: { products } } });
+  store.answer = json({ success: true, data: { id: "1", price: 9.99 } }, 201, APPLIED);
+  expect(await ok(caller.send(method, path, { price: 9.99 }))).toEqual({ id: "1", price: 9.99 });
+
+  store.answer = json({ success: true, data: { id: "1", price: 10 } }, 201, APPLIED);
+  const { status, error, data } = await caller.send(method, path, { price: 9.999 });
+  expect([status, data, error.message]).toEqual([502, undefined, expect.stringContaining("made the write")]);
+  await expect.poll(() => gateway.logs.find((line) => line.includes(error.requestId))).toContain("wrote outside");
+});
+
+test("a deleted record that the store sends back is shown only as far as the caller may read it", async () => {
+  const products = [PUBLISHED.products, { actions: ["delete"], rowFilter: "name != null" }];
+  const { caller } = await shop.user({ permissions: { entities: { products } } });
+  store.answer = json({ success: true, data: { ...DRAFT, deleted: true } }, 200, APPLIED);
+  expect(await ok(caller.delete(`${PRODUCTS}/2`))).toEqual({ id: "2" });
+});
+
+test("under maxRecordBytes an outside store gets no larger body, and nothing beyond the contract", async () => {
+  await shop.settings({ maxRecordBytes: 2000 });
+  const { caller } = await shop.platformKey({ products: { actions: ["update"], rowFilter: "published == true" } });
+  store.answer = json({ success: true, data: MUG }, 200, APPLIED);
+  expect(await refusalOf(caller.patch(`${PRODUCTS}/1`, { name: "x".repeat(2000) }))).toBe("413 PAYLOAD_TOO_LARGE");
+  await ok(caller.patch(`${PRODUCTS}/1`, { name: "Mug" }));
+  const [{ url, headers }, ...others] = store.requests;
+  expect([url, others]).toEqual([`/v1${PRODUCTS}/1`, []]);
+  expect(
+    Object.keys(headers)
+      .filter((name) => name.startsWith("x-fyso-"))
+      .sort(),
+  ).toEqual(["x-fyso-field-policy", "x-fyso-principal", "x-fyso-row-filter"]);
 });

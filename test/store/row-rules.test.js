@@ -183,3 +183,14 @@ test("the rules of many roles work together up to a stated limit, and are refuse
     error: { message: expect.stringContaining("200 comparisons") },
   });
 });
+
+test.each([
+  [["read", "delete"], { deleted: true }],
+  [["delete"], {}],
+])("with %j, a DELETE under a rule is answered as without one", async (actions, more) => {
+  for (const rule of [{}, { rowFilter: "name == 'Mug'" }]) {
+    const { id } = await shop.record({ name: "Mug" });
+    const { caller } = await shop.platformKey({ products: { actions, ...rule } });
+    expect(await ok(caller.delete(`${PRODUCTS}/${id}`))).toEqual({ id, ...more });
+  }
+});

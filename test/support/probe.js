@@ -61,6 +61,24 @@ export class EmbeddedStore extends RealStore {
     return { rowsWritten, bytes: sql.databaseSize };
   }
 
+  /** The rows read since the last call, and the most subqueries that a statement had. */
+  reads() {
+    const { sql } = this.ctx.storage;
+    const seen = this.seen ?? [];
+    const exec = Object.getPrototypeOf(sql).exec.bind(sql);
+    this.seen = [];
+    sql.exec = (text, ...params) => this.seen[this.seen.push({ text, cursor: exec(text, ...params) }) - 1].cursor;
+    return {
+      rowsRead: seen.reduce((sum, { cursor }) => sum + cursor.rowsRead, 0),
+      subqueries: Math.max(0, ...seen.map(({ text }) => text.split("FROM entries").length - 1)),
+    };
+  }
+
+  /** Needs the compatibility flag `experimental`. */
+  limitPages(count) {
+    this.ctx.storage.sql.setMaxPageCountForTest(count);
+  }
+
   query(text) {
     return this.ctx.storage.sql.exec(text).toArray();
   }

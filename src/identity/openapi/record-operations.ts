@@ -14,14 +14,24 @@ const record = z
   .meta({ id: "Record" });
 
 const list = z
-  .object({ items: z.array(record), total: z.int(), page: z.int(), limit: z.int(), totalPages: z.int() })
+  .object({
+    items: z.array(record),
+    total: z.int(),
+    page: z.int(),
+    limit: z.int(),
+    totalPages: z.int(),
+    nextOffset: z.int().optional().describe("Only if the list was cut short at 4 MB: the offset to go on from"),
+  })
   .meta({ id: "RecordList" });
 
 const names = z.array(z.object({ name: z.string() }));
 
 const listQuery = z
   .object({
-    page: z.int().min(1),
+    page: z
+      .int()
+      .min(1)
+      .describe("With it, a list is never cut short. Without it, one stops at 4 MB and gives nextOffset"),
     offset: z.int().min(0).describe("Wins over page"),
     limit: z.int().min(1).describe("Default 20; over 100 means 100"),
     sort: z.string().describe("A field's name"),

@@ -8,6 +8,8 @@ import { failure, rawSuccess, success } from "../../runtime/http/envelope.ts";
 import { found, methodNotAllowed, notFound } from "../../runtime/http/errors.ts";
 import { recordFields } from "../../runtime/http/json.ts";
 import { POLICY_APPLIED_HEADER, POLICY_HEADER, parsePolicy } from "../policy-header.ts";
+import { RECORD_LIMIT_HEADER } from "../record-limit.ts";
+import { REVISION, REVISION_HEADER, revisionIn, SINCE, withoutPrefix } from "../revision.ts";
 import { ROW_FILTER_APPLIED_HEADER, ROW_FILTER_HEADER, RowFilter } from "../row-filter.ts";
 import { areaOf, parseTarget, type Target } from "../target.ts";
 import type { Database } from "./database.ts";
@@ -37,7 +39,8 @@ function bulkHandlers(database: Database, target: Target, parameters: URLSearchP
 
 function handlersFor(database: Database, { url, headers }: Request, body: Uint8Array): Handlers {
   const { pathname, searchParams } = new URL(url);
-  const target = parseTarget(found(areaOf(pathname), "path"), pathname);
+  const path = withoutPrefix(pathname);
+  const target = parseTarget(found(areaOf(path), "path"), path);
   const records = new Records(database, target, new RowFilter(headers.get(ROW_FILTER_HEADER)));
   const giving =
     (data: () => Promise<string>, status = 200) =>
@@ -49,16 +52,17 @@ function handlersFor(database: Database, { url, headers }: Request, body: Uint8A
     const query = parseListQuery(searchParams);
     assertMeant(query, searchParams);
     const policy = headers.get(POLICY_HEADER);
-    return records.list(query, policy ? parsePolicy(policy) : EVERY_FIELD);
+    return records.list(query, policy ? parsePolicy(policy) : EVERY_FIELD, revisionIn(headers) >= SINCE.shortLists);
   }
 
   switch (target.shape) {
     case "index":
       return reading(async () => success(await database.reading(async () => database.names(target.area))));
     case "list":
-      return { ...reading(giving(list)), POST: giving(() => records.create(fields()), 201) };
+      return { ...reading(list), POST: giving(() => records.create(fields()), 201) };
     case "item": {
-      const update = giving(() => records.update(fields()));
+      const limit = headers.get(RECORD_LIMIT_HEADER);
+      const update = giving(() => records.update(fields(), limit === null ? undefined : Number(limit)));
       return {
         ...reading(giving(() => records.read())),
         PUT: update,
@@ -72,8 +76,7 @@ function handlersFor(database: Database, { url, headers }: Request, body: Uint8A
   }
 }
 
-/** The store contract over any database. Refusals are answered; a failure of the database is thrown. */
-export async function answerFrom(database: Database, request: Request): Promise<Response> {
+async function answerOrRefusal(database: Database, request: Request): Promise<Response> {
   const { method, headers } = request;
   const body = request.body ? await request.bytes() : new Uint8Array();
   try {
@@ -88,4 +91,11 @@ export async function answerFrom(database: Database, request: Request): Promise<
     if (!(error instanceof ApiError)) throw error;
     return failure(error, headers.get("X-Request-Id") ?? "");
   }
+}
+
+/** The store contract over any database. Refusals are answered; a failure of the database is thrown. */
+export async function answerFrom(database: Database, request: Request): Promise<Response> {
+  const response = await answerOrRefusal(database, request);
+  response.headers.set(REVISION_HEADER, String(REVISION));
+  return response;
 }

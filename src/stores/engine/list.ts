@@ -1,7 +1,8 @@
 import { compareText } from "../../rules/order.ts";
 import { leavesIn } from "../../rules/rows/condition.ts";
-import { distinct, mayHaveLongNumber, parseExact, valueAt } from "../../rules/values.ts";
+import { distinct, type JsonObject, mayHaveLongNumber, parseExact, valueAt } from "../../rules/values.ts";
 import { sql } from "../../runtime/db/sql.ts";
+import { firstBatch } from "./batches.ts";
 import type { Collection, Database, StoredRecord } from "./database.ts";
 import { ANY_DEPTH, cut, KINDS, PARTIAL, rankOf } from "./entries.ts";
 import { type Hit, IndexedList, type Order, type Range, tiesDescend } from "./indexed-list.ts";
@@ -9,9 +10,6 @@ import { kinds, type Probe, undecidedBy } from "./probes.ts";
 import { fits, type Question } from "./question.ts";
 import { QuestionSql } from "./question-sql.ts";
 import type { Words } from "./texts.ts";
-
-/** Records are up to 1.9 MB, so only this many are in memory while they are judged. */
-const JUDGED_AT_ONCE = 16;
 
 /** The records that the index cannot speak for: it lacks one of the paths, or has only the start of a long value. */
 async function undecided(
@@ -36,8 +34,15 @@ async function undecided(
   return distinct(found.flat().map(({ record }) => record));
 }
 
+const parsed = (body: string): JsonObject => (mayHaveLongNumber(body) ? parseExact(body) : JSON.parse(body));
+
+/** Whether a record that was found earlier belongs in the list as it is now. */
+export function stillFits({ body }: StoredRecord, parts: Question[]): boolean {
+  return parts.length === 0 || fits({ op: "and", of: parts }, parsed(body));
+}
+
 function judge({ seq, body }: StoredRecord, parts: Question[], order: Order): Hit[] {
-  const record = mayHaveLongNumber(body) ? parseExact(body) : JSON.parse(body);
+  const record = parsed(body);
   if (!parts.every((part) => fits(part, record))) return [];
   const rank = rankOf(valueAt(record, order.path) ?? null);
   return [{ record: seq, rank: rank < KINDS.null ? cut(rank) : null }];
@@ -70,9 +75,10 @@ export async function findPage(
 
   const judged: Hit[] = [];
   for (const stored of unindexed ?? []) judged.push(...judge(stored, parts, order));
-  for (let at = 0; at < except.length; at += JUDGED_AT_ONCE) {
-    for (const stored of await database.bodies(except.slice(at, at + JUDGED_AT_ONCE)))
-      judged.push(...judge(stored, parts, order));
+  for (let rest = except; rest.length > 0; ) {
+    const batch = await firstBatch(database, collection.seq, rest);
+    for (const stored of batch.records) judged.push(...judge(stored, parts, order));
+    rest = batch.rest;
   }
   const { hits, total } = await list.page({ offset: 0, limit: end });
   return {

@@ -1,14 +1,25 @@
+import { leavesIn, type Tree } from "../../rules/rows/condition.ts";
+import { distinct } from "../../rules/values.ts";
 import { join, joinBalanced, Sql, sql } from "../../runtime/db/sql.ts";
 import type { Dialect } from "./database.ts";
 import { KINDS, OWN } from "./entries.ts";
 import type { OneOf, Probe, Span } from "./probes.ts";
 import type { Question } from "./question.ts";
-import { cluesIn } from "./texts.ts";
+import { cluesIn, type Words } from "./texts.ts";
 
 const OPERATORS = { eq: "=", gt: ">", gte: ">=", lt: "<", lte: "<=" };
 
 /** A compound SELECT has at most five terms in an object's SQLite. */
 const MAX_UNION = 5;
+
+/**
+ * In SQLite, each subquery costs more the more of them a statement has. So only a few probes get one each, and more
+ * share one. Those test every entry that any of them reads, which is why the groups stay small too.
+ */
+const MAX_APART = 4;
+const MAX_TOGETHER = 20;
+
+const joined = (op: "and" | "or", parts: Sql[]): Sql => joinBalanced(parts, op === "and" ? "AND" : "OR");
 
 /** Where candidates for an answer come from. An exact source needs no second look at the question that it stands for. */
 export interface Source {
@@ -30,18 +41,33 @@ export class QuestionSql {
   holds(question: Question, record: Sql): Sql {
     if ("words" in question) return this.#dialect.hasWords(record, question);
     if ("tests" in question) {
-      const tests = joinBalanced(
-        question.tests.map((test) => this.#test(test)),
-        "OR",
-      );
       // Not EXISTS, which a planner may turn into a join, and then begin with the wrong side.
-      return sql`(SELECT 1 FROM entries WHERE record = ${record} AND ${this.#at(question)} AND ${tests} LIMIT 1) IS NOT NULL`;
+      return sql`(SELECT 1 FROM entries WHERE record = ${record} AND ${this.#finds(question)} LIMIT 1) IS NOT NULL`;
     }
     if (question.op === "not") return sql`NOT (${this.holds(question.of, record)})`;
-    return joinBalanced(
-      question.of.map((part) => this.holds(part, record)),
-      question.op === "and" ? "AND" : "OR",
+    const { op, of } = question;
+    const leaves = leavesIn<Probe | Words>(question);
+    if (leaves.length > MAX_TOGETHER && of.length > 2) {
+      const halves = [of.slice(0, of.length >> 1), of.slice(of.length >> 1)];
+      return this.holds({ op, of: halves.map((half) => ({ op, of: half })) }, record);
+    }
+    const isForOnePass = leaves.length > MAX_APART && leaves.length <= MAX_TOGETHER;
+    if (isForOnePass && leaves.every((leaf) => "tests" in leaf))
+      return this.#inOnePass(question as Tree<Probe>, record);
+    return joined(
+      op,
+      of.map((part) => this.holds(part, record)),
     );
+  }
+
+  /** Reads the record's entries at these paths once, and counts what each probe finds among them. */
+  #inOnePass(probes: Tree<Probe>, record: Sql): Sql {
+    const verdict = (tree: Tree<Probe>): Sql => {
+      if ("tests" in tree) return sql`count(*) FILTER (WHERE ${this.#finds(tree)}) > 0`;
+      return tree.op === "not" ? sql`NOT (${verdict(tree.of)})` : joined(tree.op, tree.of.map(verdict));
+    };
+    const paths = distinct(leavesIn<Probe>(probes).map(({ path }) => path));
+    return sql`(SELECT ${verdict(probes)} FROM entries WHERE record = ${record} AND path IN (${join(paths)}))`;
   }
 
   /** The records that may meet the question, if an index can list them. */
@@ -75,6 +101,13 @@ export class QuestionSql {
     const parts = question.of.map((part) => this.#selects(part));
     if (question.op === "and") return parts.find(Boolean)?.map(({ records }) => ({ records, isExact: false }));
     return parts.every((part) => part !== undefined) ? parts.flat() : undefined;
+  }
+
+  #finds(probe: Probe): Sql {
+    return sql`${this.#at(probe)} AND ${joined(
+      "or",
+      probe.tests.map((test) => this.#test(test)),
+    )}`;
   }
 
   #at({ path, depths }: Probe): Sql {

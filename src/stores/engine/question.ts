@@ -73,6 +73,21 @@ export function ofComparison(comparison: Comparison): Question {
   return { path, depths: [OWN], tests: ordered(op, comparison.value) };
 }
 
+const alternativesOf = (rule: Condition): Condition[] => (rule.op === "or" ? rule.of.flatMap(alternativesOf) : [rule]);
+
+/** Any of the rules. Their equalities on one field become one list, which is one look at the index. */
+function ofRules(rules: Condition[]): Question {
+  const lists = new Map<string, Scalar[]>();
+  const others: Condition[] = [];
+  for (const rule of rules.flatMap(alternativesOf)) {
+    if (rule.op === "eq" || rule.op === "in")
+      lists.set(rule.field, [...(lists.get(rule.field) ?? []), ...valuesOf(rule)]);
+    else others.push(rule);
+  }
+  const joined = [...lists].map(([field, values]): Condition => ({ op: "in", field, values }));
+  return mapLeaves<Comparison, Probe | Words>({ op: "or", of: [...joined, ...others] }, ofComparison);
+}
+
 /** Two bounds on one field become one stretch of the index, as in a price range. */
 function withRangesJoined(parts: Question[]): Question[] {
   const spanOf = (part: Question) => {
@@ -106,7 +121,7 @@ export function questionsOf(
   const parts = [...matches, ...filters].map(ofFilter);
   const words = wordsIn(search ?? "");
   if (words.length > 0) parts.push({ words, places: placesOf(policy) });
-  if (rules) parts.push(mapLeaves<Comparison, Probe | Words>({ op: "or", of: rules }, ofComparison));
+  if (rules) parts.push(ofRules(rules));
   return withRangesJoined(parts.flatMap(conjunctsOf));
 }
 

@@ -3,10 +3,13 @@ import type { ListQuery } from "../../rules/query/list-query.ts";
 import { type JsonObject, parseExact } from "../../rules/values.ts";
 import { found } from "../../runtime/http/errors.ts";
 import { timestamp } from "../../runtime/time.ts";
+import { assertMayGrow } from "../record-limit.ts";
 import type { RowFilter } from "../row-filter.ts";
 import type { Target } from "../target.ts";
+import { firstBatch } from "./batches.ts";
 import type { Database } from "./database.ts";
-import { findPage } from "./list.ts";
+import { findPage, stillFits } from "./list.ts";
+import { listAnswer, streamedList } from "./list-answer.ts";
 import { questionsOf } from "./question.ts";
 import { prepare } from "./record.ts";
 
@@ -24,24 +27,34 @@ export class Records {
     this.#rows = rows;
   }
 
-  list(query: ListQuery, policy: FieldPolicy): Promise<string> {
+  /** A page that is too large to hold is cut short, if the gateway passes `nextOffset` on and no `page` counts on its length. */
+  async list(query: ListQuery, policy: FieldPolicy, knowsNextOffset: boolean): Promise<Response> {
     const database = this.#database;
     const limit = query.limit ?? DEFAULT_LIMIT;
     const offset = query.offset ?? ((query.page ?? 1) - 1) * limit;
     const order = { path: query.sort ?? "createdAt", isDescending: query.order === "desc" };
     const parts = questionsOf(query, policy, this.#rows.rules);
 
-    return database.reading(async () => {
+    const { seq, first, total } = await database.reading(async () => {
       const collection = await database.collection(this.#target);
       const { hits, total } = collection
         ? await findPage(database, collection, parts, order, { offset, limit })
         : { hits: [], total: 0 };
-      const bodies = new Map(
-        (await database.bodies(hits.map(({ record }) => record))).map(({ seq, body }) => [seq, body]),
-      );
-      const paging = { total, page: Math.floor(offset / limit) + 1, limit, totalPages: Math.ceil(total / limit) };
-      return `{"items":[${hits.map(({ record }) => bodies.get(record)).join(",")}],${JSON.stringify(paging).slice(1)}`;
+      const seq = collection?.seq ?? 0;
+      const listed = hits.map(({ record }) => record);
+      return { seq, first: await firstBatch(database, seq, listed), total };
     });
+    const paging = { total, page: Math.floor(offset / limit) + 1, limit, totalPages: Math.ceil(total / limit) };
+    if (first.rest.length === 0) return listAnswer(first, paging);
+    if (knowsNextOffset && query.page === undefined)
+      return listAnswer(first, { ...paging, nextOffset: offset + first.records.length });
+
+    // Each later batch is a read of its own, so that a slow caller holds no connection.
+    async function load(seqs: number[]) {
+      const { records, rest } = await database.reading(() => firstBatch(database, seq, seqs));
+      return { records: records.filter((record) => stillFits(record, parts)), rest };
+    }
+    return streamedList(first, load, paging);
   }
 
   read(): Promise<string> {
@@ -56,7 +69,7 @@ export class Records {
     return record.body;
   }
 
-  update(changes: JsonObject): Promise<string> {
+  update(changes: JsonObject, maxBytes?: number): Promise<string> {
     return this.#database.writing(this.#target, async () => {
       const { seq, body } = await this.#find();
       const before = parseExact(body);
@@ -65,6 +78,7 @@ export class Records {
         { ...before, ...changes },
       );
       this.#rows.assertAllows(record.body, body);
+      assertMayGrow(before, record.body, maxBytes);
       await this.#database.save(this.#target, [{ ...record, seq }]);
       return record.body;
     });
