@@ -22,8 +22,8 @@ const IN_WORDS: Record<string, string> = {
   "\t": "Tab",
   "|": "Bar",
   ".": "Point",
-  double: "Enclose cells",
-  none: "Are text",
+  double: "As in CSV",
+  none: "As text",
   dmy: "Day first",
   mdy: "Month first",
 };
