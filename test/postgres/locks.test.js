@@ -4,8 +4,7 @@ import { createTables, onPostgres, startPostgres } from "../support/postgres.js"
 import { useGateway } from "../support/suite.js";
 import { PRODUCTS } from "../support/workspace.js";
 
-// Fewer connections than writers, as in Hyperdrive's pool.
-const server = await startPostgres({ max_connections: 20 });
+const server = await startPostgres();
 afterAll(server.stop);
 const { name, url } = await server.newDatabase();
 await createTables(url);
@@ -19,19 +18,16 @@ async function connected() {
   return client;
 }
 
-test("thirty writers wait for their turn without keeping a reader out, and none loses another's field", async () => {
+test("thirty writers wait for their turn outside a transaction, and none loses another's field", async () => {
   const path = `${PRODUCTS}/${(await shop.record({ name: "Mug" })).id}`;
   const [holder, watcher] = [await connected(), await connected()];
-  const rollbacks = async () =>
-    Number(
-      (await watcher.query("SELECT pg_stat_get_db_xact_rollback(oid) AS n FROM pg_database WHERE datname = $1", [name]))
-        .rows[0].n,
-    );
+  // Only a connection that is in a transaction takes a place in Hyperdrive's pool.
+  const resting = async () =>
+    (await watcher.query("SELECT FROM pg_stat_activity WHERE state = 'idle' AND query = 'ROLLBACK'")).rowCount;
 
   await holder.query("BEGIN; SELECT FROM collections FOR UPDATE");
-  const before = await rollbacks();
   const writes = times(30, (index) => statusOf(shop.admin.patch(path, { [`field${index}`]: index })));
-  await expect.poll(rollbacks).toBeGreaterThan(before + 30);
+  await expect.poll(resting).toBeGreaterThanOrEqual(20);
   expect(await ok(shop.admin.get(path))).not.toHaveProperty("field0");
   await holder.query("COMMIT");
 

@@ -12,14 +12,15 @@ const TOTAL_MS = 12 * SECOND;
 const LOCK_MS = 50;
 const LONGEST_PAUSE_MS = SECOND;
 
+const LOCK_TIMEOUT = "55P03";
+
 /** How long to keep trying to begin, by SQLSTATE. */
 const PATIENCE_MS: Record<string, number> = {
-  // Another writer has the turn.
-  "55P03": 8 * SECOND,
+  [LOCK_TIMEOUT]: 8 * SECOND,
   // The database has no connection left.
-  "53300": 2 * SECOND,
+  "53300": 4 * SECOND,
   // Nor has Hyperdrive's pool.
-  "58000": 2 * SECOND,
+  "58000": 4 * SECOND,
 };
 
 /**
@@ -103,8 +104,9 @@ export class Session {
       } catch (error) {
         const patience = PATIENCE_MS[codeOf(error) ?? ""];
         if (!patience) throw error;
-        await this.query(sql`ROLLBACK`).catch(() => {});
-        this.#disconnect();
+        // Hyperdrive takes its connection back when the transaction ends, so ours can stay for the next try.
+        if (codeOf(error) === LOCK_TIMEOUT) await this.query(sql`ROLLBACK`);
+        else this.#disconnect();
         // By chance, so that those who were refused together do not come back together.
         const pause = (longest * (1 + Math.random())) / 2;
         if (Date.now() + pause > start + patience) throw error;
@@ -114,7 +116,7 @@ export class Session {
   }
 
   async #begin(turn?: Sql): Promise<void> {
-    await this.#connect();
+    if (!this.#client) await this.#connect();
     const mode = turn ? `READ COMMITTED; SET LOCAL lock_timeout = ${LOCK_MS}` : "REPEATABLE READ READ ONLY";
     await this.query(new Sql(`BEGIN ISOLATION LEVEL ${mode}; ${SETTINGS}`));
     if (!turn) return;
