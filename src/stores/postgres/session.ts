@@ -18,9 +18,9 @@ const LOCK_TIMEOUT = "55P03";
 const PATIENCE_MS: Record<string, number> = {
   [LOCK_TIMEOUT]: 8 * SECOND,
   // The database has no connection left.
-  "53300": 4 * SECOND,
+  "53300": 8 * SECOND,
   // Nor has Hyperdrive's pool.
-  "58000": 4 * SECOND,
+  "58000": 8 * SECOND,
 };
 
 /**
