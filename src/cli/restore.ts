@@ -1,8 +1,5 @@
 import { type Client, GatewayError } from "../client/index.ts";
-import { OWN_FIELDS } from "../rules/values.ts";
-import { membersOf, objectOf } from "../sheets/json-text.ts";
-import { patiently } from "../sheets/patience.ts";
-import { batchesOf, bytesOf, type Collection, importBatch, MAX_BATCH_BYTES, sending } from "../sheets/transfer.ts";
+import { batchesOf, type Collection, importBatch, MAX_BATCH_BYTES } from "../sheets/transfer.ts";
 import { readBackup } from "./backup-file.ts";
 import { Tally } from "./backup-tally.ts";
 import { CONNECTION_HELP, connectAsAdmin } from "./connection.ts";
@@ -17,35 +14,51 @@ backup stay. If it is interrupted, run it again.
 
 ${CONNECTION_HELP}`;
 
-/** Updates can grow a record beyond one request, so it goes back as it grew: a few fields at a time. */
-async function restoreLarge(gateway: Client, collection: Collection, record: string): Promise<void> {
-  const members = membersOf(record);
-  const own = members.filter(([name]) => OWN_FIELDS.includes(name));
-  const send = (part: typeof members, replace = false) =>
-    importBatch(gateway, collection, [objectOf([...own, ...part])], { replace });
-  const fields = members.filter((member) => !own.includes(member)).map((member) => objectOf([member]));
+/** A store that refuses this many is unlikely to take the rest. */
+const MAX_REFUSED = 20;
 
-  await send([], true);
-  for await (const group of batchesOf(fields)) {
-    const [first = ""] = group;
-    if (bytesOf(first) <= MAX_BATCH_BYTES || collection.area === "channels") {
-      await send(group.flatMap(membersOf));
-      continue;
-    }
-    // This field filled a request by itself, and leaves no room for an import's wrapping.
-    const params = { entity: collection.name, id: JSON.parse(objectOf(own)).id };
-    const exact = sending(gateway, first.startsWith('{"data":') ? `{"data":${first}}` : first);
-    await patiently(() => exact.call("PATCH /api/entities/{entity}/records/{id}", { params, body: {} }));
-    await send([]);
+const idOf = (record: string) => JSON.stringify(JSON.parse(record).id);
+
+const isAboutRecords = (error: unknown): error is GatewayError =>
+  error instanceof GatewayError && (error.status === 400 || error.status === 413);
+
+/** Each record goes back in one write, so wherever this stops, a record is either as it was or as in the backup. */
+class Restore {
+  readonly tally = new Tally();
+  /** A line for each record that the store would not take. */
+  readonly refused: string[] = [];
+  readonly #gateway: Client;
+
+  constructor(gateway: Client) {
+    this.#gateway = gateway;
   }
-}
 
-async function restoreRecords(gateway: Client, collection: Collection, records: string[], tally: Tally): Promise<void> {
-  for await (const batch of batchesOf(records)) {
-    const [first = ""] = batch;
-    if (bytesOf(first) > MAX_BATCH_BYTES) await restoreLarge(gateway, collection, first);
-    else await importBatch(gateway, collection, batch, { replace: true });
-    tally.add(collection, batch.length);
+  async from(file: string): Promise<void> {
+    for await (const { collection, records } of portionsOf(file)) {
+      // This brings back an entity whose records were all deleted.
+      if (records.length === 0) await this.#put(collection, []);
+      for await (const batch of batchesOf(records)) await this.#put(collection, batch);
+    }
+  }
+
+  /**
+   * A refused batch goes again in halves, so that one record does not hold up the others. That also parts the two
+   * copies of a record that was made anew while the backup ran, and the later one stays.
+   */
+  async #put(collection: Collection, records: string[]): Promise<void> {
+    try {
+      await importBatch(this.#gateway, collection, records, { replace: true });
+      this.tally.add(collection, records.length);
+    } catch (error) {
+      const [first, second] = records;
+      if (!isAboutRecords(error) || !first || this.refused.length === MAX_REFUSED) throw error;
+      if (second) {
+        await this.#put(collection, records.slice(0, records.length >> 1));
+        await this.#put(collection, records.slice(records.length >> 1));
+      } else {
+        this.refused.push(`  ${collection.name} ${idOf(first)}: ${error.message}`);
+      }
+    }
   }
 }
 
@@ -76,18 +89,16 @@ export async function run(args: string[]): Promise<void> {
   } catch (error) {
     throw explainFileError(file, error);
   }
-  const tally = new Tally();
+  const restore = new Restore(gateway);
+  const problems: string[] = [];
   try {
-    for await (const { collection, records } of portionsOf(file)) {
-      // This brings back an entity whose records were all deleted.
-      if (records.length === 0) await importBatch(gateway, collection, []);
-      tally.add(collection, 0);
-      await restoreRecords(gateway, collection, records, tally);
-    }
+    await restore.from(file);
   } catch (error) {
     if (!(error instanceof GatewayError)) throw error;
-    tally.summarise("Restored so far:");
-    throw new CliError(`${error.message} It is safe to run this again.`);
+    problems.push(`${error.message} It is safe to run this again.`);
   }
-  tally.summarise(`Restored ${file} into ${tenant}:`);
+  const { tally, refused } = restore;
+  if (refused.length > 0) problems.push("The store refused these records, and keeps what it had of them:", ...refused);
+  tally.summarise(problems.length > 0 ? "Restored so far:" : `Restored ${file} into ${tenant}:`);
+  if (problems.length > 0) throw new CliError(problems.join("\n"));
 }

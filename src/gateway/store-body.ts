@@ -1,7 +1,7 @@
 import type { Access } from "../rules/grants.ts";
 import { planChange, planCreation, type Write } from "../rules/rows/writes.ts";
 import { type JsonObject, parseExact } from "../rules/values.ts";
-import { RECORD_BODY, readBody, readText } from "../runtime/http/body.ts";
+import { IMPORT_BODY, RECORD_BODY, readBody, readText } from "../runtime/http/body.ts";
 import type { Call } from "../runtime/http/call.ts";
 import { parseObject, recordFields } from "../runtime/http/json.ts";
 import type { Target } from "../stores/target.ts";
@@ -14,13 +14,14 @@ function rewrap(body: JsonObject, fields: JsonObject): string {
 /** A body is read in full first, so that a refused one costs no quota and no part of it reaches the store. */
 export async function checkedWrite(
   { request }: Call,
-  { shape }: Target,
+  { shape, rest }: Target,
   access: Access,
 ): Promise<Write & { body?: string | Uint8Array }> {
   const { method } = request;
   if (shape === "item" && method === "DELETE") return planChange(access, {});
   const isRecord = method === "POST" ? shape === "list" : shape === "item";
-  if (!isRecord) return { policy: access.everyRow, body: await readBody(request, RECORD_BODY) };
+  if (!isRecord)
+    return { policy: access.everyRow, body: await readBody(request, rest === "import" ? IMPORT_BODY : RECORD_BODY) };
 
   const text = await readText(request, RECORD_BODY);
   const checked = parseObject(text);

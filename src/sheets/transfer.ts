@@ -9,7 +9,7 @@ export interface Collection {
   name: string;
 }
 
-/** The gateway's limit on a body, less room for what stands around the records. */
+/** What every gateway and store takes in one call, less room for what stands around the records. */
 export const MAX_BATCH_BYTES = 1024 * 1024 - 1024;
 const MAX_BATCH_RECORDS = 1000;
 

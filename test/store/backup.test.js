@@ -43,7 +43,7 @@ test("an interrupted restore says so, and can be repeated", async () => {
   await fillAwkwardly(shop);
   await runCommand(shop.admin, ["backup", file]);
   const other = await createWorkspace(gateway);
-  const { caller } = await other.apiKey({ rateLimitPerDay: 11 });
+  const { caller } = await other.apiKey({ rateLimitPerDay: 7 });
   expect(await runCommand(caller, ["restore", file])).toMatchObject({
     code: 1,
     stderr: expect.stringContaining("safe to run this again"),

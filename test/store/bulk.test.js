@@ -1,7 +1,7 @@
-import { expect, test } from "vitest";
+import { expect, inject, test } from "vitest";
 import { ok, statusOf, times } from "../support/http.js";
 import { useGateway } from "../support/suite.js";
-import { HIDE_COST, PRODUCTS, PUBLISHED, READ_PRODUCTS } from "../support/workspace.js";
+import { createWorkspace, HIDE_COST, PRODUCTS, PUBLISHED, READ_PRODUCTS } from "../support/workspace.js";
 
 const { gateway, shop } = await useGateway();
 
@@ -68,9 +68,10 @@ test.each([
 test("an import has limits, and takes a body as any other route does", async () => {
   expect([
     await statusOf(send(Array(5001).fill({}))),
-    await statusOf(send([{ a: "x".repeat(1_100_000) }])),
+    await statusOf(send([{ a: "x".repeat(1_900_000) }])),
+    await statusOf(send([{ a: "x".repeat(1_100_000) }, { a: "x".repeat(1_100_000) }])),
     await statusOf(send([], { keys: "id" })),
-  ]).toEqual([400, 413, 400]);
+  ]).toEqual([400, 413, 413, 400]);
   const deep = `${'{"a":'.repeat(31)}{"n":12345678901234567890}${"}".repeat(31)}`;
   await ok(shop.admin.post(`${ENTITY}/import`, Buffer.from(`\ufeff{"records":[${deep}]}`, "utf16le")));
   expect((await shop.admin.get(`${ENTITY}/export`)).text).toContain(deep.slice(1, -1));
@@ -89,6 +90,24 @@ test("an export skips and repeats no untouched record, whatever is written meanw
   }
   expect(seen.filter((id) => ids.includes(id))).toEqual(ids);
   expect(await statusOf(shop.admin.get(`${ENTITY}/export?cursor=x`))).toBe(400);
+});
+
+test("an export's cursor tells nothing of other tenants' records", async () => {
+  const other = await createWorkspace(gateway);
+  const page = (cursor = "", { admin } = shop) => admin.get(`${ENTITY}/export?limit=1&cursor=${cursor}`);
+  await ok(send([{ id: "a" }]));
+  await ok(other.admin.post(`${ENTITY}/import`, { records: Array(50).fill({}) }));
+  await ok(send([{ id: "b" }, { id: "c" }]));
+  const first = (await page()).nextCursor;
+  const second = (await page(first)).nextCursor;
+  expect(await page(second)).toMatchObject({ data: [{ id: "c" }], nextCursor: null });
+  if (!inject("postgresUrl")) return expect([first, second]).toEqual(["1", "2"]);
+
+  expect([first.length, second.length]).toEqual([48, 48]);
+  expect((await page()).nextCursor).not.toBe(first);
+  const altered = (first.startsWith("A") ? "B" : "A") + first.slice(1);
+  for (const refused of [page("1"), page(altered), page(first, other), page(first, await createWorkspace(gateway))])
+    expect(await refused).toMatchObject({ status: 400, error: { message: expect.stringContaining("again") } });
 });
 
 test("an export's pages are bounded in bytes too", async () => {
@@ -131,6 +150,26 @@ test("fields are those in use now, nested ones too", async () => {
     "variants.cost: number",
   ]);
   expect(await ok(shop.admin.get("/api/entities/nothing/fields"))).toEqual([]);
+});
+
+test("fields are listed that the index has no room for", async () => {
+  const fields = async () =>
+    (await ok(shop.admin.get(`${ENTITY}/fields`))).map(({ fieldKey, fieldType }) => `${fieldKey}: ${fieldType}`);
+  const variants = Array.from({ length: 300 }, (_, index) => ({ cost: index, sku: `V${index}`, by: { at: null } }));
+  const { id } = await shop.record({ variants });
+  await shop.record({ variants: [{ sku: 7 }] });
+  expect(await fields()).toEqual([
+    "variants: array",
+    "variants.by: object",
+    "variants.by.at: null",
+    "variants.cost: number",
+    "variants.sku: mixed",
+  ]);
+  await ok(shop.admin.delete(`${PRODUCTS}/${id}`));
+  expect(await fields()).toEqual(["variants: array", "variants.sku: number"]);
+
+  await shop.record(Object.fromEntries(Array.from({ length: 12_000 }, (_, index) => [`f${99_999 - index}`, true])));
+  expect(await fields()).toEqual(Array.from({ length: 5000 }, (_, index) => `f${88_000 + index}: boolean`));
 });
 
 test("export and fields need read with no field or row rule", async () => {

@@ -8,6 +8,8 @@ export interface SizeLimit {
 
 export const MANAGEMENT_BODY: SizeLimit = { bytes: 64 * 1024, name: "64 KiB" };
 export const RECORD_BODY: SizeLimit = { bytes: 1024 * 1024, name: "1 MiB" };
+/** Room for the largest stored record, 1.9 MB, so that a restore brings each one back in a single write. */
+export const IMPORT_BODY: SizeLimit = { bytes: 2 * 1024 * 1024, name: "2 MiB" };
 
 /** Bounds how long a request that was authorised before a revocation can be held open and then completed. */
 const UPLOAD_SECONDS = 60;

@@ -2,12 +2,14 @@ import { invalid } from "../../rules/errors.ts";
 import { isObject, type JsonObject } from "../../rules/values.ts";
 
 const MAX_NESTING = 32;
+/** A row rule can fill in a field whose path is this deep. */
+const MAX_STORED_NESTING = 128;
 
 /** Strings, with the colon that makes one a name, and brackets. Only meaningful on valid JSON. */
 const STRUCTURE = /("[^"\\]*(?:\\.[^"\\]*)*")(\s*:)?|[[\]{}]/g;
 
 /** A name given twice is refused because parsers disagree on which value counts. */
-function checkStructure(text: string, wrappingLevels: number): void {
+function checkStructure(text: string, maxLevels: number, wrappingLevels: number): void {
   const open: Set<string>[] = [];
   for (const [token, quoted, colon] of text.matchAll(STRUCTURE)) {
     if (quoted) {
@@ -18,14 +20,13 @@ function checkStructure(text: string, wrappingLevels: number): void {
       open.at(-1)?.add(string);
     } else if (token === "}" || token === "]") {
       open.pop();
-    } else if (open.push(new Set()) > MAX_NESTING + wrappingLevels) {
-      throw invalid("body", `is nested deeper than the limit of ${MAX_NESTING} levels`);
+    } else if (open.push(new Set()) > maxLevels + wrappingLevels) {
+      throw invalid("body", `is nested deeper than the limit of ${maxLevels} levels`);
     }
   }
 }
 
-/** Parses a request's body, which must be one JSON object. Levels that only wrap records do not count as nesting. */
-export function parseObject(text: string, wrappingLevels = 0): JsonObject {
+function objectIn(text: string): JsonObject {
   let value: unknown;
   try {
     value = JSON.parse(text);
@@ -34,7 +35,17 @@ export function parseObject(text: string, wrappingLevels = 0): JsonObject {
     throw invalid("body", text.trim() ? `is not valid JSON${place ? ` at ${place}` : ""}` : "is empty: send JSON");
   }
   if (!isObject(value)) throw invalid("body", "must be a JSON object");
-  checkStructure(text, wrappingLevels);
+  return value;
+}
+
+/**
+ * Parses a request's body, which must be one JSON object. The levels with which an import wraps its records do not
+ * count as nesting, and with `replace`, as a restore sends it, those may be as deep as any that is stored.
+ */
+export function parseObject(text: string, wrappingLevels = 0): JsonObject {
+  const value = objectIn(text);
+  const isRestore = wrappingLevels > 0 && value.replace === true;
+  checkStructure(text, isRestore ? MAX_STORED_NESTING : MAX_NESTING, wrappingLevels);
   return value;
 }
 

@@ -1,10 +1,10 @@
-import { invalid } from "../../rules/errors.ts";
 import { wholeNumber } from "../../rules/query/list-query.ts";
 import { singleValued } from "../../rules/query/parameters.ts";
 import { sql } from "../../runtime/db/sql.ts";
 import { jsonResponse } from "../../runtime/http/envelope.ts";
 import type { Target } from "../target.ts";
 import type { Database } from "./database.ts";
+import { cursorsOf } from "./export-cursor.ts";
 
 const DEFAULT_LIMIT = 500;
 const MAX_LIMIT = 1000;
@@ -16,12 +16,12 @@ type Sized = { seq: number; size: number };
 export function exportPage(database: Database, target: Target, parameters: URLSearchParams): Promise<Response> {
   const values = singleValued(parameters);
   const limit = Math.min(wholeNumber("limit", values.get("limit"), 1) ?? DEFAULT_LIMIT, MAX_LIMIT);
-  const cursor = values.get("cursor") ?? "";
-  if (!/^\d{0,15}$/.test(cursor)) throw invalid("cursor", "must be the nextCursor of an earlier page");
-  const after = Number(cursor);
+  const cursor = values.get("cursor");
 
   return database.reading(async () => {
     const collection = (await database.collection(target))?.seq ?? 0;
+    const cursors = cursorsOf(database, collection);
+    const after = cursor ? await cursors.read(cursor) : 0;
     const next = await database.select<Sized>(
       sql`SELECT seq, octet_length(body) AS size FROM records WHERE collection = ${collection} AND seq > ${after}
           ORDER BY seq LIMIT ${limit + 1}`,
@@ -36,7 +36,7 @@ export function exportPage(database: Database, target: Target, parameters: URLSe
       if (bytes <= MAX_PAGE_BYTES) seqs.push(seq);
     }
     const bodies = (await database.bodies(seqs)).sort((a, b) => a.seq - b.seq).map(({ body }) => body);
-    const nextCursor = seqs.length < next.length ? String(seqs.at(-1)) : null;
+    const nextCursor = seqs.length < next.length ? await cursors.write(seqs.at(-1) ?? after) : null;
     return jsonResponse(`{"success":true,"data":[${bodies.join(",")}],"nextCursor":${JSON.stringify(nextCursor)}}`);
   });
 }

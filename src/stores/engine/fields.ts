@@ -1,12 +1,14 @@
-import { compareText } from "../../rules/order.ts";
-import { OWN_FIELDS } from "../../rules/values.ts";
+import { compareText, instantOf } from "../../rules/order.ts";
+import { isObject, OWN_FIELDS } from "../../rules/values.ts";
 import { join, type Sql, sql } from "../../runtime/db/sql.ts";
 import type { Target } from "../target.ts";
-import type { Database } from "./database.ts";
-import { BELOW_ARRAY, entriesOf, KINDS, OWN, PARTIAL } from "./entries.ts";
+import type { Database, StoredRecord } from "./database.ts";
+import { BELOW_ARRAY, KINDS, OWN, PARTIAL, rankOf } from "./entries.ts";
 import { kinds } from "./probes.ts";
 
 const MAX_FIELDS = 5000;
+const MAX_NAME_LENGTH = 256;
+const BYTES_AT_ONCE = 2_000_000;
 const DEPTHS = [OWN, BELOW_ARRAY];
 
 /** Leaps through the index from one path to the next, so the cost follows the fields and not the records. */
@@ -32,22 +34,63 @@ function typeOf(letters: string): string {
   return types.join() === "date,text" ? "text" : "mixed";
 }
 
-/** The fields that some record has, nested ones by their dotted paths. */
+function kindOf(value: unknown): string {
+  if (typeof value === "string") return instantOf(value) ? KINDS.date : KINDS.text;
+  return typeof value === "number" ? KINDS.number : rankOf(value).charAt(0);
+}
+
+/** The first fields by name, each with a letter for every kind of value that it has. */
+class Fields {
+  #letters = new Map<string, string>();
+
+  add(name: string, letters: string): void {
+    const known = this.#letters.get(name) ?? "";
+    if (!known.includes(letters) && !OWN_FIELDS.includes(name)) this.#letters.set(name, known + letters);
+    if (this.#letters.size > 2 * MAX_FIELDS) this.#letters = new Map(this.first());
+  }
+
+  /** An array adds no step to a path. */
+  addBelow(value: unknown, prefix = ""): void {
+    if (Array.isArray(value)) for (const member of value) this.addBelow(member, prefix);
+    for (const [name, child] of isObject(value) ? Object.entries(value) : []) {
+      if (prefix.length + name.length > MAX_NAME_LENGTH) continue;
+      this.add(prefix + name, kindOf(child));
+      if (typeof child === "object") this.addBelow(child, `${prefix}${name}.`);
+    }
+  }
+
+  first(): [name: string, letters: string][] {
+    return [...this.#letters].sort(([a], [b]) => compareText(a, b)).slice(0, MAX_FIELDS);
+  }
+}
+
+/** The records with more values than the index takes, a few megabytes at a time. */
+async function* partlyIndexed(database: Database, collection: number): AsyncGenerator<StoredRecord> {
+  const all = await database.select<{ seq: number; size: number }>(
+    sql`SELECT record AS seq, (SELECT octet_length(body) FROM records WHERE seq = record) AS size
+        FROM entries WHERE collection = ${collection} AND path = ${PARTIAL}`,
+  );
+  let [seqs, bytes] = [[] as number[], 0];
+  for (const [index, { seq, size }] of all.entries()) {
+    seqs.push(seq);
+    bytes += size;
+    if (bytes < BYTES_AT_ONCE && index < all.length - 1) continue;
+    yield* await database.bodies(seqs);
+    [seqs, bytes] = [[], 0];
+  }
+}
+
+/** The fields that some record has, nested ones by their dotted paths. What the index lacks is read from the records. */
 export function fieldsInUse(database: Database, target: Target) {
   return database.reading(async () => {
     const collection = (await database.collection(target))?.seq ?? 0;
-    const rows = await database.select<{ name: string; letters: string }>(kindsByPathSql(collection));
-    const found = new Map(rows.map(({ name, letters }) => [name, letters]));
-    for (const { body } of database.unindexed?.(collection) ?? []) {
-      for (const { path, depth, rank } of entriesOf(JSON.parse(body))) {
-        const letters = found.get(path) ?? "";
-        if (DEPTHS.includes(depth) && !letters.includes(rank.charAt(0))) found.set(path, letters + rank.charAt(0));
-      }
-    }
-    return [...found]
-      .filter(([path]) => path !== PARTIAL && !OWN_FIELDS.includes(path))
-      .sort(([a], [b]) => compareText(a, b))
-      .slice(0, MAX_FIELDS)
-      .map(([path, letters]) => ({ fieldKey: decodeURIComponent(path), fieldType: typeOf(letters) }));
+    const fields = new Fields();
+    for (const { name, letters } of await database.select<{ name: string; letters: string }>(
+      kindsByPathSql(collection),
+    ))
+      if (name !== PARTIAL) fields.add(decodeURIComponent(name), letters);
+    for await (const { body } of partlyIndexed(database, collection)) fields.addBelow(JSON.parse(body));
+    for (const { body } of database.unindexed?.(collection) ?? []) fields.addBelow(JSON.parse(body));
+    return fields.first().map(([name, letters]) => ({ fieldKey: name, fieldType: typeOf(letters) }));
   });
 }
