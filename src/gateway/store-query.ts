@@ -8,6 +8,7 @@ import { hiddenField } from "../rules/rows/writes.ts";
 import { type Call, usesShippedStore } from "../runtime/http/call.ts";
 import { isRead } from "../runtime/http/methods.ts";
 import type { Target } from "../stores/target.ts";
+import { assertDocumentedPath, documentedQuery, isHeldToContract } from "./strict-store.ts";
 
 /** Also in the spellings that lenient query parsers take for the same parameter. */
 const RESOLVE = /^\s*resolve(\W|_?depth|$)/i;
@@ -39,9 +40,12 @@ function listQueryOf(call: Call): ListQuery {
  */
 export function checkedQuery(call: Call, principal: Principal, target: Target, nameable?: FieldPolicy) {
   const { url, request } = call;
+  const isStrict = isHeldToContract(call, principal);
+  if (isStrict) assertDocumentedPath(target);
   if (!url.search) return { query: "" };
   const search = usesShippedStore(call) || readsEverything(principal.grants) ? url.search : withoutResolve(url.search);
   if (!nameable) {
+    if (isStrict) return { query: documentedQuery(call, target) };
     if (target.shape === "list" && isRead(request.method)) listQueryOf(call);
     // Some servers split a query on semicolons as well, and would find parameters that were never checked.
     return { query: search.replaceAll(";", "%3B") };
@@ -50,5 +54,8 @@ export function checkedQuery(call: Call, principal: Principal, target: Target, n
   const hidden = fieldsNamedBy(query).find((field) => !mayName(nameable, field));
   if (hidden) throw hiddenField("filter or sort by", hidden);
   if (!isRead(request.method)) return { query: "" };
-  return { query: formatListQuery(query), needsConfirmation: query.search !== undefined && !hidesNothing(nameable) };
+  return {
+    query: isStrict ? documentedQuery(call, target) : formatListQuery(query),
+    needsConfirmation: query.search !== undefined && !hidesNothing(nameable),
+  };
 }

@@ -27,6 +27,11 @@ function wholeNumber(min: number, max: number) {
   return z.coerce.number(error).int(error).min(min, error).max(max, error);
 }
 
+const offByDefault = z
+  .preprocess((value) => String(value), z.enum(["true", "false"], "must be true or false"))
+  .transform((value) => value === "true")
+  .default(false);
+
 const variables = z.object({
   OPERATOR_TOKEN: secret,
   JWT_SECRET: secret,
@@ -36,10 +41,8 @@ const variables = z.object({
   MAIL_FROM: z.string().includes("@", "must be an email address").optional(),
   RECORD_STORE_URL: baseUrl.optional(),
   RECORD_STORE_TOKEN: z.string().trim().optional(),
-  RECORD_STORE_ROW_FILTERS: z
-    .preprocess((value) => String(value), z.enum(["true", "false"], "must be true or false"))
-    .transform((value) => value === "true")
-    .default(false),
+  RECORD_STORE_ROW_FILTERS: offByDefault,
+  RECORD_STORE_STRICT: offByDefault,
   RECORD_STORE_KIND: z.literal("postgres", "must be postgres, or not set").optional(),
   RECORD_STORE_TIMEOUT_MS: wholeNumber(1, 600_000).default(15_000),
   ACCESS_LEASE_MS: wholeNumber(0, 20_000).default(1000),
