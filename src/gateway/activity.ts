@@ -20,6 +20,9 @@ const OUTCOME_OF: Partial<Record<ErrorCode, Outcome>> = {
   INTERNAL_ERROR: "unavailable",
 };
 
+/** The gateway's entry in `Cache-Status` is the last. Any before it are the store's. */
+const OWN_HIT = /fyso-gateway; hit[^,]*$/;
+
 /** What became of the request, and why, in words that are fit for the tenant's admins. */
 function judge({ error, principal }: Trace, { status, headers }: Response): { outcome: Outcome; cause?: string } {
   if (!error) {
@@ -27,7 +30,9 @@ function judge({ error, principal }: Trace, { status, headers }: Response): { ou
       return { outcome: "storeFailed", cause: `the record store answered ${status}` };
     if (status === 403)
       return { outcome: "forbidden", cause: "the record store refused it, as for a write that leaves a row rule" };
-    return { outcome: principal?.cacheSeconds && headers.get("Cache-Status")?.includes("; hit") ? "cached" : "passed" };
+    return {
+      outcome: principal?.cacheSeconds && OWN_HIT.test(headers.get("Cache-Status") ?? "") ? "cached" : "passed",
+    };
   }
   if (error instanceof StoreError) return { outcome: "storeFailed", cause: error.message };
   if (error instanceof DeadCredential && error.was) return error.was;

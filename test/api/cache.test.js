@@ -156,3 +156,14 @@ test("writes to what no caching key reads announce nothing, until a role makes i
   await ok(shop.admin.post(ORDERS, {}));
   await expect.poll(recordsVersion).toBeGreaterThan(widened);
 });
+
+test("the store's Cache-Status is appended to, and its hit is not counted as the gateway's", async () => {
+  const { id, caller } = await cachingKey(READ_PRODUCTS);
+  store.answer = json(listOf([]), 200, { "Cache-Status": "cdn; hit" });
+  const status = async () => (await caller.via(outside[0]).get(PRODUCTS)).headers["cache-status"];
+  expect(await status()).toBe("cdn; hit, fyso-gateway; fwd=miss; stored");
+  for (const _ of [1, 2]) expect(await status()).toMatch(/^cdn; hit, fyso-gateway; hit; ttl=\d+$/);
+  await expect
+    .poll(async () => (await ok(shop.admin.get(`/api/activity?credential=${id}`))).credentials, { interval: 250 })
+    .toMatchObject([{ passed: 1, cached: 2 }]);
+});

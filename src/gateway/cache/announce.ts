@@ -4,7 +4,7 @@ import { EVERY_ENTITY } from "../../rules/permissions.ts";
 import { all } from "../../runtime/db/query.ts";
 import { logFailure } from "../../runtime/http/log.ts";
 import { BoundedMap } from "../../runtime/isolate/bounded-map.ts";
-import { sleep } from "../../runtime/time.ts";
+import { SECOND, sleep } from "../../runtime/time.ts";
 import type { Target } from "../../stores/target.ts";
 
 // A write is announced by raising the tenant's records version, which every isolate sees within a lease. That happens
@@ -48,14 +48,36 @@ async function announce({ call, tenant }: Scope): Promise<void> {
 }
 
 /** Only a plain refusal is sure to have changed nothing. */
+const isRefusal = (status: number) => status >= 400 && status < 500;
+
+/** Somebody on the way gave up waiting, and the store may still be at work. */
+const mayLandLater = (status: number) => status === 502 || status === 504;
+
+/** Nothing tells when such a write lands. The last of these times is as late as an announcement can still be finished. */
+const repeatAfterMs = ({ call }: Scope) => [
+  SECOND,
+  4 * SECOND,
+  12 * SECOND,
+  25 * SECOND - call.config.ACCESS_LEASE_MS / 2,
+];
+
 export function announceAfter(writing: Promise<Response>, scope: Scope, target: Target): void {
-  async function afterwards(status?: number) {
-    if (status && status >= 400 && status < 500) return;
+  const { context, requestId } = scope.call;
+
+  async function announceIfCached() {
     if (isCachedTarget(scope.tenant, target) || (await hasTenantChanged(scope))) await announce(scope);
   }
-  const done = writing.then(
-    ({ status }) => afterwards(status),
-    () => afterwards(),
+  const attempt = () => announceIfCached().catch(logFailure("cache announcement failed", requestId));
+
+  async function afterwards(status: number) {
+    if (isRefusal(status)) return;
+    const repeats = mayLandLater(status) ? repeatAfterMs(scope) : [];
+    await Promise.all([attempt(), ...repeats.map((ms) => sleep(ms).then(attempt))]);
+  }
+  context.waitUntil(
+    writing.then(
+      ({ status }) => afterwards(status),
+      () => afterwards(502),
+    ),
   );
-  scope.call.context.waitUntil(done.catch(logFailure("cache announcement failed", scope.call.requestId)));
 }

@@ -71,8 +71,9 @@ async function keep({ call }: Scope, key: string, answer: Response, expiresAt: n
   return kept;
 }
 
+/** Each cache on the way adds its own entry after those nearer the store (RFC 9211). */
 function marked(answer: Response, parameters: string): Response {
-  answer.headers.set("Cache-Status", `fyso-gateway; ${parameters}`);
+  answer.headers.append("Cache-Status", `fyso-gateway; ${parameters}`);
   return answer;
 }
 
