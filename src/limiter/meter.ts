@@ -5,7 +5,7 @@ import { BoundedMap } from "../runtime/isolate/bounded-map.ts";
 import { MINUTE, SECOND, sleep, windowEnd } from "../runtime/time.ts";
 import { type Admission, Refusal } from "./admission.ts";
 import { askLimiter } from "./client.ts";
-import type { Counts } from "./counts.ts";
+import { type Counts, plus } from "./counts.ts";
 import { BLOCK_LIFE_MS, blockSize, type Limits, limitsVisitors, type Receipt } from "./receipt.ts";
 import { Visitor } from "./visitor.ts";
 
@@ -90,8 +90,11 @@ export class Meter {
     if (!block || visitor?.mayUseBlock === false) return undefined;
     block.unused--;
     if (visitor) block.usedBy.add(visitor);
-    visitor?.usedBlock(block.receipt.at);
-    return { receipt: block.receipt, remaining: block.receipt.remaining + block.unused, isFromBlock: true };
+    const own = visitor?.usedBlock(block.receipt.at);
+    const remaining = block.receipt.remaining + block.unused;
+    return own && own.remaining < remaining
+      ? { receipt: { ...block.receipt, ...own }, remaining: own.remaining, isFromBlock: true }
+      : { receipt: block.receipt, remaining, isFromBlock: true };
   }
 
   async #charge(call: Call, visitor: Visitor | undefined, isGuess: boolean): Promise<Admission> {
@@ -104,7 +107,8 @@ export class Meter {
       throw error;
     });
     const { granted, used, remaining } = receipt;
-    visitor?.heard(used && { thisMinute: used.visitorPerMinute + granted, today: used.visitorPerDay + granted });
+    const minute = Math.floor(receipt.at / MINUTE);
+    visitor?.heard(used && plus({ minute, thisMinute: used.visitorPerMinute, today: used.visitorPerDay }, granted));
     if (!receipt.isVisitors) this.#remaining = remaining;
     if (granted > 0) return { receipt, remaining };
 

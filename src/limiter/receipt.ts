@@ -11,7 +11,7 @@ export interface Limits {
 export type Used = Record<keyof Limits, number>;
 
 /** The window that has least left. Times are by the object's clock. */
-interface Window {
+export interface Window {
   window: "minute" | "day";
   /** The window is one visitor's, not the whole key's. */
   isVisitors: boolean;

@@ -1,6 +1,8 @@
 import { createHmac } from "node:crypto";
+import { MINUTE } from "../runtime/time.ts";
 import type { Refusal } from "./admission.ts";
-import type { Limits } from "./receipt.ts";
+import { type Counts, countsAt, dateOf, plus } from "./counts.ts";
+import { type Limits, tightestWindow, type Window } from "./receipt.ts";
 import type { Tally } from "./visitor-counts.ts";
 
 /** An isolate lets a visitor take this part of what they have left out of blocks, before the object must hear of it. */
@@ -11,6 +13,8 @@ export class Visitor {
   refusal?: Refusal;
   readonly #limits: Limits;
   readonly #tally: Tally;
+  /** What the object last said, and what this isolate has let through since. */
+  #counts?: Counts;
   #allowance = 0;
   #reportsUnderWay = 0;
 
@@ -26,10 +30,16 @@ export class Visitor {
     return this.#allowance > 0;
   }
 
-  usedBlock(lentAt: number): void {
+  /** Gives the visitor's own window with least left, as far as this isolate knows. */
+  usedBlock(lentAt: number): Window {
     this.#allowance--;
     this.#tally.count++;
     this.#tally.at = lentAt;
+    const isSameDay = this.#counts && dateOf(this.#counts.minute * MINUTE) === dateOf(lentAt);
+    this.#counts = plus(countsAt(isSameDay ? this.#counts : undefined, lentAt), 1);
+    const { thisMinute, today } = this.#counts;
+    const used = { perMinute: 0, perDay: 0, visitorPerMinute: thisMinute, visitorPerDay: today };
+    return tightestWindow({ ...this.#limits, perMinute: null, perDay: null }, used, lentAt);
   }
 
   handedBack(at: number): Tally {
@@ -45,7 +55,8 @@ export class Visitor {
   }
 
   /** While other reports are under way, these counts are out of date already, and earn no new allowance. */
-  heard(counts?: { thisMinute: number; today: number }): void {
+  heard(counts?: Counts): void {
+    if (counts) this.#counts = plus(counts, this.#tally.count);
     if (--this.#reportsUnderWay === 0 && counts) this.#allow(counts.thisMinute, counts.today);
   }
 

@@ -63,6 +63,22 @@ describe("a visitor's limits", () => {
     },
   );
 
+  test.each([{}, { rateLimitPerMin: 1_000_000 }])("are what a busy key's headers describe (%j)", async (limits) => {
+    const key = await shop.apiKey({ ...limits, rateLimitPerVisitorPerMin: 80 });
+    const readAs = (address) => from(address, key.caller).get(PRODUCTS);
+    const keepBusy = () => times(16, (index) => readAs(`10.0.0.${index}`));
+    for (const _ of ["this minute", "the next"]) {
+      const windows = [];
+      for (let index = 0; index < 40; index++) {
+        if (index % 10 === 0) await keepBusy();
+        const { headers } = await readAs("203.0.113.1");
+        windows.push(`${headers["x-ratelimit-remaining"]} of ${headers["x-ratelimit-limit"]}`);
+      }
+      expect(windows).toEqual(windows.map((_, index) => `${79 - index} of 80`));
+      await gateway.freshMinute();
+    }
+  });
+
   test("take bounded storage under many addresses, and clear earlier days", async () => {
     const object = await objectOf(await shop.apiKey());
     const limits = { perMinute: null, perDay: null, visitorPerDay: 1000 };
