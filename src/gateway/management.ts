@@ -29,9 +29,10 @@ async function anybodyCalling(call: Call): Promise<Principal> {
   }
 }
 
-async function principalFor(call: Call, { audience }: Route): Promise<Principal> {
-  if (audience === "visitors") return { ...VISITOR, tenant: (await anybodyCalling(call)).tenant };
-  return AUDIENCES[audience].isOpen ? anybodyCalling(call) : requireCredential(call);
+/** On a route for visitors a credential lends no powers, but it has been used all the same. */
+async function principalFor(call: Call, { audience }: Route, trace: Trace): Promise<Principal> {
+  const caller = trace.identified(await (AUDIENCES[audience].isOpen ? anybodyCalling(call) : requireCredential(call)));
+  return audience === "visitors" ? { ...VISITOR, tenant: caller.tenant } : caller;
 }
 
 function tenantFor(call: Call, principal: Principal, { route, params }: Match) {
@@ -42,7 +43,7 @@ function tenantFor(call: Call, principal: Principal, { route, params }: Match) {
 /** The same first steps as on the way to the store: credential, tenant, origin, permission. */
 async function admitCaller(call: Call, match: Match, trace: Trace): Promise<Scope<Scope["tenant"] | undefined>> {
   if (match.route.audience === "anyone") return { call, principal: VISITOR, tenant: undefined };
-  const principal = trace.identified(await principalFor(call, match.route));
+  const principal = await principalFor(call, match.route, trace);
   const tenant = trace.located(await tenantFor(call, principal, match));
   await checkOrigin(call, principal, tenant);
   checkAudience(match, principal, tenant);

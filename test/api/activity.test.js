@@ -2,7 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { afterAll, describe, expect, test } from "vitest";
 import { inLanes, ok, statusOf, tally, times } from "../support/http.js";
 import { startGateway } from "../support/runtime.js";
-import { createWorkspace, PRODUCTS, READ_PRODUCTS, USERS } from "../support/workspace.js";
+import { createWorkspace, LOGIN, PASSWORD, PRODUCTS, READ_PRODUCTS, USERS } from "../support/workspace.js";
 
 const gateway = await startGateway({ isolates: 2 });
 afterAll(gateway.stop);
@@ -38,6 +38,17 @@ describe.concurrent("after the next write", () => {
     expect(Date.parse((await ok(shop.admin.get("/api/auth/bots")))[0].lastSeenAt)).toBeGreaterThan(
       Date.parse(lastSeenAt),
     );
+  });
+
+  test("a public key that is sent only to sign in counts as used", async ({ expect }) => {
+    const shop = await createWorkspace(gateway);
+    const [key, { email }] = [await shop.publicKey(), await shop.account()];
+    await ok(key.caller.post(LOGIN, { email, password: PASSWORD }));
+    await key.caller.post(LOGIN, { email, password: "a wrong password" });
+
+    await soonWith(expect)(() => refusals(shop, { credential: key.id })).toMatchObject([{ route: LOGIN, status: 401 }]);
+    expect(await ok(shop.admin.get(key.path))).toMatchObject({ lastUsedAt: A_TIME });
+    expect((await ok(shop.admin.get(`/api/activity?credential=${key.id}`))).credentials).toMatchObject([{ passed: 1 }]);
   });
 
   test("a rotated key shows whether its old secret is still in use", async ({ expect }) => {
