@@ -5,3 +5,4 @@ export { GatewayError } from "./errors.ts";
 export type { RecordPage, RecordQuery, Records, Stored } from "./records.ts";
 export type { Input, Item, Output, PagedRoute, Route } from "./routes.ts";
 export type { Connection } from "./transport.ts";
+export type { Operators, Where } from "./where.ts";

@@ -1,6 +1,7 @@
 import type { RecordList } from "./api.generated.ts";
 import type { Input, Route } from "./routes.ts";
 import type { AnyInput } from "./transport.ts";
+import { conditionsOf, type Where } from "./where.ts";
 
 /** A record as it is read. A field rule can hide any part of it but `id`. */
 export type Stored<Fields> = Fields & { id: string; createdAt?: string; updatedAt?: string };
@@ -12,11 +13,26 @@ type Parameters = NonNullable<Input<"GET /api/entities/{entity}/records">["query
 
 export interface RecordQuery<Fields> extends Omit<Parameters, "sort" | "matches"> {
   sort?: FieldOf<Fields>;
-  /** Equality: `{ category: "Desk" }` is sent as `filter.category=Desk`. */
+  /** Such as `{ category: "Desk", price: { lt: 30 } }`. An `undefined` in it throws. */
+  where?: Where<Stored<Fields>>;
+  /** Equality: `{ category: "Desk" }` is sent as `filter.category=Desk`. An `undefined` in it matches every record. */
   filter?: Partial<Record<FieldOf<Fields>, string | number | boolean | null>>;
 }
 
-export type RecordPage<Fields> = Omit<RecordList, "items"> & { items: Stored<Fields>[] };
+export type RecordPage<Fields> = Omit<RecordList, "items" | "nextOffset"> & { items: Stored<Fields>[] };
+
+/** One answer. It has `nextOffset` if the store stopped early because the records are large. */
+type Part<Fields> = RecordPage<Fields> & { nextOffset?: number };
+
+const LARGEST_PAGE = 100;
+
+function parametersOf<Fields>({ filter = {}, where = {}, filters, ...query }: RecordQuery<Fields>) {
+  return {
+    ...query,
+    matches: Object.fromEntries(Object.entries(filter).map(([field, value]) => [`filter.${field}`, value])),
+    filters: [...conditionsOf(where), filters?.trim()].filter(Boolean).join(" AND ") || undefined,
+  };
+}
 
 type Call = (route: Route, input: AnyInput) => Promise<unknown>;
 
@@ -30,9 +46,26 @@ export class Records<Fields extends object> {
     this.#entity = entity;
   }
 
-  list({ filter = {}, ...query }: RecordQuery<Fields> = {}): Promise<RecordPage<Fields>> {
-    const matches = Object.fromEntries(Object.entries(filter).map(([field, value]) => [`filter.${field}`, value]));
-    return this.#send("GET /api/entities/{entity}/records", { query: { ...query, matches } });
+  /** One whole page, even if its records are so large that it takes several requests. */
+  async list(query: RecordQuery<Fields> = {}): Promise<RecordPage<Fields>> {
+    let { nextOffset, ...page } = await this.#part(query);
+    while (nextOffset && page.items.length < page.limit) {
+      const rest = await this.#part({ ...query, offset: nextOffset, limit: page.limit - page.items.length });
+      page.items.push(...rest.items);
+      nextOffset = rest.items.length > 0 ? rest.nextOffset : undefined;
+    }
+    return page;
+  }
+
+  /** Every record that matches, one answer at a time. `limit` is the most that an answer holds. */
+  async *pages(query: Omit<RecordQuery<Fields>, "page"> = {}): AsyncGenerator<Stored<Fields>[]> {
+    for (let offset = query.offset ?? 0; ; ) {
+      const { items, total, nextOffset } = await this.#part({ ...query, limit: query.limit ?? LARGEST_PAGE, offset });
+      if (items.length === 0) return;
+      offset = nextOffset ?? offset + items.length;
+      yield items;
+      if (offset >= total) return;
+    }
   }
 
   get(id: string): Promise<Stored<Fields>> {
@@ -50,6 +83,10 @@ export class Records<Fields extends object> {
 
   async delete(id: string): Promise<void> {
     await this.#send("DELETE /api/entities/{entity}/records/{id}", { params: { id } });
+  }
+
+  #part(query: RecordQuery<Fields>): Promise<Part<Fields>> {
+    return this.#send("GET /api/entities/{entity}/records", { query: parametersOf(query) });
   }
 
   #send<Result>(route: Route, input: AnyInput): Promise<Result> {

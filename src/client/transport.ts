@@ -12,6 +12,7 @@ export interface Connection {
   fetch?(url: string, init: RequestInit): Promise<Response>;
   /** In place of `JSON`: one that keeps long numbers whole, for instance. */
   json?: { parse(text: string): unknown; stringify(value: unknown): string | undefined };
+  /** Called when the credential itself no longer works, and not for another 401, such as a wrong password. */
   onUnauthorized?(): void;
 }
 
@@ -83,7 +84,7 @@ export async function answerOf(connection: Connection, response: Response): Prom
     .catch(() => undefined)) as Answer | undefined;
   if (response.ok && (answer?.success || answer?.openapi)) return answer;
 
-  if (status === 401) connection.onUnauthorized?.();
+  if (headers.get("WWW-Authenticate")?.includes('error="invalid_token"')) connection.onUnauthorized?.();
   const strange = `${connection.url} answered ${status}, but not as the gateway does. Check the address.`;
   const wait = headers.get("Retry-After") ?? "";
   throw new GatewayError(answer?.error?.message ?? strange, {

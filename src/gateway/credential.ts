@@ -1,6 +1,6 @@
+import { DeadCredential } from "../identity/dead-credential.ts";
 import { PREFIX_OF } from "../identity/keys/format.ts";
 import { sha256 } from "../runtime/crypto/secrets.ts";
-import { unauthorized } from "../runtime/http/errors.ts";
 import { BoundedMap } from "../runtime/isolate/bounded-map.ts";
 
 export const MAX_CREDENTIAL_LENGTH = 2048;
@@ -14,19 +14,21 @@ const KEY_HEADERS = [
   { name: "X-Anon-Key", prefixes: [PREFIX_OF.public_key] },
 ];
 
+const unusable = (refusal: string) => new DeadCredential({ refusal });
+
 /** The one credential that counts. The first that is present decides, and a bad one has no fall-back. */
 export function credentialOf(headers: Headers): string | undefined {
   const bearer = /^bearer(?:\s+|$)(.*)/i.exec(headers.get("Authorization") ?? "")?.[1];
   if (bearer !== undefined) {
-    if (!bearer || bearer.length > MAX_CREDENTIAL_LENGTH) throw unauthorized("malformed credential");
+    if (!bearer || bearer.length > MAX_CREDENTIAL_LENGTH) throw unusable("malformed credential");
     return bearer;
   }
   for (const { name, prefixes } of KEY_HEADERS) {
     const key = headers.get(name);
     if (!key) continue;
-    if (key.length > MAX_CREDENTIAL_LENGTH) throw unauthorized("malformed credential");
+    if (key.length > MAX_CREDENTIAL_LENGTH) throw unusable("malformed credential");
     // A secret key that worked in a public header would end up in somebody's web page.
-    if (!prefixes.some((prefix) => key.startsWith(prefix))) throw unauthorized(`wrong kind of credential in ${name}`);
+    if (!prefixes.some((prefix) => key.startsWith(prefix))) throw unusable(`wrong kind of credential in ${name}`);
     return key;
   }
   return undefined;

@@ -1,13 +1,20 @@
+import { DeadCredential } from "../identity/dead-credential.ts";
 import type { Trace } from "./trace.ts";
 
 const EXPOSED =
-  "X-Request-Id, X-RateLimit-Limit, X-RateLimit-Remaining, X-RateLimit-Reset, Retry-After, Cache-Status, ETag, Location, Link";
+  "X-Request-Id, X-RateLimit-Limit, X-RateLimit-Remaining, X-RateLimit-Reset, Retry-After, Cache-Status, ETag, Location, Link, WWW-Authenticate";
+
+/** The credential that was sent opens nothing. Any other 401 is about something else, such as a password in the body. */
+const isCredentialDead = ({ error, principal }: Trace) =>
+  error instanceof DeadCredential || (error?.code === "UNAUTHORIZED" && principal?.tenant?.isActive === false);
 
 /** Every answer gets these. A page can read all of them, errors included, unless its origin is what was refused. */
-export function addResponseHeaders({ headers }: Response, request: Request, { requestId, admission, error }: Trace) {
+export function addResponseHeaders({ headers }: Response, request: Request, trace: Trace) {
+  const { requestId, admission, error } = trace;
   headers.set("X-Request-Id", requestId);
   headers.set("Cache-Control", "private, no-store");
   headers.set("Vary", "Origin");
+  if (isCredentialDead(trace)) headers.set("WWW-Authenticate", 'Bearer error="invalid_token"');
 
   const origin = request.headers.get("Origin");
   if (origin !== null && error?.code !== "ORIGIN_NOT_ALLOWED") {
