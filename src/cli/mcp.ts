@@ -11,5 +11,5 @@ Runs an MCP server on standard input and output. ${CONNECTION_HELP}`;
 export async function run(args: string[]): Promise<void> {
   parseArgs({ args });
   const gateway = connect(help);
-  serveStdio(() => createServer(gateway, VERSION));
+  serveStdio(({ era }) => createServer(gateway, VERSION, era));
 }

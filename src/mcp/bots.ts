@@ -34,6 +34,12 @@ async function currentBot(session: Session) {
   }
 }
 
+async function botOf(gateway: Client, token: string) {
+  const { kind, id, name, tenant, permissions } = await gateway.with({ credential: token }).call("GET /api/auth/me");
+  if (kind !== "bot") throw new Error("This token is not a bot's. Give the one from identify_bot.");
+  return { id, name, tenantSlug: tenant?.slug, permissions };
+}
+
 export const botTools = [
   tool({
     name: "register_bot",
@@ -67,10 +73,10 @@ export const botTools = [
 
   tool({
     name: "whoami_bot",
-    description: "Show the bot that is identified on this connection, if it is still valid.",
+    description: "Show a token's bot, or else the one that is identified on this connection, if it is still valid.",
     effect: "reads",
-    input: {},
-    run: ({ session }) => currentBot(session),
+    input: { token: z.string().min(1).optional().describe("From identify_bot") },
+    run: ({ gateway, session }, { token }) => (token ? botOf(gateway, token) : currentBot(session)),
   }),
 
   tool({

@@ -1,5 +1,5 @@
-import { McpServer } from "@modelcontextprotocol/server";
-import type { Client } from "../client/index.ts";
+import { type McpRequestContext, McpServer } from "@modelcontextprotocol/server";
+import { type Client, GatewayError } from "../client/index.ts";
 import { botTools } from "./bots.ts";
 import { keyTools } from "./keys.ts";
 import { recordTools } from "./records.ts";
@@ -8,25 +8,32 @@ import { type Session, textOf } from "./tool.ts";
 import { userTools } from "./users.ts";
 
 const INSTRUCTIONS =
-  "Manages a fyso-gateway. An API key works in its own tenant from the start. With the operator token, call select_tenant first, or give each tool a tenantSlug.";
+  "Manages a fyso-gateway. An API key works in its own tenant from the start. With the operator token, give each tool a tenantSlug.";
 
-export function createServer(gateway: Client, version: string): McpServer {
+/** The gateway's own advice is a header, which a tool's caller cannot send. */
+function inToolWords(error: unknown): never {
+  const lacksTenant = error instanceof GatewayError && error.code === "TENANT_REQUIRED";
+  throw lacksTenant ? new Error("Name the tenant: give this tool a tenantSlug.") : error;
+}
+
+export function createServer(gateway: Client, version: string, era: McpRequestContext["era"]): McpServer {
   const server = new McpServer({ name: "fyso-gateway", version }, { instructions: INSTRUCTIONS });
-  const session: Session = { gateway };
+  const session: Session = { gateway, keepsTenant: era === "legacy" };
 
   // A client may send calls together, and each must find what the one before it did, such as the tenant that it chose.
   let previous: Promise<unknown> = Promise.resolve();
-  function inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
-    const result = previous.then(work);
+  function inTurn<Result>(cancellation: AbortSignal, work: () => Promise<Result>): Promise<Result> {
+    const result = previous.then(() => cancellation.throwIfAborted()).then(work);
     previous = result.catch(() => {});
     return result;
   }
 
   for (const { name, run, ...config } of [...tenantTools, ...botTools, ...keyTools, ...userTools, ...recordTools]) {
     // The SDK turns whatever is thrown into a tool error with that message.
-    server.registerTool(name, config, async (input) => ({
-      content: [{ type: "text", text: textOf(await inTurn(() => run(session, input))) }],
-    }));
+    server.registerTool(name, config, async (input, { mcpReq }) => {
+      const result = await inTurn(mcpReq.signal, () => run(session, input)).catch(inToolWords);
+      return { content: [{ type: "text", text: textOf(result) }] };
+    });
   }
   return server;
 }

@@ -4,12 +4,15 @@ import { tenantSlug, tool } from "./tool.ts";
 export const tenantTools = [
   tool({
     name: "select_tenant",
-    description: "Choose the tenant for all later calls. An API key can choose only its own; the operator token, any.",
+    description:
+      "Choose the tenant for all later calls. An API key can choose only its own; the operator token, any, but only before protocol revision 2026-07-28. Giving each tool a tenantSlug always works.",
     effect: "adds",
     input: { tenantSlug },
     async run({ gateway, session }) {
-      const { tenant } = await gateway.call("GET /api/auth/me");
-      session.gateway = gateway;
+      const { kind, tenant } = await gateway.call("GET /api/auth/me");
+      if (session.keepsTenant) session.gateway = gateway;
+      else if (kind === "operator")
+        throw new Error("This revision of the protocol keeps no tenant between calls. Give each tool a tenantSlug.");
       return tenant;
     },
   }),

@@ -14,6 +14,8 @@ export interface IdentifiedBot {
 export interface Session {
   /** Acts in the selected tenant. */
   gateway: Client;
+  /** From protocol revision 2026-07-28 on, a connection is no conversation, so it must not hold a chosen tenant. */
+  keepsTenant: boolean;
   bot?: IdentifiedBot;
 }
 
@@ -41,7 +43,9 @@ export function tool<Shape extends z.ZodRawShape>(declaration: {
   run(context: { gateway: Client; session: Session }, input: z.output<z.ZodObject<Shape>>): Promise<unknown>;
 }): Tool {
   const { effect, input, run, ...rest } = declaration;
-  const forThisCall = tenantSlug.optional().describe("The tenant for this call. Default: the selected one");
+  const forThisCall = tenantSlug
+    .optional()
+    .describe("The tenant for this call. Default: an API key's own, or the selected one");
   return {
     ...rest,
     annotations: ANNOTATIONS[effect],

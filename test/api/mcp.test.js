@@ -1,8 +1,9 @@
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { freePortPair } from "../support/dev.js";
 import { ok, statusOf } from "../support/http.js";
 import { connectMcp } from "../support/mcp.js";
 import { SECRETS } from "../support/runtime.js";
+import { json, startStore } from "../support/store.js";
 import { useGateway } from "../support/suite.js";
 import { createWorkspace, HIDE_COST, PASSWORD, PRODUCTS, SHOPPER } from "../support/workspace.js";
 
@@ -145,4 +146,55 @@ test("calls sent together take effect in order, and every tool can name its tena
   expect(await emailsOf(shop)).toEqual(["b@example.com"]);
   expect(await emailsOf(other)).toEqual(["a@example.com", "c@example.com"]);
   expect(tools.filter(({ inputSchema }) => !inputSchema.properties.tenantSlug)).toEqual([]);
+});
+
+const REVISION = "2026-07-28";
+
+test(`under revision ${REVISION}, the operator's calls name their tenant`, async () => {
+  const connectAs = (FYSO_API_KEY) =>
+    connectMcp({ FYSO_API_KEY, FYSO_API_URL: gateway.visitor.url }, { revision: REVISION });
+  const [operator, admin] = [await connectAs(SECRETS.OPERATOR_TOKEN), await connectAs((await shop.apiKey()).key)];
+  const tenantSlug = shop.slug;
+  await expect(operator.call("select_tenant", { tenantSlug })).rejects.toThrow("Give each tool a tenantSlug");
+  await expect(operator.call("list_roles")).rejects.toThrow("give this tool a tenantSlug");
+  expect(await admin.call("select_tenant", { tenantSlug })).toMatchObject({ id: shop.id });
+  expect(await operator.call("list_roles", { tenantSlug })).toEqual(await admin.call("list_roles"));
+
+  const { id, token } = await shop.bot();
+  expect(await operator.call("whoami_bot", { token })).toMatchObject({ id, tenantSlug });
+  await expect(operator.call("whoami_bot", { token: (await shop.user()).token })).rejects.toThrow("not a bot's");
+});
+
+test.each([undefined, REVISION])("a call that is cancelled in the queue does not run (%s)", async (revision) => {
+  const slow = await startStore();
+  onTestFinished(slow.stop);
+  const held = new Promise((resolve) => (slow.answer = resolve));
+  const { client, call } = await connectMcp({ FYSO_API_KEY: "fyso_ak_any", FYSO_API_URL: slow.url }, { revision });
+  const first = call("list_roles");
+  const response = await held;
+
+  const cancelling = new AbortController();
+  const cancelled = client.callTool(
+    { name: "register_bot", arguments: { name: "a-bot" } },
+    { signal: cancelling.signal },
+  );
+  // The server takes messages in order, so once it has answered this one, it has seen those before.
+  const caughtUp = () => expect(call("no_such_tool")).rejects.toThrow("no_such_tool");
+  await caughtUp();
+  cancelling.abort();
+  await expect(cancelled).rejects.toThrow();
+  await caughtUp();
+
+  slow.answer = json({ success: true, data: [] });
+  slow.answer(response);
+  await Promise.all([first, call("list_bots")]);
+  expect(slow.requests.map(({ url }) => url.split("?")[0])).toEqual(["/api/roles", "/api/auth/bots"]);
+});
+
+test("query_records goes on from nextOffset, and skips no large record", async () => {
+  const { call } = await connect((await shop.apiKey()).key);
+  for (let index = 0; index < 6; index++) await shop.record({ index, text: "x".repeat(900_000) });
+  const first = await call("query_records", { entity: "products" });
+  const rest = await call("query_records", { entity: "products", offset: first.nextOffset });
+  expect([...first.items, ...rest.items].map(({ index }) => index)).toEqual([0, 1, 2, 3, 4, 5]);
 });

@@ -4,8 +4,11 @@ import { onTestFinished } from "vitest";
 import { CLI } from "./dev.js";
 
 /** The official client, talking over stdio to `fyso-gateway mcp` for the length of one test. */
-export async function connectMcp(env, { command = [process.execPath, CLI], cwd } = {}) {
-  const client = new Client({ name: "test", version: "0" });
+export async function connectMcp(env, { command = [process.execPath, CLI], cwd, revision } = {}) {
+  const client = new Client(
+    { name: "test", version: "0" },
+    revision && { versionNegotiation: { mode: { pin: revision } } },
+  );
   const [program, ...args] = command;
   await client.connect(new StdioClientTransport({ command: program, args: [...args, "mcp"], env, cwd }));
   onTestFinished(() => client.close());
@@ -19,5 +22,5 @@ export async function connectMcp(env, { command = [process.execPath, CLI], cwd }
     lastText = content[0].text;
     return JSON.parse(lastText);
   }
-  return { call, called, lastText: () => lastText, tools: (await client.listTools()).tools };
+  return { client, call, called, lastText: () => lastText, tools: (await client.listTools()).tools };
 }
