@@ -34,7 +34,7 @@ const handOvers = (...actions) => {
 };
 
 /** Runs `compare` on what the giver observes and what the receiver does, whenever the gateway allows the hand-over. */
-async function checkHandOvers(entity, arbitrary, observe, compare) {
+async function checkHandOvers(entity, arbitrary, observe, compare, examples = []) {
   const metadata = { n: 1 };
   const [giver, receiver] = [await shop.user({ metadata }), await shop.user({ metadata })];
   const permissionsOf = (grants) => ({ entities: { [entity]: grants } });
@@ -58,7 +58,7 @@ async function checkHandOvers(entity, arbitrary, observe, compare) {
       for (const grants of [held, ...held.map((grant) => [grant])]) ofGiver.push(await observedUnder(grants));
       compare(ofGiver, await observedUnder([handed]));
     }),
-    { seed, numRuns: 120, endOnFailure: true },
+    { seed, numRuns: 120, endOnFailure: true, examples },
   );
   expect(Math.min(outcomes[200], outcomes[403])).toBeGreaterThan(15);
 }
@@ -88,7 +88,10 @@ test("whoever is handed a grant creates no record that the giver could not", asy
     const made = answers.filter(({ success }) => success).map(({ data }) => ok(shop.admin.get(`${ORDERS}/${data.id}`)));
     return (await Promise.all(made)).map(({ a, b }) => `a=${a} b=${b}`);
   }
-  await checkHandOvers("orders", handOvers("create"), observe, (ofGiver, ofReceiver) => {
-    expect(ofGiver.flat()).toEqual(expect.arrayContaining(ofReceiver));
-  });
+  const compare = (ofGiver, ofReceiver) => expect(ofGiver.flat()).toEqual(expect.arrayContaining(ofReceiver));
+  // Chance seldom makes a rule that fills in just what its giver cannot write.
+  const onlyA = { actions: ["create"], fields: ["a"] };
+  const fillsB = { ...onlyA, rowFilter: "b == 1" };
+  const examples = [[onlyA], [onlyA, { ...fillsB, fields: [] }]].map((held) => [[held, fillsB]]);
+  await checkHandOvers("orders", handOvers("create"), observe, compare, examples);
 });
