@@ -111,7 +111,7 @@ test.each([
   const invitation = await invite({ role }, maker.caller);
   await ok(change(maker));
   expect([(await preview(invitation)).valid, await statusOf(accept(invitation))]).toEqual([false, 403]);
-  expect(await statuses()).toEqual(["revoked"]);
+  expect(await ok(shop.admin.get(INVITATIONS))).toMatchObject([{ status: "revoked", revokedAt: null }]);
 });
 
 const newPassword = "another long password";

@@ -26,6 +26,7 @@ export const invitationView = z
     status: z.enum(["pending", "accepted", "expired", "revoked"]),
     expiresAt: time,
     acceptedAt: time.nullable(),
+    revokedAt: time.nullable().describe("Null if it counts as revoked only while its maker cannot grant it"),
     createdAt: time,
   })
   .meta({ id: "Invitation" });
@@ -45,6 +46,7 @@ export const presentInvitation = (row: InvitationRow, hasInviter = true): z.outp
   status: statusOf(row, hasInviter),
   expiresAt: row.expires_at,
   acceptedAt: row.accepted_at,
+  revokedAt: row.revoked_at,
   createdAt: row.created_at,
 });
 

@@ -16,6 +16,9 @@ const TONES = { pending: "warning", accepted: "good", expired: "plain", revoked:
 
 const inviteeOf = ({ email }: Invitation) => email ?? "Anybody with the link";
 
+/** One that counts as revoked only because of its maker works again if they get their powers back. */
+const canStillWork = ({ status, revokedAt }: Invitation) => status === "pending" || (status === "revoked" && !revokedAt);
+
 export function InviteForm({ dialogs }: { dialogs: Dialogs }) {
   const { api } = useSession();
 
@@ -82,7 +85,7 @@ export function Invitations() {
                 status === "pending" || status === "expired" ? formatTime(expiresAt) : <span class="muted">—</span>,
             }}
             actions={(invitation) =>
-              invitation.status === "pending" &&
+              canStillWork(invitation) &&
               (invitation.role !== "owner" || me.role === "owner") && (
                 <RowButton of={inviteeOf(invitation)} onClick={() => revoke(invitation)}>
                   Revoke
