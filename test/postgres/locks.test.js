@@ -27,7 +27,12 @@ test("thirty writers wait for their turn outside a transaction, and none loses a
 
   await holder.query("BEGIN; SELECT FROM collections FOR UPDATE");
   const writes = times(30, (index) => statusOf(shop.admin.patch(path, { [`field${index}`]: index })));
-  await expect.poll(resting).toBeGreaterThanOrEqual(20);
+  await expect.poll(resting).toBe(2);
+  // The other 28 wait in the Worker, so beside those two there are only this test's own connections.
+  expect(
+    (await watcher.query("SELECT FROM pg_stat_activity WHERE datname = $1 AND backend_type = 'client backend'", [name]))
+      .rowCount,
+  ).toBe(4);
   expect(await ok(shop.admin.get(path))).not.toHaveProperty("field0");
   await holder.query("COMMIT");
 

@@ -17,7 +17,8 @@ const TONES = { pending: "warning", accepted: "good", expired: "plain", revoked:
 const inviteeOf = ({ email }: Invitation) => email ?? "Anybody with the link";
 
 /** One that counts as revoked only because of its maker works again if they get their powers back. */
-const canStillWork = ({ status, revokedAt }: Invitation) => status === "pending" || (status === "revoked" && !revokedAt);
+const canStillWork = ({ status, revokedAt }: Invitation) =>
+  status === "pending" || (status === "revoked" && !revokedAt);
 
 export function InviteForm({ dialogs }: { dialogs: Dialogs }) {
   const { api } = useSession();

@@ -29,7 +29,7 @@ export class PostgresDatabase implements Database {
     // This makes the collection's row, or locks it without changing it. A refused write rolls a new row back.
     const turn = sql`INSERT INTO collections (tenant, area, name, size) VALUES (${this.#tenant}, ${area}, ${name}, 0)
       ON CONFLICT (tenant, area, name) DO UPDATE SET size = collections.size WHERE FALSE`;
-    return this.#session.writing(turn, work);
+    return this.#session.writing(`${this.#tenant} ${area} ${name}`, turn, work);
   }
 
   names(area: Area): Promise<{ name: string }[]> {

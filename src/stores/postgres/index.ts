@@ -20,12 +20,12 @@ function refusalFor(code: string | undefined, { isCommitting }: Session): ApiErr
 }
 
 export default {
-  async fetch(request, env) {
+  async fetch(request, env, context) {
     const requestId = request.headers.get("X-Request-Id") ?? "";
     const tenant = request.headers.get("X-Tenant-ID");
     if (!tenant) return failure(tenantRequired(), requestId);
 
-    const session = new Session(env.HYPERDRIVE);
+    const session = new Session(env.HYPERDRIVE, context);
     try {
       return await answerFrom(new PostgresDatabase(session, tenant), request);
     } catch (error) {

@@ -2,6 +2,7 @@ import { Client, TypeOverrides, types } from "pg";
 import { ApiError } from "../../rules/errors.ts";
 import { Sql, sql } from "../../runtime/db/sql.ts";
 import { SECOND, sleep, within } from "../../runtime/time.ts";
+import { inTurn } from "./write-queue.ts";
 
 /** All well inside the 15 seconds that the gateway waits by default. */
 const CONNECT_MS = 3 * SECOND;
@@ -51,10 +52,12 @@ export class Session {
   /** From here on, a failure leaves open whether the write was made. */
   isCommitting = false;
   readonly #hyperdrive: Hyperdrive;
+  readonly #context: ExecutionContext;
   #client?: Client;
 
-  constructor(hyperdrive: Hyperdrive) {
+  constructor(hyperdrive: Hyperdrive, context: ExecutionContext) {
     this.#hyperdrive = hyperdrive;
+    this.#context = context;
   }
 
   async query<Row>({ text, params }: Sql): Promise<Row[]> {
@@ -72,14 +75,15 @@ export class Session {
     return this.#transaction(work);
   }
 
-  /** `turn` takes the lock that writers share. It may be tried many times, and `work` is run once. */
-  writing<Result>(turn: Sql, work: () => Promise<Result>): Promise<Result> {
-    return this.#transaction(work, turn);
+  /** `turn` takes the lock that the writers of `name` share. It may be tried many times, and `work` is run once. */
+  writing<Result>(name: string, turn: Sql, work: () => Promise<Result>): Promise<Result> {
+    const queuedAt = Date.now();
+    return inTurn(this.#context, name, () => this.#transaction(work, turn, queuedAt));
   }
 
-  async #transaction<Result>(work: () => Promise<Result>, turn?: Sql): Promise<Result> {
+  async #transaction<Result>(work: () => Promise<Result>, turn?: Sql, start = Date.now()): Promise<Result> {
     const run = async () => {
-      await this.#beginPatiently(turn);
+      await this.#beginPatiently(start, turn);
       const result = await work().catch(async (error) => {
         // A refusal is routine, and the pool keeps a connection only if it comes back clean.
         if (error instanceof ApiError) await this.query(sql`ROLLBACK`);
@@ -90,14 +94,13 @@ export class Session {
       return result;
     };
     try {
-      return await within(TOTAL_MS, run(), () => Promise.reject(new Error("no answer in time")));
+      return await within(start + TOTAL_MS - Date.now(), run(), () => Promise.reject(new Error("no answer in time")));
     } finally {
       this.#disconnect();
     }
   }
 
-  async #beginPatiently(turn?: Sql): Promise<void> {
-    const start = Date.now();
+  async #beginPatiently(start: number, turn?: Sql): Promise<void> {
     for (let longest = 2 * LOCK_MS; ; longest = Math.min(2 * longest, LONGEST_PAUSE_MS)) {
       try {
         return await this.#begin(turn);
