@@ -69,7 +69,7 @@ export function keepSpelling({ column, survey }: Surveyed, entity: Entity | unde
   if (!respelled || stored === "text" || (stored && stored !== "number" && fits(survey, stored))) return false;
   column.type = "text";
   notes.push(
-    `The key ${field} is text, to keep its spelling: ${at(respelled)}. If it is meant as a ${type}, or was stored as one, set its type (${typeFlag(field, type)}).`,
+    `The key ${field} is text, to keep its spelling: ${at(respelled)}. If it is meant as a ${type}, set its type (${typeFlag(field, type)}).`,
   );
   return true;
 }

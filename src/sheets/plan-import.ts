@@ -2,6 +2,7 @@ import { isFieldName } from "../rules/query/filters.ts";
 import { settleTypes } from "./column-types.ts";
 import { noSuchColumn, Overrides } from "./columns.ts";
 import type { Entity } from "./entity.ts";
+import { matchFormerKeys, mayHaveFormerKeys } from "./former-keys.ts";
 import { findLayout } from "./layout.ts";
 import { type Column, FileError, type ImportOptions, type ImportPlan, type Source, shown } from "./plan.ts";
 import { RecordCheck } from "./record-check.ts";
@@ -89,9 +90,13 @@ export async function planImport(
   if (clearable.length > 0 && !options.clearEmpty) notes.push(noteOnEmptyCells(clearable));
   const cleared = options.clearEmpty ? emptied : [];
   const plan: ImportPlan = { ...layout, columns, count, key, isRepeatable: everyHasKey, notes, samples };
-  if (entity && someHasKey && needsMatches(columns, key, entity, cleared)) {
-    plan.matches = await findMatches(entity, key, check, cleared);
-    notes.push(...(await notesOnUpdates(records(), plan)));
-  }
+  if (!entity || !someHasKey) return plan;
+
+  const isTable = layout.format === "csv" && !layout.isExport;
+  const keyColumn = surveyed.find((each) => isTable && each.column.field === key && mayHaveFormerKeys(each, entity));
+  if (!keyColumn && !needsMatches(columns, key, entity, cleared)) return plan;
+  plan.matches = await findMatches(entity, key, check, cleared);
+  if (keyColumn) notes.push(...(await matchFormerKeys({ records, keyColumn, entity, check, cleared }, plan.matches)));
+  notes.push(...(await notesOnUpdates(records(), plan)));
   return plan;
 }

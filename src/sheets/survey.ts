@@ -45,6 +45,8 @@ export class Survey {
   first?: Example;
   /** Leading zeros, a long string of digits, or a guard. */
   code?: Example;
+  /** Some cell is written as `="007"`. */
+  hasFormula = false;
   /** Digits and commas alone, which may be a list. */
   list?: Example;
   /** A long number that a spreadsheet has shortened, as 4.00638E+12. */
@@ -91,6 +93,7 @@ export class Survey {
     const { all } = this;
     const hasGuard = !isNegative && unguarded(given, isExport) !== given;
     this.count++;
+    this.hasFormula ||= hasGuard && given.startsWith("=");
     this.first ??= example;
     all.booleans &&= isBoolean(cell);
     all.yesOrNo &&= isYesOrNo(cell);

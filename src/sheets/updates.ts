@@ -22,15 +22,18 @@ export function needsMatches(columns: Column[], key: string, entity: Entity, cle
   return isKeyOfOtherType || cleared.length > 0 || (typeOf("updatedAt") ?? "empty") !== "empty";
 }
 
+export function asMatch(stored: Map<string, string>, key: string, cleared: string[]): Match {
+  const filled = cleared.filter((field) => (stored.get(field) ?? "null") !== "null");
+  // A slice would keep its whole page in memory.
+  return structuredClone({ key: stored.get(key) ?? "null", updatedAt: timeOf(stored.get("updatedAt")), filled });
+}
+
 /** Reads the whole entity, and keeps a little of each record whose key the file has. */
 export async function findMatches(entity: Entity, key: string, check: RecordCheck, cleared: string[]) {
   const matches = new KeyIndex<Match>(key);
   for await (const record of entity.records()) {
     const value = record.get(key) ?? "null";
-    if (value === "null" || !check.hasKey(value)) continue;
-    const filled = cleared.filter((field) => (record.get(field) ?? "null") !== "null");
-    // A slice would keep its whole page in memory.
-    matches.add(value, structuredClone({ key: value, updatedAt: timeOf(record.get("updatedAt")), filled }));
+    if (value !== "null" && check.hasKey(value)) matches.add(value, asMatch(record, key, cleared));
   }
   return matches;
 }

@@ -37,7 +37,43 @@ test("a key matches its number and its text alike, and keeps its spelling", asyn
   expect(await valuesOf("sku")).toEqual([100, 200, 10.1, "200-B", "10.10"]);
 });
 
-test("so does the route, where a key of the same type comes first", async () => {
+test.each([
+  ["1.50", 1.5],
+  ["1,000", 1000],
+  ["$5", 5],
+  ["TRUE", true],
+  ["31/01/2024", "2024-01-31"],
+  ['="007"', '="007"'],
+])("the key %s finds the record that holds it as %s", async (cell, sku) => {
+  await ok(send([{ sku, name: "Mug" }, { sku: "other" }]));
+  const before = await stored();
+  await gateway.advance(1000);
+  expect(await importing(`sku;name\n${cell};Mug`, bySku)).toContain("stored in another spelling");
+  expect(await stored()).toEqual(before);
+});
+
+test("a key that may be a stored number or a new one is refused, and either advice works", async () => {
+  await ok(send([1.5, 2.5].map((sku) => ({ sku, name: "Mug" }))));
+  const before = await stored();
+  expect((await command("sku,name\n3,Cup\n1.50,Lamp", "--key=sku")).stderr).toMatch(
+    /Line 3: sku "1.50" may be .* 1.5, .*Use --type sku=number or --type sku=text/,
+  );
+  await expect(importing("sku,name\n1.50,Mug\n1.500,Mug", bySku)).rejects.toMatchObject({ choices: ["sku=text"] });
+  await expect(importing("sku,name\n1.50,Lamp\nA,Mug", bySku)).rejects.toMatchObject({ choices: ["sku=text"] });
+  expect(await stored()).toEqual(before);
+
+  await importing("sku,name\n1.50,Lamp", { ...bySku, types: { sku: "number" } });
+  await importing("sku,name\n2.50,Cup", { ...bySku, types: { sku: "text" } });
+  await importing("sku,name\n2.50,Jug\n1.50,Lamp\nA,Pot", bySku);
+  expect((await stored()).map(({ sku, name }) => [sku, name])).toEqual([
+    [1.5, "Lamp"],
+    [2.5, "Mug"],
+    ["2.50", "Jug"],
+    ["A", "Pot"],
+  ]);
+});
+
+test("the route also matches a number and its text, where a key of the same type comes first", async () => {
   await ok(send([{ sku: 100 }, { sku: "200" }, { sku: 10.1 }, { sku: 7 }, { sku: "7" }]));
   const records = [{ sku: "100" }, { sku: 200 }, { sku: "10.10" }, { sku: "0100" }, { sku: "7", n: 1 }];
   expect(await ok(send(records, "sku"))).toEqual({ created: 2, updated: 3 });
@@ -68,7 +104,14 @@ test("the same file twice, or files that overlap, never double a key", async () 
   const isLiteral = (sku) => /^(?:-?(?:0|[1-9]\d*)(?:\.\d*[1-9])?|true)$/.test(sku);
   const typed = (sku) => `{"sku":${isLiteral(sku) ? sku : `"${sku}"`}}`;
   const WAYS = {
-    csv: (skus, entity) => importing(`sku;name\n${skus.map((sku) => `${sku};x`).join("\n")}`, bySku, entity),
+    // Here each spelling is a key of its own, which is the answer to give where the importer asks.
+    csv(skus, entity) {
+      const file = `sku;name\n${skus.map((sku) => `${sku};of ${sku}`).join("\n")}`;
+      return importing(file, bySku, entity).catch((error) => {
+        expect(error.message).toContain("may be the record");
+        return importing(file, { ...bySku, types: { sku: "text" } }, entity);
+      });
+    },
     texts: (skus, entity) => importing(JSON.stringify(skus.map((sku) => ({ sku }))), bySku, entity),
     values: (skus, entity) => importing(skus.map(typed).join("\n"), bySku, entity),
     route: (skus, entity) =>
