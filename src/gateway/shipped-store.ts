@@ -1,9 +1,10 @@
 import type { Scope } from "../identity/principal.ts";
 import { usesEmbeddedStore } from "../runtime/http/call.ts";
 import { StoreError } from "../runtime/http/errors.ts";
-import { RECORD_LIMIT_HEADER } from "../stores/record-limit.ts";
+import { formatPolicy } from "../stores/policy-header.ts";
+import { COUNTED_FIELDS_HEADER, RECORD_LIMIT_HEADER } from "../stores/record-limit.ts";
 import { prefixFor, REVISION, REVISION_HEADER, revisionIn, SINCE } from "../stores/revision.ts";
-import { recordLimitOf } from "./record-size.ts";
+import { countedFields, recordLimitOf } from "./record-size.ts";
 import type { StoreRequest } from "./store-request.ts";
 
 // What passes between the gateway and the stores that we ship, beyond the contract.
@@ -34,6 +35,8 @@ export async function askShippedStore(scope: Scope, request: StoreRequest, send:
 
   const headers: Record<string, string> = { [REVISION_HEADER]: String(REVISION) };
   if (limit !== undefined) headers[RECORD_LIMIT_HEADER] = String(limit);
+  if (limit !== undefined && request.hiding)
+    headers[COUNTED_FIELDS_HEADER] = formatPolicy(countedFields(scope, request));
   const answer = await send(mayBeTooOld ? prefixFor(needed) : "", headers).catch((cause) => {
     throw explained(cause);
   });

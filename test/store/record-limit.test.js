@@ -48,3 +48,16 @@ test("admins are not limited, and others may change their large record as long a
   expect(await statusOf(caller.patch(path, { status: "shipped" }))).toBe(413);
   expect(await statusOf(caller.delete(path))).toBe(200);
 });
+
+test("the limit tells nothing of a hidden field, and still binds a caller who may not read", async () => {
+  await shop.settings({ maxRecordBytes: LIMIT });
+  const { caller } = await shop.platformKey({ orders: { actions: ["read", "update"], excludeFields: ["flagged"] } });
+  const blind = (await shop.platformKey({ orders: ["update"] })).caller;
+  for (const flagged of [true, false, "x".repeat(5000)]) {
+    const path = `${ORDERS}/${(await shop.record({ flagged, b: { flagged } }, "orders")).id}`;
+    const room = LIMIT - '"b":{},'.length;
+    expect(await statusOf(caller.patch(path, sized(room)))).toBe(200);
+    expect(await statusOf(caller.patch(path, sized(room + 1)))).toBe(413);
+    expect(await statusOf(blind.patch(path, { c: 1 }))).toBe(413);
+  }
+});

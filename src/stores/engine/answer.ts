@@ -8,7 +8,7 @@ import { failure, rawSuccess, success } from "../../runtime/http/envelope.ts";
 import { found, methodNotAllowed, notFound } from "../../runtime/http/errors.ts";
 import { recordFields } from "../../runtime/http/json.ts";
 import { POLICY_APPLIED_HEADER, POLICY_HEADER, parsePolicy } from "../policy-header.ts";
-import { RECORD_LIMIT_HEADER } from "../record-limit.ts";
+import { recordLimitIn } from "../record-limit.ts";
 import { REVISION, REVISION_HEADER, revisionIn, SINCE, withoutPrefix } from "../revision.ts";
 import { ROW_FILTER_APPLIED_HEADER, ROW_FILTER_HEADER, RowFilter } from "../row-filter.ts";
 import { areaOf, parseTarget, type Target } from "../target.ts";
@@ -61,8 +61,7 @@ function handlersFor(database: Database, { url, headers }: Request, body: Uint8A
     case "list":
       return { ...reading(list), POST: giving(() => records.create(fields()), 201) };
     case "item": {
-      const limit = headers.get(RECORD_LIMIT_HEADER);
-      const update = giving(() => records.update(fields(), limit === null ? undefined : Number(limit)));
+      const update = giving(() => records.update(fields(), recordLimitIn(headers)));
       return {
         ...reading(giving(() => records.read())),
         PUT: update,

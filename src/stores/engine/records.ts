@@ -3,7 +3,7 @@ import type { ListQuery } from "../../rules/query/list-query.ts";
 import { type JsonObject, parseExact } from "../../rules/values.ts";
 import { found } from "../../runtime/http/errors.ts";
 import { timestamp } from "../../runtime/time.ts";
-import { assertMayGrow } from "../record-limit.ts";
+import { assertMayGrow, type RecordLimit } from "../record-limit.ts";
 import type { RowFilter } from "../row-filter.ts";
 import type { Target } from "../target.ts";
 import { firstBatch } from "./batches.ts";
@@ -69,7 +69,7 @@ export class Records {
     return record.body;
   }
 
-  update(changes: JsonObject, maxBytes?: number): Promise<string> {
+  update(changes: JsonObject, limit?: RecordLimit): Promise<string> {
     return this.#database.writing(this.#target, async () => {
       const { seq, body } = await this.#find();
       const before = parseExact(body);
@@ -78,7 +78,7 @@ export class Records {
         { ...before, ...changes },
       );
       this.#rows.assertAllows(record.body, body);
-      assertMayGrow(before, record.body, maxBytes);
+      assertMayGrow(body, record.body, limit);
       await this.#database.save(this.#target, [{ ...record, seq }]);
       return record.body;
     });
