@@ -1,4 +1,4 @@
-import type { FileError, ImportOptions } from "../../sheets/index.ts";
+import { COLUMN_TYPES, type FileError, type ImportOptions } from "../../sheets/index.ts";
 
 type Remedy = [label: string, changes: ImportOptions];
 
@@ -10,7 +10,10 @@ function remediesFor({ option, choices, line }: FileError, { fields, types }: Im
       case "fields":
         return [[`Import ${column} as ${value}`, { fields: { ...fields, [column]: value } }]];
       case "types":
-        return [[`Read ${column} as text`, { types: { ...types, [column]: "text" } }]];
+        return COLUMN_TYPES.filter((type) => type === value).map((type) => [
+          `Read ${column} as ${type}`,
+          { types: { ...types, [column]: type } },
+        ]);
       case "skipLines":
         return [
           choice === "none"
