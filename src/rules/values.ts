@@ -34,11 +34,16 @@ export const leavesOf = (values: unknown[]): unknown[] => values.flat(Infinity);
 
 export const distinct = <T>(items: T[]): T[] => [...new Set(items)];
 
-/** Like `JSON.parse`, but with exact numbers. */
-export const parseExact = (text: string): JsonObject =>
-  JSON.parse(text, (_name, value, context?: { source?: string }) =>
-    typeof value === "number" && context?.source ? numberFrom(context.source) : value,
-  );
+/** Like `JSON.parse`, but with exact numbers. Equal ones share an object, as a record can hold half a million. */
+export function parseExact(text: string): JsonObject {
+  const exact = new Map<string, number | ExactNumber>();
+  return JSON.parse(text, (_name, value, context?: { source?: string }) => {
+    const source = typeof value === "number" && context?.source;
+    if (!source || String(value) === source) return value;
+    if (!exact.has(source)) exact.set(source, numberFrom(source));
+    return exact.get(source);
+  });
+}
 
 /** Whether `JSON.parse` could round a number in this text. A false alarm from inside a string costs only time. */
 export const mayHaveLongNumber = (text: string): boolean => /[:,[]\s*-?(?:[\d.]{16}|[\d.]+e[+-]?\d{3})/i.test(text);

@@ -7,7 +7,7 @@ import { ok, statusOf } from "../support/http.js";
 import { useGateway } from "../support/suite.js";
 import { createWorkspace, ORDERS, PRODUCTS, SHOPPER } from "../support/workspace.js";
 
-const { gateway, shop } = await useGateway();
+const { gateway, shop } = await useGateway({ heapMegabytes: 128 });
 
 const utf16 = (fields) => Buffer.from(JSON.stringify(fields), "utf16le");
 const importing = (records) => ok(shop.admin.post("/api/entities/products/import", { records }));

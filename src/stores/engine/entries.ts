@@ -47,35 +47,54 @@ const exactOf = (value: unknown) =>
 export const cut = (key: string): string =>
   key.slice(0, (key.codePointAt(MAX_KEY_LENGTH - 1) ?? 0) > 0xffff ? MAX_KEY_LENGTH + 1 : MAX_KEY_LENGTH);
 
-type Spot = { value: unknown; depth: number };
+/** The values at one path. An array among them is still whole, since a record can have a million members. */
+type Place = { values: unknown[]; depth: number };
 
-function spread(value: unknown, depth: number, spots: Spot[]): Spot[] {
-  spots.push({ value, depth });
-  if (Array.isArray(value)) for (const member of value) spread(member, depth === OWN ? MEMBER : DEEP_MEMBER, spots);
-  return spots;
+/** Visits each value, and each member of an array at any depth. */
+function visitAll({ values, depth }: Place, visit: (value: unknown, depth: number) => void): void {
+  for (const value of values) {
+    visit(value, depth);
+    if (Array.isArray(value)) visitAll({ values: value, depth: depth === OWN ? MEMBER : DEEP_MEMBER }, visit);
+  }
 }
 
-function below(spots: Spot[]): Map<string, Spot[]> {
-  const byName = new Map<string, Spot[]>();
-  for (const { value, depth } of spots) {
-    for (const [name, child] of isObject(value) ? Object.entries(value) : []) {
-      byName.set(name, spread(child, depth === OWN ? OWN : BELOW_ARRAY, byName.get(name) ?? []));
+function below(place: Place): Map<string, Place> {
+  const byName = new Map<string, Place>();
+  visitAll(place, (value, depth) => {
+    if (!isObject(value)) return;
+    for (const [name, child] of Object.entries(value)) {
+      const known = byName.get(name);
+      if (known) known.values.push(child);
+      else byName.set(name, { values: [child], depth: depth === OWN ? OWN : BELOW_ARRAY });
     }
-  }
+  });
   return byName;
 }
 
-const entriesFrom = (path: string, spots: Spot[]): Entry[] =>
-  spots
-    .filter(({ value, depth }) => isScalar(value) || depth === OWN || depth === BELOW_ARRAY)
-    .map(({ value, depth }) => ({ path, depth, rank: rankOf(value), exact: exactOf(value) }));
+const isIndexed = (value: unknown, depth: number) => isScalar(value) || depth === OWN || depth === BELOW_ARRAY;
 
 /** The entries at one path, whole and uncut. */
 export function entriesAt(record: JsonObject, path: string): Entry[] {
-  const spots = path
-    .split(".")
-    .reduce((spots: Spot[], name) => below(spots).get(name) ?? [], [{ value: record, depth: OWN }]);
-  return entriesFrom(path, spots);
+  const step = (place: Place, name: string) => below(place).get(name) ?? { values: [], depth: OWN };
+  const entries: Entry[] = [];
+  visitAll(path.split(".").reduce(step, { values: [record], depth: OWN }), (value, depth) => {
+    if (isIndexed(value, depth)) entries.push({ path, depth, rank: rankOf(value), exact: exactOf(value) });
+  });
+  return entries;
+}
+
+/** The different entries at one path, cut to length. It stops collecting once they are more than `room`. */
+function indexEntries(path: string, place: Place, room: number): Entry[] {
+  const unique = new Map<string, Entry>();
+  let last: [value: unknown, depth: number] | undefined;
+  visitAll(place, (value, depth) => {
+    const isRepeat = last !== undefined && last[0] === value && last[1] === depth;
+    if (isRepeat || unique.size > room || !isIndexed(value, depth)) return;
+    last = [value, depth];
+    const entry = { path, depth, rank: cut(rankOf(value)), exact: cut(exactOf(value)) };
+    unique.set(`${depth} ${entry.rank.length} ${entry.rank}${entry.exact}`, entry);
+  });
+  return [...unique.values()];
 }
 
 /** A name with a dot in it must not pass for a path. */
@@ -88,23 +107,19 @@ const stepOf = (name: string) =>
  */
 export function entriesOf({ id, createdAt, updatedAt, ...fields }: JsonObject): Entry[] {
   const entries: Entry[] = [];
-  const childrenOf = (prefix: string, spots: Spot[]) =>
-    [...below(spots)]
-      .map(([name, spots]) => ({ path: prefix + stepOf(name), spots }))
+  const childrenOf = (prefix: string, parent: Place) =>
+    [...below(parent)]
+      .map(([name, place]) => ({ path: prefix + stepOf(name), place }))
       .filter(({ path }) => path.length <= MAX_PATH_LENGTH);
 
-  const queue = childrenOf("", [{ value: { id, createdAt, updatedAt, ...fields }, depth: OWN }]);
+  const queue = childrenOf("", { values: [{ id, createdAt, updatedAt, ...fields }], depth: OWN });
   let isPartial = false;
-  for (const { path, spots } of queue) {
-    const kept = entriesFrom(path, spots).map((entry) => ({
-      ...entry,
-      rank: cut(entry.rank),
-      exact: cut(entry.exact),
-    }));
-    const unique = kept.length > 1 ? [...new Map(kept.map((entry) => [JSON.stringify(entry), entry])).values()] : kept;
-    if (entries.length + unique.length > MAX_ENTRIES) isPartial = true;
-    else entries.push(...unique);
-    for (const child of childrenOf(`${path}.`, spots)) queue.push(child);
+  for (const { path, place } of queue) {
+    const room = MAX_ENTRIES - entries.length;
+    const found = indexEntries(path, place, room);
+    if (found.length > room) isPartial = true;
+    else entries.push(...found);
+    for (const child of childrenOf(`${path}.`, place)) queue.push(child);
   }
   return isPartial ? [...entries, { path: PARTIAL, depth: OWN, rank: KINDS.null, exact: "" }] : entries;
 }
