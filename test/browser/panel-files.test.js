@@ -123,3 +123,14 @@ test("a column that cannot be the id is imported under another name", async () =
   await submit(page, "Import 2 records");
   expect((await list("hinges")).items).toMatchObject([{ code: "A/1" }, { code: "A/2" }]);
 });
+
+test("a key that may be a stored number updates that record on request", async () => {
+  await ok(admin.post("/api/entities/bolts/records", { sku: 1.5, name: "Short" }));
+  const page = await openEntity("bolts");
+  await choose(page, "sku,name\n1.50,Long\n2,Wide\n");
+  await fill(page, { "Key field": { value: "sku" } });
+  await press(page, "Read sku as number");
+  await submit(page, "Import 2 records");
+  await see(page, "1 added, 1 updated");
+  expect((await list("bolts")).items.map(({ sku }) => sku)).toEqual([1.5, 2]);
+});
