@@ -10,7 +10,7 @@ const target = new URL("src/client/api.generated.ts", root);
 async function readDocument() {
   const contents = `
     import { buildDocument } from "./src/identity/openapi/document.ts";
-    import { ROUTES } from "./src/gateway/routes.ts";
+    import { ROUTES } from "./src/gateway/management/routes.ts";
     export default JSON.stringify(buildDocument(ROUTES));`;
   const { outputFiles } = await build({
     stdin: { contents, resolveDir: fileURLToPath(root) },

@@ -3,11 +3,11 @@ import { GatewayError } from "../client/errors.ts";
 import type { Client } from "../client/index.ts";
 import { CliError } from "./errors.ts";
 
-const PATIENCE_MS = 120_000;
+const RETRY_FOR_MS = 120_000;
 
 /** Waits for the gateway to answer. Its own 503 ends the wait at once, since that names what to mend. */
 export async function untilHealthy(gateway: Client, signal?: AbortSignal): Promise<void> {
-  for (const deadline = Date.now() + PATIENCE_MS; ; await sleep(100, undefined, { signal })) {
+  for (const deadline = Date.now() + RETRY_FOR_MS; ; await sleep(100, undefined, { signal })) {
     try {
       await gateway.call("GET /health");
       return;

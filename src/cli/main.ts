@@ -1,7 +1,7 @@
 import { GatewayError } from "../client/errors.ts";
 import { CliError } from "./errors.ts";
 import { VERSION } from "./package.ts";
-import { withoutUrlPasswords } from "./postgres-url.ts";
+import { withoutUrlPasswords } from "./postgres/url.ts";
 
 interface Command {
   help: string;
@@ -9,13 +9,13 @@ interface Command {
 }
 
 const COMMANDS = new Map<string, () => Promise<Command>>([
-  ["dev", () => import("./dev.ts")],
+  ["dev", () => import("./dev/command.ts")],
   ["mcp", () => import("./mcp.ts")],
-  ["backup", () => import("./backup.ts")],
-  ["restore", () => import("./restore.ts")],
-  ["deploy", () => import("./deploy.ts")],
-  ["import", () => import("./import.ts")],
-  ["export", () => import("./export.ts")],
+  ["backup", () => import("./transfer/backup.ts")],
+  ["restore", () => import("./transfer/restore.ts")],
+  ["deploy", () => import("./deploy/command.ts")],
+  ["import", () => import("./transfer/import.ts")],
+  ["export", () => import("./transfer/export.ts")],
 ]);
 
 const HELP = `Usage: fyso-gateway <command> [options]

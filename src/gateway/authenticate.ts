@@ -3,7 +3,7 @@ import { type Dead, DeadCredential, deadToken } from "../identity/dead-credentia
 import { isWellFormedKey } from "../identity/keys/format.ts";
 import { keyVerdict, UNKNOWN_KEY } from "../identity/keys/principal.ts";
 import { OPERATOR, type Principal, type Tenant, type Verdict, VISITOR } from "../identity/principal.ts";
-import { mayHaveChanged, type Standing, standings } from "../identity/standing.ts";
+import { mayHaveChanged, type TenantVersions, tenantVersions } from "../identity/tenant-versions.ts";
 import { userVerdict } from "../identity/users/principal.ts";
 import { verifyToken } from "../runtime/crypto/tokens.ts";
 import { addressOf } from "../runtime/http/address.ts";
@@ -13,7 +13,7 @@ import { BoundedMap, kilobytesOf } from "../runtime/isolate/bounded-map.ts";
 import { SharedReads } from "../runtime/isolate/shared-reads.ts";
 import { iso, MINUTE } from "../runtime/time.ts";
 import { credentialOf, digestOf } from "./credential.ts";
-import { assertWorthLookingUp, unknownKeys } from "./strangers.ts";
+import { assertWorthLookingUp, unknownKeys } from "./flood-guard.ts";
 
 /** A principal, and the last version of its tenant's users under which it was known to hold. */
 interface Known {
@@ -62,17 +62,17 @@ async function load(call: Call, credential: string, digest: string): Promise<Kno
     refusals.set(digest, { ...verdict, until: readAt + REFUSAL_MEMORY_MS });
     throw new DeadCredential(verdict);
   }
-  const { standing, ...principal } = verdict;
-  principals.set(digest, { principal, userVersion: standing.userVersion });
-  standings.offer(principal.tenant.id, { value: standing, readAt });
+  const { versions, ...principal } = verdict;
+  principals.set(digest, { principal, userVersion: versions.userVersion });
+  tenantVersions.offer(principal.tenant.id, { value: versions, readAt });
   return principal;
 }
 
-function stillHolds(known: Known, standing: Standing | undefined): boolean {
+function stillHolds(known: Known, versions: TenantVersions | undefined): boolean {
   const { tenant, sessionId, id } = known.principal;
-  if (standing?.accessVersion !== tenant.accessVersion) return false;
-  if (sessionId && mayHaveChanged(standing, id, known.userVersion)) return false;
-  known.userVersion = standing.userVersion;
+  if (versions?.accessVersion !== tenant.accessVersion) return false;
+  if (sessionId && mayHaveChanged(versions, id, known.userVersion)) return false;
+  known.userVersion = versions.userVersion;
   return true;
 }
 
@@ -89,7 +89,7 @@ export function expiryOf(
   };
 }
 
-/** Turns whatever credential was sent into a principal. A cached one holds while its tenant's standing says so. */
+/** Turns whatever credential was sent into a principal. A cached one holds while its tenant's versions say so. */
 export async function authenticate(call: Call, meanwhile?: Meanwhile): Promise<Principal> {
   const credential = credentialOf(call.request.headers);
   if (credential === undefined) return VISITOR;
@@ -98,9 +98,9 @@ export async function authenticate(call: Call, meanwhile?: Meanwhile): Promise<P
   if (digest === call.config.operatorDigest) return OPERATOR;
 
   const known = principals.get(digest);
-  const standing = known && standings.get(call, known.principal.tenant.id);
-  if (known && standing instanceof Promise) meanwhile?.(known.principal);
-  const principal = known && stillHolds(known, await standing) ? known.principal : await load(call, credential, digest);
+  const versions = known && tenantVersions.get(call, known.principal.tenant.id);
+  if (known && versions instanceof Promise) meanwhile?.(known.principal);
+  const principal = known && stillHolds(known, await versions) ? known.principal : await load(call, credential, digest);
   const expiry = expiryOf(call, principal);
   if (expiry) throw new DeadCredential(expiry);
   return principal;

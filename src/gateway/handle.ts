@@ -5,15 +5,15 @@ import { failure } from "../runtime/http/envelope.ts";
 import { areaOf, parseTarget, patternOf, type Target } from "../stores/target.ts";
 import { noteActivity } from "./activity.ts";
 import { requireCredential } from "./authenticate.ts";
+import { authorise } from "./authorise.ts";
+import { charge } from "./charge.ts";
 import { HeadStart } from "./head-start.ts";
-import { manage } from "./management.ts";
+import { manage } from "./management/manage.ts";
 import { checkOrigin } from "./origin.ts";
 import { answerPreflight } from "./preflight.ts";
-import { charge } from "./rate-limit.ts";
 import { checkRecordSize } from "./record-size.ts";
 import { addResponseHeaders } from "./response-headers.ts";
 import { serve } from "./serve.ts";
-import { authorise } from "./store-request.ts";
 import { requireTenant } from "./tenant.ts";
 import { Trace } from "./trace.ts";
 

@@ -5,11 +5,11 @@ import { type Call, usesEmbeddedStore } from "../runtime/http/call.ts";
 import { isRead } from "../runtime/http/methods.ts";
 import type { Target } from "../stores/target.ts";
 import { expiryOf, type Meanwhile } from "./authenticate.ts";
+import { authoriseRead, type StoreRequest } from "./authorise.ts";
 import { cacheKeyOf, isCached } from "./cache/answers.ts";
 import { isKnownUnlisted } from "./origin.ts";
 import { permitFor } from "./permission.ts";
 import { serve } from "./serve.ts";
-import { authoriseRead, type StoreRequest } from "./store-request.ts";
 import { ownTenant } from "./tenant.ts";
 
 /**

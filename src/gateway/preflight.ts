@@ -8,8 +8,8 @@ import type { Call } from "../runtime/http/call.ts";
 import { logFailure } from "../runtime/http/log.ts";
 import { METHODS } from "../runtime/http/methods.ts";
 import { LeaseCache } from "../runtime/isolate/lease-cache.ts";
+import { FloodGuard } from "./flood-guard.ts";
 import { foreignOrigin, originNotAllowed } from "./origin.ts";
-import { FloodGuard } from "./strangers.ts";
 
 /** The longest that Chromium honours. Caching is safe, because the request that follows is checked again. */
 const MAX_AGE_SECONDS = "7200";

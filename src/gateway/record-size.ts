@@ -2,8 +2,8 @@ import type { Scope } from "../identity/principal.ts";
 import { EVERY_FIELD, type FieldPolicy, withRule } from "../rules/field-policy.ts";
 import { isAdminRole } from "../rules/roles.ts";
 import { overRecordLimit } from "../stores/record-limit.ts";
+import type { StoreRequest } from "./authorise.ts";
 import { permitFor } from "./permission.ts";
-import type { StoreRequest } from "./store-request.ts";
 
 /** The most that this caller may write to one record, if the tenant has set a limit. */
 export const recordLimitOf = ({ principal, tenant }: Scope): number | undefined =>

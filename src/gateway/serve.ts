@@ -1,9 +1,9 @@
 import type { Scope } from "../identity/principal.ts";
 import { isRead } from "../runtime/http/methods.ts";
+import type { StoreRequest } from "./authorise.ts";
 import { announceAfter } from "./cache/announce.ts";
 import { readThroughCache } from "./cache/answers.ts";
-import { askStore } from "./proxy.ts";
-import type { StoreRequest } from "./store-request.ts";
+import { askStore } from "./store/proxy.ts";
 
 /** The answer to a request that has passed every check. */
 export function serve(scope: Scope, request: StoreRequest): Promise<Response> {

@@ -4,7 +4,7 @@ import { ApiError } from "../rules/errors.ts";
 import type { Call } from "../runtime/http/call.ts";
 import { found, notFound, tenantMismatch, tenantRequired } from "../runtime/http/errors.ts";
 import type { LeaseCache } from "../runtime/isolate/lease-cache.ts";
-import { FloodGuard } from "./strangers.ts";
+import { FloodGuard } from "./flood-guard.ts";
 
 const TENANT_HEADERS = ["X-Tenant-ID", "X-Tenant-Slug"];
 

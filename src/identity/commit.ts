@@ -6,7 +6,7 @@ import { conflict } from "../runtime/http/errors.ts";
 import { causeOf, logFailure } from "../runtime/http/log.ts";
 import { sleep, timestamp } from "../runtime/time.ts";
 import type { Scope, Tenant } from "./principal.ts";
-import { raiseAccessVersion, raiseRecordsVersion, raiseUserVersion } from "./standing.ts";
+import { raiseAccessVersion, raiseRecordsVersion, raiseUserVersion } from "./tenant-versions.ts";
 
 /** Covers clocks that tick at slightly different rates, and the coarse clock of a Worker. */
 const LEASE_MARGIN_MS = 50;

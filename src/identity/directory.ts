@@ -7,7 +7,7 @@ import { type Sql, sql } from "../runtime/db/sql.ts";
 import type { Call } from "../runtime/http/call.ts";
 import { LeaseCache } from "../runtime/isolate/lease-cache.ts";
 import type { Tenant, TenantSettings } from "./principal.ts";
-import { STANDING_COLUMN, type Standing } from "./standing.ts";
+import { type TenantVersions, VERSIONS_COLUMN } from "./tenant-versions.ts";
 
 /** A tenant's stored settings lack those that were added after it was made, and these stand in. */
 export const INITIAL_SETTINGS: TenantSettings = {
@@ -53,13 +53,13 @@ function tenantOf(row: { tenant: string }): Tenant {
   return { ...tenant, settings: { ...INITIAL_SETTINGS, ...tenant.settings }, cached };
 }
 
-export const TENANCY_COLUMNS = sql`${TENANT_COLUMN}, ${STANDING_COLUMN}`;
-export type TenancyRow = { tenant: string; standing: string };
+export const TENANCY_COLUMNS = sql`${TENANT_COLUMN}, ${VERSIONS_COLUMN}`;
+export type TenancyRow = { tenant: string; versions: string };
 
 /** What a credential's look-up tells of its tenant. */
 export const tenancyOf = (row: TenancyRow) => ({
   tenant: tenantOf(row),
-  standing: JSON.parse(row.standing) as Standing,
+  versions: JSON.parse(row.versions) as TenantVersions,
 });
 
 async function findTenant(call: Call, condition: Sql): Promise<Tenant | null> {

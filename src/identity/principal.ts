@@ -5,7 +5,7 @@ import { isAdminRole, type KeyScope, SCOPES, type SystemRole } from "../rules/ro
 import type { Variables } from "../rules/rows/variables.ts";
 import type { Call } from "../runtime/http/call.ts";
 import type { Dead } from "./dead-credential.ts";
-import type { Standing } from "./standing.ts";
+import type { TenantVersions } from "./tenant-versions.ts";
 
 export const PRINCIPAL_KINDS = ["operator", "api_key", "platform_key", "public_key", "user", "bot", "visitor"] as const;
 
@@ -67,7 +67,7 @@ export interface Scope<T extends Tenant | undefined = Tenant> {
 }
 
 /** What a credential's look-up gives: who it is, or the true cause of its refusal. */
-export type Verdict = (Principal & { tenant: Tenant; standing: Standing }) | Dead;
+export type Verdict = (Principal & { tenant: Tenant; versions: TenantVersions }) | Dead;
 
 export const OWNER_POWERS = { role: "owner", grants: unite([ALL_PERMISSIONS]), scopes: SCOPES } as const;
 

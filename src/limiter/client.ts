@@ -12,12 +12,10 @@ const DEADLINE_MS = 5 * SECOND;
 export async function askLimiter<Answer>(
   { env }: Call,
   name: string,
-  question: (limiter: DurableObjectStub<Limiter>) => Promise<Answer>,
+  ask: (limiter: DurableObjectStub<Limiter>) => Promise<Answer>,
 ): Promise<Answer> {
   try {
-    const asking = Promise.resolve(
-      question((env.LIMITER as unknown as DurableObjectNamespace<Limiter>).getByName(name)),
-    );
+    const asking = Promise.resolve(ask((env.LIMITER as unknown as DurableObjectNamespace<Limiter>).getByName(name)));
     return await within(DEADLINE_MS, asking, () => Promise.reject(new Error("the limiter did not answer in time")));
   } catch (cause) {
     throw unavailable("rate limiter", cause);

@@ -1,6 +1,6 @@
 import { type Client, GatewayError } from "../client/index.ts";
-import { membersOf } from "./json-text.ts";
-import { patiently } from "./patience.ts";
+import { membersOf } from "./reading/json-text.ts";
+import { withRetries } from "./retry.ts";
 import { exportedPages } from "./transfer.ts";
 
 /** What an import asks of the entity that it goes into. */
@@ -19,7 +19,7 @@ function unlessRouteIsMissing(error: unknown): never[] {
 }
 
 export async function openEntity(gateway: Client, name: string): Promise<Entity> {
-  const fields = await patiently(() =>
+  const fields = await withRetries(() =>
     gateway.call("GET /api/entities/{entity}/fields", { params: { entity: name } }),
   ).catch(unlessRouteIsMissing);
   return {

@@ -1,13 +1,13 @@
 import { KeyIndex } from "../rules/record-key.ts";
 import { distinct, OWN_FIELDS } from "../rules/values.ts";
-import { isBoolean } from "./cells.ts";
-import { readDate } from "./dates.ts";
 import type { Entity } from "./entity.ts";
-import { isCode, readNumber, splitUnit } from "./numbers.ts";
 import { FileError, type Match, shown } from "./plan.ts";
+import { cellOf, type FileRecord, givenIn } from "./reading/rows.ts";
 import type { RecordCheck } from "./record-check.ts";
-import { cellOf, type FileRecord, givenIn } from "./rows.ts";
-import type { Surveyed } from "./survey.ts";
+import { isBoolean } from "./typing/cells.ts";
+import { readDate } from "./typing/dates.ts";
+import { isCode, readNumber, splitUnit } from "./typing/numbers.ts";
+import type { Surveyed } from "./typing/survey.ts";
 import { asMatch } from "./updates.ts";
 
 // A key keeps its spelling, but a record may hold it as another import read it: 1.50 as 1.5, or 007 still as ="007".

@@ -1,5 +1,5 @@
 export { openEntity } from "./entity.ts";
-export { exportText } from "./export-text.ts";
+export { exportText } from "./export.ts";
+export { planImport } from "./import.ts";
+export { runImport } from "./import-run.ts";
 export * from "./plan.ts";
-export { planImport } from "./plan-import.ts";
-export { runImport } from "./run-import.ts";

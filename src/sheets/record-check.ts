@@ -2,7 +2,7 @@ import { ID_RULE, isRecordId } from "../rules/ids.ts";
 import { instantOf } from "../rules/order.ts";
 import { SeenKeys } from "../rules/record-key.ts";
 import { FileError, shown } from "./plan.ts";
-import { cellOf, type FileRecord, givenIn } from "./rows.ts";
+import { cellOf, type FileRecord, givenIn } from "./reading/rows.ts";
 import { bytesOf, MAX_BATCH_BYTES } from "./transfer.ts";
 
 /** The import route's checks, made over the whole file, so that no later call is refused after an earlier one wrote. */

@@ -1,6 +1,6 @@
 import { type Client, GatewayError, type Imported } from "../client/index.ts";
-import { membersOf, partsOf } from "./json-text.ts";
-import { patiently } from "./patience.ts";
+import { membersOf, partsOf } from "./reading/json-text.ts";
+import { withRetries } from "./retry.ts";
 
 // Records travel here as JSON text, one string each, exactly as they were written.
 
@@ -35,7 +35,7 @@ export async function* exportedPages(gateway: Client, { area, name }: Collection
   let cursor: string | undefined;
   do {
     const query = { limit: MAX_BATCH_RECORDS, cursor };
-    const page = await patiently(() =>
+    const page = await withRetries(() =>
       area === "entities"
         ? exact.page("GET /api/entities/{entity}/export", { params: { entity: name }, query })
         : exact.page("GET /api/channels/{name}/export", { params: { name }, query }),
@@ -75,7 +75,7 @@ export async function importBatch(
     JSON.stringify(body).replace("[]", () => `[${records.join(",")}]`),
   );
   try {
-    return await patiently(() =>
+    return await withRetries(() =>
       area === "entities"
         ? exact.call("POST /api/entities/{entity}/import", { params: { entity: name }, body })
         : exact.call("POST /api/channels/{name}/import", { params: { name }, body }),

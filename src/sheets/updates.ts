@@ -1,10 +1,10 @@
 import { instantOf } from "../rules/order.ts";
 import { KeyIndex } from "../rules/record-key.ts";
 import type { Entity } from "./entity.ts";
-import { objectOf } from "./json-text.ts";
 import type { Column, ImportPlan, Match } from "./plan.ts";
+import { objectOf } from "./reading/json-text.ts";
+import { cellOf, type FileRecord, givenIn } from "./reading/rows.ts";
 import type { RecordCheck } from "./record-check.ts";
-import { cellOf, type FileRecord, givenIn } from "./rows.ts";
 
 // A row that updates a record is sent otherwise than one that makes it. The difference is worked out here rather than in
 // the store, so that it holds for every store that keeps the contract.

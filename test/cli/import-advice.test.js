@@ -1,6 +1,6 @@
 import { parseArgs } from "node:util";
 import { expect, test } from "vitest";
-import { adviceOn, READING_FLAGS, readOptions } from "../../src/cli/import-flags.ts";
+import { adviceOn, READING_FLAGS, readOptions } from "../../src/cli/transfer/import-flags.ts";
 import { planImport } from "../../src/sheets/index.ts";
 
 const plan = (content, args) =>

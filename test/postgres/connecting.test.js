@@ -2,8 +2,8 @@ import { execFileSync } from "node:child_process";
 import { chownSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, expect, onTestFinished, test } from "vitest";
-import { setUpTables } from "../../src/cli/postgres-setup.ts";
-import { PostgresUrl } from "../../src/cli/postgres-url.ts";
+import { setUpTables } from "../../src/cli/postgres/setup.ts";
+import { PostgresUrl } from "../../src/cli/postgres/url.ts";
 import { startAccount } from "../support/cloudflare/account.js";
 import { createTables, startPostgres } from "../support/postgres.js";
 

@@ -1,6 +1,6 @@
 import { writeFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { backupLines } from "../../src/cli/backup-file.ts";
+import { backupLines } from "../../src/cli/transfer/backup-file.ts";
 import { backUp, contentsOf, restore } from "../support/backups.js";
 import { fileOf, runCommand } from "../support/file-commands.js";
 import { ok, statusOf } from "../support/http.js";

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { expect } from "vitest";
-import { membersOf, partsOf } from "../../src/sheets/json-text.ts";
+import { membersOf, partsOf } from "../../src/sheets/reading/json-text.ts";
 import { fileOf, runCommand } from "./file-commands.js";
 import { ok } from "./http.js";
 

@@ -4,7 +4,7 @@ import { existsSync, mkdtempSync, readFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { isFree } from "../../src/cli/ports.ts";
+import { isFree } from "../../src/cli/dev/ports.ts";
 import { ROOT } from "./bundle.js";
 
 export const CLI = join(ROOT, "bin/fyso-gateway.js");

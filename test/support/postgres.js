@@ -4,7 +4,7 @@ import { chownSync, existsSync, readdirSync, readFileSync, rmSync } from "node:f
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import pg from "pg";
-import { migratePostgres } from "../../src/cli/postgres-tables.ts";
+import { migratePostgres } from "../../src/cli/postgres/migrate.ts";
 import { POSTGRES_BUNDLE, ROOT } from "./bundle.js";
 import { freePortPair, temporaryFolder } from "./dev.js";
 import { compatibilityDate, esModule } from "./runtime.js";

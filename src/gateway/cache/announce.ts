@@ -1,5 +1,5 @@
 import type { Scope, Tenant } from "../../identity/principal.ts";
-import { raiseRecordsVersion, standings } from "../../identity/standing.ts";
+import { raiseRecordsVersion, tenantVersions } from "../../identity/tenant-versions.ts";
 import { EVERY_ENTITY } from "../../rules/permissions.ts";
 import { all } from "../../runtime/db/query.ts";
 import { logFailure } from "../../runtime/http/log.ts";
@@ -27,7 +27,9 @@ function isCachedTarget({ cached }: Tenant, { area, name }: Target): boolean {
 /** A caching key may have been made while the write was under way. Then, and if that cannot be learnt, it is announced. */
 async function hasTenantChanged({ call, tenant }: Scope): Promise<boolean> {
   try {
-    return (await standings.get({ ...call, startedAt: Date.now() }, tenant.id))?.accessVersion !== tenant.accessVersion;
+    return (
+      (await tenantVersions.get({ ...call, startedAt: Date.now() }, tenant.id))?.accessVersion !== tenant.accessVersion
+    );
   } catch {
     return true;
   }

@@ -1,12 +1,12 @@
 import type { Scope } from "../../identity/principal.ts";
-import { standings } from "../../identity/standing.ts";
+import { tenantVersions } from "../../identity/tenant-versions.ts";
 import { readUpTo } from "../../runtime/http/body.ts";
 import { type Call, usesEmbeddedStore } from "../../runtime/http/call.ts";
 import { BoundedMap } from "../../runtime/isolate/bounded-map.ts";
 import { SharedReads } from "../../runtime/isolate/shared-reads.ts";
 import { SECOND, within } from "../../runtime/time.ts";
-import { askStore, VALIDATORS } from "../proxy.ts";
-import type { StoreRequest } from "../store-request.ts";
+import type { StoreRequest } from "../authorise.ts";
+import { askStore, VALIDATORS } from "../store/proxy.ts";
 import { lastOwnWrite } from "./announce.ts";
 
 /** Plain data, since a `Response` belongs to the request that made it. */
@@ -23,7 +23,7 @@ const MAX_KILOBYTES = 16_000;
 const answers = new BoundedMap<Kept>(MAX_KILOBYTES, ({ kilobytes }) => kilobytes);
 
 /** A key names the versions that it was read under, so a read of any age may be joined. */
-const reads = new SharedReads<Kept | undefined>({ patienceMs: 5 * SECOND, mayJoin: () => true });
+const reads = new SharedReads<Kept | undefined>({ maxWaitMs: 5 * SECOND, mayJoin: () => true });
 
 /** The forwarded headers that can change the answer; or nothing, for a conditional request. */
 function variantOf(call: Call, { hiding, rowCheck }: StoreRequest): string | undefined {
@@ -37,11 +37,11 @@ function variantOf(call: Call, { hiding, rowCheck }: StoreRequest): string | und
 
 /** Nothing is ever purged: a change of access or of records makes other keys, and the old entries age out. */
 export function cacheKeyOf({ call, principal, tenant }: Scope, request: StoreRequest): string | undefined {
-  const standing = principal.cacheSeconds && request.method === "GET" ? standings.peek(tenant.id) : undefined;
-  const variant = standing && variantOf(call, request);
-  if (!standing || variant === undefined) return undefined;
-  const versions = `${tenant.accessVersion} ${standing.recordsVersion} ${lastOwnWrite(tenant.id)}`;
-  return `${principal.id} ${versions} ${request.pathAndQuery}\n${variant}`;
+  const versions = principal.cacheSeconds && request.method === "GET" ? tenantVersions.peek(tenant.id) : undefined;
+  const variant = versions && variantOf(call, request);
+  if (!versions || variant === undefined) return undefined;
+  const generation = `${tenant.accessVersion} ${versions.recordsVersion} ${lastOwnWrite(tenant.id)}`;
+  return `${principal.id} ${generation} ${request.pathAndQuery}\n${variant}`;
 }
 
 function fresh(key: string): Kept | undefined {

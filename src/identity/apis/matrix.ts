@@ -14,8 +14,9 @@ export const matrix = dictionary(entityOrEvery, dictionary(z.string(), entityGra
 
 export function checkMatrix(cells: Matrix, roles: string[]): void {
   for (const [entity, byRole] of Object.entries(cells)) {
-    const stranger = Object.keys(byRole).find((role) => !roles.includes(role));
-    if (stranger !== undefined) throw invalid(`permissions.${entity}.${stranger}`, "names a role that is not in roles");
+    const unknownRole = Object.keys(byRole).find((role) => !roles.includes(role));
+    if (unknownRole !== undefined)
+      throw invalid(`permissions.${entity}.${unknownRole}`, "names a role that is not in roles");
   }
   const muddled = roles.find((role) => wildcardUndoesRule(columnOf(cells, role)));
   if (muddled) throw invalid(`permissions.*.${muddled}`, WILDCARD_RULE);

@@ -17,14 +17,14 @@ export async function botVerdict(call: Call, claims: Claims): Promise<Verdict> {
   if (!row || row.revoked_at) return deadToken(claims, "revoked", "revoked bot", `revoked on ${row?.revoked_at}`);
   if (row.secret_id !== tokenId) return deadToken(claims, "revoked", "token of an earlier bot secret");
 
-  const { tenant, standing } = tenancyOf(row);
+  const { tenant, versions } = tenancyOf(row);
   const grants = unite([JSON.parse(row.permissions)], { tenantId: tenant.id });
   return {
     kind: "bot",
     id: row.id,
     name: row.name,
     tenant,
-    standing,
+    versions,
     grants,
     scopes: ["records:read"],
     expiresAt,

@@ -65,14 +65,14 @@ export async function keyVerdict(call: Call, hash: string): Promise<Verdict> {
     return { refusal: `revoked key ${row.id}`, was };
   }
 
-  const { tenant, standing } = tenancyOf(row);
+  const { tenant, versions } = tenancyOf(row);
   const ends = [row.expires_at, row.retires_at].filter((end) => end !== null).map(Date.parse);
   return {
     kind: row.kind,
     id: row.id,
     name: row.label,
     tenant,
-    standing,
+    versions,
     ...powersOf(row, tenant),
     originsHash: row.origins_hash,
     limits: limitsOf(row),

@@ -16,7 +16,7 @@ import { perMinute } from "../keys/issue.ts";
 import { entitiesOrEvery } from "../permission-schemas.ts";
 import type { Scope } from "../principal.ts";
 import { route } from "../route.ts";
-import { missingForResetMail } from "../users/reset-mail.ts";
+import { missingForResetMail } from "../sign-in/reset-mail.ts";
 import { checkRegistration } from "./registration.ts";
 
 const roleDefaults = z.strictObject({ entities: entitiesOrEvery.default({}) }).optional();

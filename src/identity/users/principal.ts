@@ -27,14 +27,14 @@ export async function userVerdict(call: Call, claims: Claims): Promise<Verdict> 
       "signed out, or the password was changed, or the user was deactivated or deleted",
     );
 
-  const { tenant, standing } = tenancyOf(row);
+  const { tenant, versions } = tenancyOf(row);
   const perMinute = tenant.settings.userRateLimitPerMin;
   return {
     kind: "user",
     id: row.id,
     name: row.email,
     tenant,
-    standing,
+    versions,
     role: row.role,
     grants: grantsOfUser(row, tenant),
     scopes: isAdminRole(row.role) ? SCOPES : ["records:read"],

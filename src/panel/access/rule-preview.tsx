@@ -11,7 +11,7 @@ import { Select } from "../ui/fields.tsx";
 import { Loaded, Notice } from "../ui/states.tsx";
 import { exactly } from "../values/exact.ts";
 
-interface Question {
+interface Preview {
   entity: string;
   rule: string;
   userId?: string;
@@ -39,7 +39,7 @@ function Rows({ items, total, rule }: { items: JsonObject[]; total: number; rule
   );
 }
 
-function Answer({ entity, rule, userId }: Question) {
+function Answer({ entity, rule, userId }: Preview) {
   const { api } = useSession();
   const body = { entity, rowFilter: rule, userId };
   const answer = useResource(() => exactly(api).call("POST /api/rules/preview", { body }), JSON.stringify(body));
@@ -60,7 +60,7 @@ function Answer({ entity, rule, userId }: Question) {
 }
 
 /** Follows the rule as it is typed, saved or not. */
-export function RulePreview({ isMachine, ...typed }: Question & { isMachine?: boolean }) {
+export function RulePreview({ isMachine, ...typed }: Preview & { isMachine?: boolean }) {
   const { api } = useSession();
   const users = useResource(async () => (isMachine ? [] : api.list("GET /api/auth/tenant/users")));
   const [userId, setUserId] = useState(typed.userId ?? "");

@@ -18,12 +18,12 @@ export const isLeased = (call: Call, { readAt }: { readAt: number }): boolean =>
  */
 export class SharedReads<Value> {
   readonly #underWay = new BoundedMap<{ readAt: number; result: Promise<Reading<Value>> }>(1000);
-  readonly #patienceMs: number;
+  readonly #maxWaitMs: number;
   readonly #mayJoin: typeof isLeased;
 
   /** Unless told otherwise, a request joins only a read that its lease allows it to trust. */
-  constructor({ patienceMs = 500, mayJoin = isLeased } = {}) {
-    this.#patienceMs = patienceMs;
+  constructor({ maxWaitMs = 500, mayJoin = isLeased } = {}) {
+    this.#maxWaitMs = maxWaitMs;
     this.#mayJoin = mayJoin;
   }
 
@@ -35,7 +35,7 @@ export class SharedReads<Value> {
   read(call: Call, key: string, load: () => Promise<Value>): Promise<Reading<Value>> {
     const begin = () => this.#begin(call, key, load);
     const read = this.#underWay.get(key);
-    return read && this.#mayJoin(call, read) ? within(this.#patienceMs, read.result, begin) : begin();
+    return read && this.#mayJoin(call, read) ? within(this.#maxWaitMs, read.result, begin) : begin();
   }
 
   #begin(call: Call, key: string, load: () => Promise<Value>): Promise<Reading<Value>> {

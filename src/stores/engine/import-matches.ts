@@ -6,7 +6,7 @@ import type { Target } from "../target.ts";
 import type { Collection, Database, StoredRecord } from "./database.ts";
 import type { Import } from "./import-body.ts";
 import { findPage } from "./list.ts";
-import { ofComparison } from "./question.ts";
+import { ofComparison } from "./query.ts";
 
 export type Found = StoredRecord & { record: JsonObject };
 
@@ -48,10 +48,10 @@ async function assertFitsInMemory(database: Database, { seq }: Collection, which
 async function idsWithKeys(database: Database, collection: Collection, { records, key }: Import) {
   const forms = records.flatMap((record) => formsOf(keyOf(record, key) ?? "null"));
   const values = forms.map((json) => parseExact(json) as unknown as Scalar);
-  const question = ofComparison({ op: "in", field: key, values });
+  const query = ofComparison({ op: "in", field: key, values });
   // One more than there are values is enough to show that some key is not unique.
   const range = { offset: 0, limit: values.length + 1 };
-  const { hits } = await findPage(database, collection, [question], { path: "createdAt", isDescending: false }, range);
+  const { hits } = await findPage(database, collection, [query], { path: "createdAt", isDescending: false }, range);
   const seqs = hits.map(({ record }) => record);
   await assertFitsInMemory(database, collection, database.dialect.among(sql`seq`, seqs));
   const ids = (await database.bodies(seqs)).map(({ body }): string => JSON.parse(body).id);

@@ -1,8 +1,8 @@
 import { joinBalanced, type Sql, sql } from "../../runtime/db/sql.ts";
 import type { Collection, Database } from "./database.ts";
 import { KINDS, OWN } from "./entries.ts";
-import type { Question } from "./question.ts";
-import { QuestionSql, type Source } from "./question-sql.ts";
+import type { Query } from "./query.ts";
+import { QuerySql, type Source } from "./query-sql.ts";
 
 export interface Order {
   path: string;
@@ -23,7 +23,7 @@ const FEW = 500;
 const HANDFUL = 50;
 
 /** The part that a page begins at, and its candidates. */
-type Start = Source & { part: Question; count: number };
+type Start = Source & { part: Query; count: number };
 
 /** Ties stay in the order of their making, so pages never overlap. Only "newest first" turns that round too. */
 export const tiesDescend = ({ path, isDescending }: Order): boolean => isDescending && path === "createdAt";
@@ -36,16 +36,16 @@ export const tiesDescend = ({ path, isDescending }: Order): boolean => isDescend
 export class IndexedList {
   readonly #database: Database;
   readonly #collection: Collection;
-  readonly #sql: QuestionSql;
-  readonly #parts: Question[];
+  readonly #sql: QuerySql;
+  readonly #parts: Query[];
   readonly #order: Order;
   readonly #except: number[];
 
   /** `except` are records that the caller judges by itself. */
-  constructor(database: Database, collection: Collection, parts: Question[], order: Order, except: number[]) {
+  constructor(database: Database, collection: Collection, parts: Query[], order: Order, except: number[]) {
     this.#database = database;
     this.#collection = collection;
-    this.#sql = new QuestionSql(database.dialect, collection.seq);
+    this.#sql = new QuerySql(database.dialect, collection.seq);
     this.#parts = parts;
     this.#order = order;
     this.#except = except;
@@ -121,7 +121,7 @@ export class IndexedList {
     return [...hits, ...unranked];
   }
 
-  #meets(parts: Question[], record: Sql): Sql {
+  #meets(parts: Query[], record: Sql): Sql {
     const conditions = parts.map((part) => this.#sql.holds(part, record));
     if (this.#except.length > 0) conditions.push(sql`NOT (${this.#database.dialect.among(record, this.#except)})`);
     return joinBalanced(conditions, "AND");

@@ -7,26 +7,26 @@ import type { Collection, Database, StoredRecord } from "./database.ts";
 import { ANY_DEPTH, cut, KINDS, PARTIAL, rankOf } from "./entries.ts";
 import { type Hit, IndexedList, type Order, type Range, tiesDescend } from "./indexed-list.ts";
 import { kinds, type Probe, undecidedBy } from "./probes.ts";
-import { fits, type Question } from "./question.ts";
-import { QuestionSql } from "./question-sql.ts";
+import { fits, type Query } from "./query.ts";
+import { QuerySql } from "./query-sql.ts";
 import type { Words } from "./texts.ts";
 
 /** The records that the index cannot speak for: it lacks one of the paths, or has only the start of a long value. */
 async function undecided(
   database: Database,
   { seq, hasPartial }: Collection,
-  parts: Question[],
+  parts: Query[],
   order: Order,
 ): Promise<number[]> {
   const probes = parts.flatMap(leavesIn<Probe | Words>).filter((leaf) => "tests" in leaf);
   const anyValue = (path: string): Probe => ({ path, depths: ANY_DEPTH, tests: [kinds(KINDS.boolean, KINDS.object)] });
-  const questionSql = new QuestionSql(database.dialect, seq);
-  const selects = probes.flatMap(undecidedBy).flatMap((probe) => questionSql.source(probe)?.records ?? []);
+  const querySql = new QuerySql(database.dialect, seq);
+  const selects = probes.flatMap(undecidedBy).flatMap((probe) => querySql.source(probe)?.records ?? []);
   if (hasPartial) {
     const paths = distinct([...probes, order].map(({ path }) => path));
-    const isWhole = questionSql.holds({ op: "and", of: paths.map(anyValue) }, sql`found.record`);
+    const isWhole = querySql.holds({ op: "and", of: paths.map(anyValue) }, sql`found.record`);
     selects.push(
-      sql`SELECT record FROM (${questionSql.source(anyValue(PARTIAL))?.records}) AS found WHERE NOT (${isWhole})`,
+      sql`SELECT record FROM (${querySql.source(anyValue(PARTIAL))?.records}) AS found WHERE NOT (${isWhole})`,
     );
   }
   const found: { record: number }[][] = [];
@@ -37,11 +37,11 @@ async function undecided(
 const parsed = (body: string): JsonObject => (mayHaveLongNumber(body) ? parseExact(body) : JSON.parse(body));
 
 /** Whether a record that was found earlier belongs in the list as it is now. */
-export function stillFits({ body }: StoredRecord, parts: Question[]): boolean {
+export function stillFits({ body }: StoredRecord, parts: Query[]): boolean {
   return parts.length === 0 || fits({ op: "and", of: parts }, parsed(body));
 }
 
-function judge({ seq, body }: StoredRecord, parts: Question[], order: Order): Hit[] {
+function judge({ seq, body }: StoredRecord, parts: Query[], order: Order): Hit[] {
   const record = parsed(body);
   if (!parts.every((part) => fits(part, record))) return [];
   const rank = rankOf(valueAt(record, order.path) ?? null);
@@ -58,7 +58,7 @@ const inOrder = (order: Order) => (a: Hit, b: Hit) => {
 export async function findPage(
   database: Database,
   collection: Collection,
-  parts: Question[],
+  parts: Query[],
   order: Order,
   { offset, limit }: Range,
 ) {

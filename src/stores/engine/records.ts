@@ -10,7 +10,7 @@ import { firstBatch } from "./batches.ts";
 import type { Database } from "./database.ts";
 import { findPage, stillFits } from "./list.ts";
 import { listAnswer, streamedList } from "./list-answer.ts";
-import { questionsOf } from "./question.ts";
+import { queriesOf } from "./query.ts";
 import { prepare } from "./record.ts";
 
 const DEFAULT_LIMIT = 20;
@@ -33,7 +33,7 @@ export class Records {
     const limit = query.limit ?? DEFAULT_LIMIT;
     const offset = query.offset ?? ((query.page ?? 1) - 1) * limit;
     const order = { path: query.sort ?? "createdAt", isDescending: query.order === "desc" };
-    const parts = questionsOf(query, policy, this.#rows.rules);
+    const parts = queriesOf(query, policy, this.#rows.rules);
 
     const { seq, first, total } = await database.reading(async () => {
       const collection = await database.collection(this.#target);

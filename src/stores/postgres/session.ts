@@ -16,7 +16,7 @@ const LONGEST_PAUSE_MS = SECOND;
 const LOCK_TIMEOUT = "55P03";
 
 /** How long to keep trying to begin, by SQLSTATE. */
-const PATIENCE_MS: Record<string, number> = {
+const RETRY_FOR_MS: Record<string, number> = {
   [LOCK_TIMEOUT]: 8 * SECOND,
   // The database has no connection left.
   "53300": 8 * SECOND,
@@ -83,7 +83,7 @@ export class Session {
 
   async #transaction<Result>(work: () => Promise<Result>, turn?: Sql, start = Date.now()): Promise<Result> {
     const run = async () => {
-      await this.#beginPatiently(start, turn);
+      await this.#beginWithRetries(start, turn);
       const result = await work().catch(async (error) => {
         // A refusal is routine, and the pool keeps a connection only if it comes back clean.
         if (error instanceof ApiError) await this.query(sql`ROLLBACK`);
@@ -100,19 +100,19 @@ export class Session {
     }
   }
 
-  async #beginPatiently(start: number, turn?: Sql): Promise<void> {
+  async #beginWithRetries(start: number, turn?: Sql): Promise<void> {
     for (let longest = 2 * LOCK_MS; ; longest = Math.min(2 * longest, LONGEST_PAUSE_MS)) {
       try {
         return await this.#begin(turn);
       } catch (error) {
-        const patience = PATIENCE_MS[codeOf(error) ?? ""];
-        if (!patience) throw error;
+        const retryForMs = RETRY_FOR_MS[codeOf(error) ?? ""];
+        if (!retryForMs) throw error;
         // Hyperdrive takes its connection back when the transaction ends, so ours can stay for the next try.
         if (codeOf(error) === LOCK_TIMEOUT) await this.query(sql`ROLLBACK`);
         else this.#disconnect();
         // By chance, so that those who were refused together do not come back together.
         const pause = (longest * (1 + Math.random())) / 2;
-        if (Date.now() + pause > start + patience) throw error;
+        if (Date.now() + pause > start + retryForMs) throw error;
         await sleep(pause);
       }
     }

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { expect } from "vitest";
-import { readConfig, writeConfig } from "../../../src/cli/wrangler-config.ts";
+import { readConfig, writeConfig } from "../../../src/cli/wrangler/config.ts";
 import { ROOT } from "../bundle.js";
 
 export const GATEWAY = "fyso-gateway";

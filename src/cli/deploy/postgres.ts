@@ -1,0 +1,75 @@
+import { varFlags } from "../flags.ts";
+import { boundToStore, POSTGRES_SETTINGS, storeConfigFor, storeNameOf } from "../postgres/config.ts";
+import { newestMigration, setUpTables } from "../postgres/setup.ts";
+import type { Environment } from "../wrangler/run.ts";
+import type { DeployRequest, Step } from "./deployment.ts";
+import { describeTls, saveHyperdrive, turnCachingOff } from "./hyperdrive.ts";
+import { REGION, TABLES } from "./postgres-plan.ts";
+
+/** Cloudflare's own builds set these to the gateway's, and wrangler would then upload the store in its place. */
+const UNDER_ITS_OWN_NAME = { WRANGLER_CI_OVERRIDE_NAME: undefined, WRANGLER_CI_MATCH_TAG: undefined };
+
+/** Given as a flag, so that it holds whatever a user's own configuration says. */
+const NO_OLD_OBJECTS = "--durable-objects-code-update-mode=immediate";
+
+/** `wrangler deploy` for the gateway, bound to the PostgreSQL store if it has one. */
+export function deployGateway(deployment: DeployRequest, flags: string[], env?: Environment) {
+  const { wrangler, config, amendedConfig, vars, postgres } = deployment;
+  const command = ["deploy", NO_OLD_OBJECTS, ...flags];
+  if (!postgres) return wrangler([...command, ...varFlags(vars)], env, amendedConfig);
+  const bound = boundToStore(amendedConfig ?? config);
+  return wrangler([...command, ...varFlags({ ...vars, ...POSTGRES_SETTINGS })], env, bound);
+}
+
+function regionOf({ postgresRegion, postgres }: DeployRequest): string | undefined {
+  return postgresRegion === "auto" ? undefined : (postgresRegion ?? postgres?.region);
+}
+
+export function deployStore(request: DeployRequest, flags: string[]) {
+  const { wrangler, config, postgres: { url, tables, hyperdrive } = {} } = request;
+  const [origin, region] = [url?.origin ?? hyperdrive?.origin, regionOf(request)];
+  // A database behind a tunnel has no port for Cloudflare to probe, and keeps Smart Placement.
+  const placement = region ? { region } : origin?.port && { host: `${origin.host}:${origin.port}` };
+  return wrangler(["deploy", ...flags], UNDER_ITS_OWN_NAME, {
+    ...storeConfigFor(config),
+    vars: { [TABLES]: url ? newestMigration() : tables, [REGION]: region },
+    ...(hyperdrive && { hyperdrive: [{ binding: "HYPERDRIVE", id: hyperdrive.id }] }),
+    ...(placement && { placement }),
+  });
+}
+
+/** In this order each part finds what it needs, and the gateway is switched only once its store stands. */
+export const POSTGRES_STEPS: Step[] = [
+  {
+    title: "Create or upgrade the PostgreSQL tables",
+    applies: ({ postgres }) => postgres?.url,
+    // Hyperdrive connects only with TLS, so the database offers it.
+    run: async ({ postgres, say }) => postgres?.url && say(`   ${await setUpTables(postgres.url, "require")}`),
+  },
+  {
+    title: "Set Hyperdrive up, with caching off",
+    command: "wrangler hyperdrive create|update --connection-string <URL> --caching-disabled",
+    applies: ({ postgres }) => postgres,
+    async run(deployment) {
+      const { postgres = {}, config, say } = deployment;
+      const { url, hyperdrive } = postgres;
+      if (url) {
+        postgres.hyperdrive = await saveHyperdrive(deployment, storeNameOf(config), url, hyperdrive);
+        say(`   ${describeTls(postgres.hyperdrive, url)}`);
+      } else if (hyperdrive && !hyperdrive.caching?.disabled) {
+        await turnCachingOff(deployment, hyperdrive);
+        say("   Caching had been turned on, which lets a read miss a write. It is off again.");
+      }
+    },
+  },
+  {
+    title: "Upload the store's Worker, placed near the database and with no public address",
+    command: "wrangler deploy --config <the store's>",
+    applies: ({ postgres }) => postgres,
+    async run(deployment) {
+      await deployStore(deployment, []);
+      const region = regionOf(deployment);
+      if (region) deployment.say(`   It is placed near ${region}.`);
+    },
+  },
+];

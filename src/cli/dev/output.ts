@@ -1,0 +1,58 @@
+import { readFileSync } from "node:fs";
+import { createInterface } from "node:readline";
+import type { Readable } from "node:stream";
+import { stripVTControlCharacters } from "node:util";
+import { DEMO_DOMAIN, type Demo } from "./demo/ensure.ts";
+
+/** Local mail is not sent: wrangler saves it and prints the file's path. Its text is shown too, for its link. */
+function mailIn(line: string): string | undefined {
+  const path = /^Text: (.*email.*\.txt)$/.exec(stripVTControlCharacters(line))?.[1];
+  try {
+    return path && `\n${readFileSync(path, "utf8")}`;
+  } catch {
+    return undefined;
+  }
+}
+
+/** The Worker logs each request itself. Wrangler's line would repeat it, with a path that can hold a token. */
+const WRANGLERS_REQUEST_LINE = /^\[wrangler:\w+\] [A-Z]+ \/\S* \d{3} /;
+
+/** Holds wrangler's output back while the demo is set up. `release` shows it from then on, or all of it on a failure. */
+export function relayOutput(streams: Readable[], redact = (line: string) => line) {
+  let held: string[] | undefined = [];
+  const show = (line: string) => (held ? held.push(line) : console.log(line));
+  for (const input of streams) {
+    createInterface({ input }).on("line", (line) => {
+      if (WRANGLERS_REQUEST_LINE.test(stripVTControlCharacters(line))) return;
+      show(redact(line));
+      const mail = mailIn(line);
+      if (mail) show(mail);
+    });
+  }
+  return {
+    release({ withHeld }: { withHeld: boolean }) {
+      if (withHeld && held?.length) console.error(held.join("\n"));
+      held = undefined;
+    },
+  };
+}
+
+export const welcome = ({ url, storefrontUrl, tenant, apiKey, publicKey, owner }: Demo, demoFile: string) => `
+fyso-gateway is ready.
+
+  Gateway      ${url}
+  Admin panel  ${url}/admin?tenant=${tenant}   (${owner.email}; the password is in demo.json)
+  Storefront   ${storefrontUrl}
+  Credentials  ${demoFile}
+
+The catalogue as a storefront sees it, without cost_price:
+  curl -H "X-Public-Key: ${publicKey}" "${url}/api/entities/products/records?limit=3"
+
+The same with the API key, which sees every row and field:
+  curl -H "Authorization: Bearer ${apiKey}" "${url}/api/entities/products/records?limit=3"
+
+The tenant that a custom domain names:
+  curl -H "Host: ${DEMO_DOMAIN}" "${url}/api/auth/context"
+
+Ctrl-C stops it. Requests are logged below.
+`;

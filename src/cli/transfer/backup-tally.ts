@@ -1,0 +1,22 @@
+import type { Collection } from "../../sheets/transfer.ts";
+import { clearProgress, showProgress } from "./progress.ts";
+
+const labelOf = ({ area, name }: Collection) => (area === "channels" ? `${name} (channel)` : name);
+
+/** Counts records by collection, for the progress line and the summary. */
+export class Tally {
+  readonly #counts = new Map<string, number>();
+
+  add(collection: Collection, records: number): void {
+    const label = labelOf(collection);
+    const count = (this.#counts.get(label) ?? 0) + records;
+    this.#counts.set(label, count);
+    showProgress(`${label}: ${count.toLocaleString("en")}`);
+  }
+
+  summarise(heading: string): void {
+    clearProgress();
+    const lines = [...this.#counts].map(([label, count]) => `  ${label}: ${count.toLocaleString("en")}`);
+    console.log([heading, ...(lines.length > 0 ? lines : ["  There are no records."])].join("\n"));
+  }
+}

@@ -1,0 +1,27 @@
+import type { Column, ImportPlan } from "../../sheets/index.ts";
+
+const FORMATS = { csv: "CSV", json: "JSON", jsonl: "JSON Lines" };
+const ORDERS = { dmy: "day first", mdy: "month first" };
+
+export const records = (count: number): string => `${count.toLocaleString("en")} record${count === 1 ? "" : "s"}`;
+
+/** A file's text must not steer the terminal. */
+export const printable = (text: string): string => text.replace(/\p{Cc}/gu, " ");
+
+const typeOf = ({ type, decimal, dates }: Column) =>
+  [type, decimal === "," && "decimal comma", dates && ORDERS[dates]].filter(Boolean).join(", ");
+
+export function describePlan(name: string, { format, encoding, delimiter, count, columns, notes }: ImportPlan): string {
+  const facts = [FORMATS[format], encoding, delimiter && `split at ${JSON.stringify(delimiter)}`, records(count)];
+  const rows = [["Column", "Field", "Type"], ...columns.map((column) => [column.header, column.field, typeOf(column)])];
+  const widths = [0, 1].map((at) => Math.min(45, Math.max(...rows.map((row) => row[at]?.length ?? 0))));
+  return [
+    `${name}: ${facts.filter(Boolean).join(", ")}`,
+    "",
+    ...rows.map((row) => `  ${row.map((cell, at) => cell.padEnd(widths[at] ?? 0)).join("  ")}`),
+    "",
+    ...notes.map((note) => `Note: ${note}`),
+  ]
+    .map(printable)
+    .join("\n");
+}

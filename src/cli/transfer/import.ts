@@ -1,0 +1,119 @@
+import { createReadStream } from "node:fs";
+import { access, constants, stat } from "node:fs/promises";
+import { parseArgs } from "node:util";
+import { type Client, GatewayError } from "../../client/index.ts";
+import {
+  FileError,
+  type ImportPlan,
+  type ImportProgress,
+  ImportStopped,
+  openEntity,
+  planImport,
+  runImport,
+  type Source,
+} from "../../sheets/index.ts";
+import { CONNECTION_HELP, connect, TENANT_FLAG } from "../connection.ts";
+import { CliError } from "../errors.ts";
+import { adviceOn, READING_FLAGS, readEntity, readOptions, wholeNumber } from "./import-flags.ts";
+import { describePlan, printable, records } from "./import-report.ts";
+import { clearProgress, showProgress } from "./progress.ts";
+
+export const help = `Usage: fyso-gateway import FILE --entity NAME [options]
+
+Checks a CSV, TSV, JSON or JSON Lines file from start to end, and then imports its records.
+
+  --entity NAME         Where the records go
+  --key FIELD           Update the record with the same value in this field (default: id)
+  --dry-run             Show how the file is read, and write nothing. Needs no gateway
+  --clear-empty         An empty cell sets the stored value to null, instead of leaving it
+  --field COLUMN=FIELD  Give a column another name. May be repeated
+  --type COLUMN=TYPE    text, number, boolean, date, json or skip. May be repeated
+  --encoding NAME       Such as windows-1250, for a file that is not Unicode
+  --delimiter CHAR      Such as ";" or tab
+  --quotes KIND         double if quotes enclose cells, none if they are text
+  --decimal MARK        "." or ","
+  --dates ORDER         dmy or mdy, for 01/02/2024
+  --header-line N       The line that names the columns
+  --skip-lines N,N      Leave out rows of units or totals; none keeps them all
+  --resume-after N      Go on with an import that stopped after N records
+  --tenant SLUG         With the operator token, the tenant
+
+${CONNECTION_HELP}`;
+
+const OPTIONS = {
+  ...READING_FLAGS,
+  ...TENANT_FLAG,
+  entity: { type: "string" },
+  "dry-run": { type: "boolean" },
+  "resume-after": { type: "string", default: "0" },
+} as const;
+
+async function sourceAt(path: string): Promise<Source> {
+  await access(path, constants.R_OK).catch(({ code }) => {
+    throw new CliError(code === "ENOENT" ? `There is no file ${path}.` : `${path} cannot be read (${code}).`);
+  });
+  if (!(await stat(path)).isFile())
+    throw new CliError(`${path} must be a file, not a folder or a pipe: it is checked before it is imported.`);
+  return { name: path, open: () => createReadStream(path) };
+}
+
+/** A dry run foretells more with the stored records at hand, but does without them. */
+async function planDryRun(planFor: (gateway?: Client) => Promise<ImportPlan>, tenant?: string): Promise<ImportPlan> {
+  try {
+    if (process.env.FYSO_API_URL) return await planFor(connect(help, tenant));
+  } catch (error) {
+    if (!(error instanceof GatewayError || error instanceof CliError)) throw error;
+  }
+  const plan = await planFor();
+  plan.notes.push("The entity was not read. In the import itself, a column may take the type that it has there.");
+  return plan;
+}
+
+function howToGoOn({ done, unsure }: ImportStopped, skip: number): string {
+  const stored = skip + done.created + done.updated;
+  const go = `\nTo go on, repeat the command with --resume-after ${stored}`;
+  return unsure ? `${go}, or ${stored + unsure} if those are stored.` : stored > 0 ? go : "";
+}
+
+export async function run(args: string[]): Promise<void> {
+  const { values, positionals } = parseArgs({ args, options: OPTIONS, allowPositionals: true });
+  const [path, second] = positionals;
+  if (path === undefined || second !== undefined) throw new CliError(`Name one file to import.\n\n${help}`);
+  const entity = readEntity(values.entity, help);
+  const options = readOptions(values);
+  const skip = wholeNumber("resume-after", values["resume-after"]);
+  const gateway = values["dry-run"] ? undefined : connect(help, values.tenant);
+  const file = await sourceAt(path);
+
+  try {
+    showProgress("Reading…");
+    const planFor = async (client?: Client) =>
+      planImport(
+        file,
+        options,
+        (count) => showProgress(`Checked ${records(count)}`),
+        client && (await openEntity(client, entity)),
+      );
+    const plan = await (gateway ? planFor(gateway) : planDryRun(planFor, values.tenant));
+    clearProgress();
+    if (skip > plan.count) throw new CliError(`--resume-after is beyond the file's ${records(plan.count)}.`);
+    console.log(describePlan(path, plan));
+    if (!gateway)
+      return console.log(["It begins with:", ...plan.samples.map(printable), "", "Nothing was written."].join("\n"));
+
+    // The first Ctrl-C waits for the call under way, so that it is known what is stored.
+    const stop = new AbortController();
+    for (const name of ["SIGINT", "SIGTERM"]) process.once(name, () => stop.abort());
+    const show = ({ created, updated }: ImportProgress) =>
+      showProgress(`Imported ${(skip + created + updated).toLocaleString("en")} of ${records(plan.count)}`);
+    const { created, updated } = await runImport(gateway, entity, file, plan, show, { skip, signal: stop.signal });
+    clearProgress();
+    console.log(`Imported ${records(created + updated)} into ${entity}: ${created} created, ${updated} updated.`);
+  } catch (error) {
+    clearProgress();
+    if (error instanceof ImportStopped) throw new CliError(printable(error.message) + howToGoOn(error, skip));
+    if (error instanceof FileError)
+      throw new CliError(`${path}: ${printable(error.message)}${adviceOn(error)}\nNothing was written.`);
+    throw error;
+  }
+}

@@ -1,0 +1,104 @@
+import { type Client, GatewayError } from "../../client/index.ts";
+import { batchesOf, type Collection, importBatch, MAX_BATCH_BYTES } from "../../sheets/transfer.ts";
+import { CONNECTION_HELP, connectAsAdmin } from "../connection.ts";
+import { CliError, explainFileError } from "../errors.ts";
+import { readBackup } from "./backup-file.ts";
+import { Tally } from "./backup-tally.ts";
+
+export const help = `Usage: fyso-gateway restore FILE [--tenant SLUG]
+
+Puts a backup's records and messages back as they were, into the same tenant or another. Records that are not in the
+backup stay. If it is interrupted, run it again.
+
+  --tenant SLUG  With the operator token: where to.
+
+${CONNECTION_HELP}`;
+
+/** A store that refuses this many is unlikely to take the rest. */
+const MAX_REFUSED = 20;
+
+const idOf = (record: string) => JSON.stringify(JSON.parse(record).id);
+
+const isAboutRecords = (error: unknown): error is GatewayError =>
+  error instanceof GatewayError && (error.status === 400 || error.status === 413);
+
+/** Each record goes back in one write, so wherever this stops, a record is either as it was or as in the backup. */
+class Restore {
+  readonly tally = new Tally();
+  /** A line for each record that the store would not take. */
+  readonly refused: string[] = [];
+  readonly #gateway: Client;
+
+  constructor(gateway: Client) {
+    this.#gateway = gateway;
+  }
+
+  async from(file: string): Promise<void> {
+    for await (const { collection, records } of portionsOf(file)) {
+      // This brings back an entity whose records were all deleted.
+      if (records.length === 0) await this.#put(collection, []);
+      for await (const batch of batchesOf(records)) await this.#put(collection, batch);
+    }
+  }
+
+  /**
+   * A refused batch goes again in halves, so that one record does not hold up the others. That also parts the two
+   * copies of a record that was made anew while the backup ran, and the later one stays.
+   */
+  async #put(collection: Collection, records: string[]): Promise<void> {
+    try {
+      await importBatch(this.#gateway, collection, records, { replace: true });
+      this.tally.add(collection, records.length);
+    } catch (error) {
+      const [first, second] = records;
+      if (!isAboutRecords(error) || !first || this.refused.length === MAX_REFUSED) throw error;
+      if (second) {
+        await this.#put(collection, records.slice(0, records.length >> 1));
+        await this.#put(collection, records.slice(records.length >> 1));
+      } else {
+        this.refused.push(`  ${collection.name} ${idOf(first)}: ${error.message}`);
+      }
+    }
+  }
+}
+
+/** The records in portions that fit in memory. Each collection begins with an empty one. */
+async function* portionsOf(file: string): AsyncGenerator<{ collection: Collection; records: string[] }> {
+  let collection: Collection | undefined;
+  let [records, length] = [[] as string[], 0];
+  for await (const entry of readBackup(file)) {
+    if (collection && records.length > 0 && (typeof entry !== "string" || length > 4 * MAX_BATCH_BYTES)) {
+      yield { collection, records };
+      [records, length] = [[], 0];
+    }
+    if (typeof entry === "string") {
+      records.push(entry);
+      length += entry.length;
+    } else {
+      collection = entry;
+      yield { collection, records: [] };
+    }
+  }
+  if (collection && records.length > 0) yield { collection, records };
+}
+
+export async function run(args: string[]): Promise<void> {
+  const { gateway, tenant, file } = await connectAsAdmin(args, help);
+  try {
+    for await (const _ of readBackup(file));
+  } catch (error) {
+    throw explainFileError(file, error);
+  }
+  const restore = new Restore(gateway);
+  const problems: string[] = [];
+  try {
+    await restore.from(file);
+  } catch (error) {
+    if (!(error instanceof GatewayError)) throw error;
+    problems.push(`${error.message} It is safe to run this again.`);
+  }
+  const { tally, refused } = restore;
+  if (refused.length > 0) problems.push("The store refused these records, and keeps what it had of them:", ...refused);
+  tally.summarise(problems.length > 0 ? "Restored so far:" : `Restored ${file} into ${tenant}:`);
+  if (problems.length > 0) throw new CliError(problems.join("\n"));
+}

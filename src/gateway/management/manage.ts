@@ -1,0 +1,71 @@
+import * as z from "zod";
+import { AUDIENCES } from "../../identity/audiences.ts";
+import { type Principal, type Scope, VISITOR } from "../../identity/principal.ts";
+import type { Match, Route } from "../../identity/route.ts";
+import { ApiError } from "../../rules/errors.ts";
+import { singleValued } from "../../rules/query/parameters.ts";
+import { MANAGEMENT_BODY, readText } from "../../runtime/http/body.ts";
+import type { Call } from "../../runtime/http/call.ts";
+import { jsonResponse, type Page, pageOf, success } from "../../runtime/http/envelope.ts";
+import { parseObject } from "../../runtime/http/json.ts";
+import { validate } from "../../runtime/http/validate.ts";
+import { authenticate, requireCredential } from "../authenticate.ts";
+import { checkOrigin } from "../origin.ts";
+import { checkAudience } from "../permission.ts";
+import { requireTenant, resolveTenant, tenantInPath } from "../tenant.ts";
+import type { Trace } from "../trace.ts";
+import { matchRoute } from "./router.ts";
+
+const NO_FIELDS = z.strictObject({});
+
+/** A client goes on sending its old token when it signs in again. That counts for nothing, if the tenant is named otherwise. */
+async function anybodyCalling(call: Call): Promise<Principal> {
+  try {
+    return await authenticate(call);
+  } catch (error) {
+    const isRefused = error instanceof ApiError && (error.code === "UNAUTHORIZED" || error.code === "RATE_LIMITED");
+    if (isRefused && (await resolveTenant(call, VISITOR))) return VISITOR;
+    throw error;
+  }
+}
+
+/** On a route for visitors a credential lends no powers, but it has been used all the same. */
+async function principalFor(call: Call, { audience }: Route, trace: Trace): Promise<Principal> {
+  const caller = trace.identified(await (AUDIENCES[audience].isOpen ? anybodyCalling(call) : requireCredential(call)));
+  return audience === "visitors" ? { ...VISITOR, tenant: caller.tenant } : caller;
+}
+
+function tenantFor(call: Call, principal: Principal, { route, params }: Match) {
+  if (route.tenant === "path") return tenantInPath(call, principal, params.id ?? "");
+  return route.tenant === "optional" ? resolveTenant(call, principal) : requireTenant(call, principal);
+}
+
+/** The same first steps as on the way to the store: credential, tenant, origin, permission. */
+async function admitCaller(call: Call, match: Match, trace: Trace): Promise<Scope<Scope["tenant"] | undefined>> {
+  if (match.route.audience === "anyone") return { call, principal: VISITOR, tenant: undefined };
+  const principal = await principalFor(call, match.route, trace);
+  const tenant = trace.located(await tenantFor(call, principal, match));
+  await checkOrigin(call, principal, tenant);
+  checkAudience(match, principal, tenant);
+  return { call, principal, tenant };
+}
+
+/** An action may come without a body, but an edit may not. Even a route that takes none refuses unknown fields. */
+async function bodyFor({ request }: Call, route: Route): Promise<unknown> {
+  if (route.method === "GET") return undefined;
+  const text = await readText(request, MANAGEMENT_BODY);
+  const isEdit = route.method === "PUT" || route.method === "PATCH";
+  return validate(route.body ?? NO_FIELDS, isEdit || text.trim() ? parseObject(text) : {});
+}
+
+export async function manage(call: Call, trace: Trace): Promise<Response> {
+  const match = await matchRoute(call.request);
+  const { route, params } = match;
+  trace.route = route.path;
+  const scope = await admitCaller(call, match, trace);
+
+  const query = route.query && validate(route.query, Object.fromEntries(singleValued(call.url.searchParams)));
+  const output = await route.handle(scope, { params, query, body: await bodyFor(call, route) });
+  if (route.bare) return jsonResponse(JSON.stringify(output));
+  return route.paged ? pageOf(output as Page<unknown>) : success(output, route.status);
+}

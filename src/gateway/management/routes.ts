@@ -1,0 +1,40 @@
+import { refusalsRoute } from "../../identity/activity/refusals.ts";
+import { activityRoute } from "../../identity/activity/report.ts";
+import { apiRoutes } from "../../identity/apis/routes.ts";
+import { auditRoute } from "../../identity/audit/routes.ts";
+import { identifyRoute } from "../../identity/bots/identify.ts";
+import { botRoutes } from "../../identity/bots/routes.ts";
+import { acceptRoutes } from "../../identity/invitations/accept.ts";
+import { invitationRoutes } from "../../identity/invitations/routes.ts";
+import { apiKeyRoutes, platformKeyRoutes, publicKeyRoutes } from "../../identity/keys/routes.ts";
+import { openApiRoute } from "../../identity/openapi/document.ts";
+import { roleRoutes } from "../../identity/roles/routes.ts";
+import type { Route } from "../../identity/route.ts";
+import { ownAccountRoutes } from "../../identity/sign-in/own-account.ts";
+import { passwordRoutes } from "../../identity/sign-in/password.ts";
+import { passwordResetRoutes } from "../../identity/sign-in/password-reset.ts";
+import { registrationRoutes } from "../../identity/sign-in/registration.ts";
+import { systemRoutes } from "../../identity/system/routes.ts";
+import { domainRoutes } from "../../identity/tenants/domains.ts";
+import { tenantRoutes } from "../../identity/tenants/routes.ts";
+import { settingsRoutes } from "../../identity/tenants/settings.ts";
+import { assignmentRoutes } from "../../identity/users/assignments.ts";
+import { userRoutes } from "../../identity/users/routes.ts";
+import { inspectRoute } from "./inspect.ts";
+import { rulePreviewRoute } from "./rule-preview.ts";
+
+/** Every management route, under the heading that the OpenAPI document gives it. */
+export const ROUTES: Record<string, Route[]> = {
+  Gateway: [...systemRoutes, openApiRoute(() => ROUTES)],
+  Tenants: [...tenantRoutes, ...settingsRoutes, ...domainRoutes],
+  Roles: [...roleRoutes, ...assignmentRoutes, rulePreviewRoute],
+  "API keys": apiKeyRoutes,
+  "Public keys": publicKeyRoutes,
+  "Platform APIs": [...apiRoutes, ...platformKeyRoutes],
+  "Sign-in": [...passwordRoutes, ...registrationRoutes, ...passwordResetRoutes, ...ownAccountRoutes],
+  Users: userRoutes,
+  Invitations: [...invitationRoutes, ...acceptRoutes],
+  Bots: [...botRoutes, identifyRoute],
+  Activity: [activityRoute, refusalsRoute, inspectRoute],
+  Audit: [auditRoute],
+};

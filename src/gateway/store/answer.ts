@@ -1,0 +1,112 @@
+import type { Principal, Scope } from "../../identity/principal.ts";
+import { forbidden } from "../../rules/errors.ts";
+import { accessFor } from "../../rules/grants.ts";
+import { hideFields } from "../../rules/hide-fields.ts";
+import { checkRows, RowOutsideRules } from "../../rules/rows/check-rows.ts";
+import { readUpTo } from "../../runtime/http/body.ts";
+import { JSON_TYPE } from "../../runtime/http/envelope.ts";
+import { badGateway, StoreError } from "../../runtime/http/errors.ts";
+import { isRead } from "../../runtime/http/methods.ts";
+import { POLICY_APPLIED_HEADER } from "../../stores/policy-header.ts";
+import { ROW_FILTER_APPLIED_HEADER } from "../../stores/row-filter.ts";
+import type { StoreRequest } from "../authorise.ts";
+import { streamed } from "./headers.ts";
+import { writtenRowCheck } from "./written-row.ts";
+
+const MAX_FILTERED_BYTES = 8 * 1024 * 1024;
+
+const utf8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: false });
+
+/** Reading in one native call is much quicker than by chunks, and is safe where the size is known beforehand. */
+function readAnswer(answer: Response): Promise<Uint8Array | undefined> {
+  const size = answer.headers.has("Content-Encoding") ? null : answer.headers.get("Content-Length");
+  return size && Number(size) <= MAX_FILTERED_BYTES ? answer.bytes() : readUpTo(answer.body, MAX_FILTERED_BYTES);
+}
+
+const outsideTheRule = (method: string) =>
+  isRead(method)
+    ? badGateway("sent a record outside the row rule")
+    : badGateway("made the write, but the record is now outside the row rule", "the store wrote outside the row rule");
+
+/** The store's other headers stay behind: a length, a tag or a link can each tell about what was removed. */
+async function rewritten(answer: Response, method: string, rewrite: (text: string) => string): Promise<Response> {
+  const { status } = answer;
+  const retryAfter = answer.headers.get("Retry-After");
+  const waiting = retryAfter ? { "Retry-After": retryAfter } : undefined;
+  const headers = { "Content-Type": JSON_TYPE, ...waiting };
+
+  const bytes = await readAnswer(answer);
+  if (!bytes) {
+    answer.body?.cancel().catch(() => {});
+    throw badGateway(
+      "sent more than the limit of 8 MiB for an answer that is filtered: ask for fewer records, or by offset instead of page",
+    );
+  }
+  const isBusy = status === 429 || status === 503;
+  if (bytes.length === 0 && !isBusy && !(method === "GET" && status === 200))
+    return new Response(null, { status, headers });
+  try {
+    return new Response(rewrite(utf8.decode(bytes)), { status, headers });
+  } catch (error) {
+    if (isBusy) {
+      const code = status === 429 ? "RATE_LIMITED" : "UNAVAILABLE";
+      throw new StoreError(code, "The record store is busy. Try again shortly.", { headers: waiting });
+    }
+    if (error instanceof RowOutsideRules) throw outsideTheRule(method);
+    // A parser's message quotes the text, hidden values and all, so only its name is logged.
+    throw badGateway("sent an answer that is not the JSON expected", `unreadable answer: ${(error as Error).name}`);
+  }
+}
+
+function readableEntities(text: string, { grants }: Principal): string {
+  const { data } = JSON.parse(text);
+  const names: unknown[] = (data.items ?? data).map((entity: string | { name: unknown }) =>
+    typeof entity === "string" ? entity : entity.name,
+  );
+  const readable = names.filter((name) => typeof name === "string" && accessFor(grants, name, "read"));
+  return JSON.stringify({ success: true, data: readable.map((name) => ({ name })) });
+}
+
+function shapeOf({ ok }: Response, { method, target }: StoreRequest) {
+  if (!ok) return "refusal";
+  if (!isRead(method)) return "written";
+  return target.shape === "list" ? "list" : "item";
+}
+
+/** What the caller gets of the store's answer. It streams through unless something in it may have to be removed. */
+export function screenAnswer(
+  answer: Response,
+  request: StoreRequest,
+  { call, principal }: Scope,
+): Response | Promise<Response> {
+  const { status } = answer;
+  const { method, target, hiding, rowCheck } = request;
+  if (status === 401) throw badGateway("refused the gateway: check RECORD_STORE_TOKEN");
+  // On Cloudflare a failed look-up or certificate does not throw: it comes as one of these.
+  if (status >= 520 && status <= 530) throw badGateway("could not be reached", `the fetch ended in status ${status}`);
+  if (status >= 300 && status < 400 && status !== 304)
+    throw badGateway("answered with a redirect, which is never followed");
+  if (
+    request.needsConfirmation &&
+    status < 500 &&
+    status !== 429 &&
+    answer.headers.get(POLICY_APPLIED_HEADER) !== "1"
+  ) {
+    throw forbidden("This record store cannot keep hidden fields out of a search: use filters on visible fields.");
+  }
+
+  if (request.rowFilter && answer.ok && answer.headers.get(ROW_FILTER_APPLIED_HEADER) !== "1") {
+    throw badGateway("did not confirm that it applied the row rule");
+  }
+
+  if (rowCheck) {
+    const check = isRead(method) ? rowCheck : writtenRowCheck(request, rowCheck);
+    return rewritten(answer, method, (text) => checkRows(text, shapeOf(answer, request), check));
+  }
+  if (hiding)
+    return rewritten(answer, method, (text) => hideFields(text, hiding, target.shape === "list" && isRead(method)));
+  if (target.area === "entities" && target.shape === "index" && isRead(method) && answer.ok) {
+    return rewritten(answer, method, (text) => readableEntities(text, principal));
+  }
+  return streamed(call, answer);
+}

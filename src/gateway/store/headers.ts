@@ -1,0 +1,46 @@
+import type { Call } from "../../runtime/http/call.ts";
+import { areaOf } from "../../stores/target.ts";
+
+/** Cookies, CORS, caching and limits are the gateway's to decide, and the last few concern one connection only. */
+const DROPPED =
+  /^(set-cookie|access-control-|x-ratelimit-|x-fyso-|clear-site-data|surrogate-control|alt-svc|connection|keep-alive|transfer-encoding)|cache-control$/;
+
+const LINKING = ["location", "content-location", "link"];
+
+/** Where requests to the store go. A binding takes any host name. */
+export const storeAddress = ({ env, config }: Call): string =>
+  (!env.RECORD_STORE && config.RECORD_STORE_URL) || "https://record-store";
+
+/** The store's own address becomes a path of the gateway; nothing, if no such path leads there. Other sites stay. */
+function asSeenByCaller(call: Call, reference: string): string | undefined {
+  const base = new URL(storeAddress(call));
+  const basePath = base.pathname.replace(/\/$/, "");
+  const url = URL.parse(reference, base.origin + basePath + call.url.pathname);
+  if (!url) return undefined;
+  // By name alone, as a store behind a proxy may not know its public scheme and port.
+  if (url.hostname !== base.hostname) return reference;
+  const path = url.pathname.startsWith(`${basePath}/`) ? url.pathname.slice(basePath.length) : url.pathname;
+  return areaOf(path) && path + url.search + url.hash;
+}
+
+function relinked(call: Call, name: string, value: string): string | undefined {
+  if (name !== "link") return asSeenByCaller(call, value);
+  const links = value.split(/,\s*(?=<)/).flatMap((link) => {
+    const [, reference, parameters] = /^<([^>]*)>(.*)$/.exec(link) ?? [];
+    const seen = reference === undefined ? undefined : asSeenByCaller(call, reference);
+    return seen ? `<${seen}>${parameters}` : [];
+  });
+  return links.join(", ");
+}
+
+/** The store's answer with its body untouched, and only the headers that are the store's to send. */
+export function streamed(call: Call, answer: Response): Response {
+  const response = new Response(answer.body, answer);
+  for (const name of answer.headers.keys()) {
+    if (!DROPPED.test(name) && !LINKING.includes(name)) continue;
+    const kept = LINKING.includes(name) && relinked(call, name, answer.headers.get(name) ?? "");
+    if (kept) response.headers.set(name, kept);
+    else response.headers.delete(name);
+  }
+  return response;
+}

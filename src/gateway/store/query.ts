@@ -1,0 +1,61 @@
+import type { Principal } from "../../identity/principal.ts";
+import { forbidden } from "../../rules/errors.ts";
+import { type FieldPolicy, hidesNothing, mayName } from "../../rules/field-policy.ts";
+import { readsEverything } from "../../rules/grants.ts";
+import { fieldsNamedBy, formatListQuery, type ListQuery, parseListQuery } from "../../rules/query/list-query.ts";
+import { assertMeant } from "../../rules/query/mistakes.ts";
+import { hiddenField } from "../../rules/rows/writes.ts";
+import { type Call, usesShippedStore } from "../../runtime/http/call.ts";
+import { isRead } from "../../runtime/http/methods.ts";
+import type { Target } from "../../stores/target.ts";
+import { assertDocumentedPath, documentedQuery, isHeldToContract } from "./strict.ts";
+
+/** Also in the spellings that lenient query parsers take for the same parameter. */
+const RESOLVE = /^\s*resolve(\W|_?depth|$)/i;
+
+const RESOLVES_NOTHING = /^resolve(=(false|0)?|_depth=0?)$/;
+
+/** What asks for no expansion is left out rather than passed on, as a store might take any value for yes. */
+function withoutResolve(search: string): string {
+  const kept = search
+    .slice(1)
+    .split("&")
+    .filter((parameter) => !RESOLVES_NOTHING.test(parameter))
+    .join("&");
+  if ([...new URLSearchParams(`?${kept}`).keys()].some((name) => RESOLVE.test(name))) {
+    throw forbidden("resolve reaches into other entities, so it needs a credential that may read everything.");
+  }
+  return kept && `?${kept}`;
+}
+
+function listQueryOf(call: Call): ListQuery {
+  const query = parseListQuery(call.url.searchParams);
+  if (usesShippedStore(call)) assertMeant(query, call.url.searchParams);
+  return query;
+}
+
+/**
+ * The query that the store gets. For a caller under any rule it is rebuilt from what was parsed, and may name only the
+ * fields in `nameable`. Such a caller's search needs the store's confirmation that it left the others out.
+ */
+export function checkedQuery(call: Call, principal: Principal, target: Target, nameable?: FieldPolicy) {
+  const { url, request } = call;
+  const isStrict = isHeldToContract(call, principal);
+  if (isStrict) assertDocumentedPath(target);
+  if (!url.search) return { query: "" };
+  const search = usesShippedStore(call) || readsEverything(principal.grants) ? url.search : withoutResolve(url.search);
+  if (!nameable) {
+    if (isStrict) return { query: documentedQuery(call, target) };
+    if (target.shape === "list" && isRead(request.method)) listQueryOf(call);
+    // Some servers split a query on semicolons as well, and would find parameters that were never checked.
+    return { query: search.replaceAll(";", "%3B") };
+  }
+  const query = listQueryOf(call);
+  const hidden = fieldsNamedBy(query).find((field) => !mayName(nameable, field));
+  if (hidden) throw hiddenField("filter or sort by", hidden);
+  if (!isRead(request.method)) return { query: "" };
+  return {
+    query: isStrict ? documentedQuery(call, target) : formatListQuery(query),
+    needsConfirmation: query.search !== undefined && !hidesNothing(nameable),
+  };
+}

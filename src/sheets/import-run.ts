@@ -1,0 +1,69 @@
+import { type Client, GatewayError } from "../client/index.ts";
+import { FileError, type ImportPlan, type ImportProgress, ImportStopped, type Source } from "./plan.ts";
+import { recordsOf } from "./reading/rows.ts";
+import { batchesOf, importBatch } from "./transfer.ts";
+import { textToSend } from "./updates.ts";
+
+/**
+ * Sends the records in order, a batch at a time, after the first `skip`.
+ * A `signal` stops it between two batches. Throws `ImportStopped`.
+ */
+export async function runImport(
+  gateway: Client,
+  entity: string,
+  file: Source,
+  plan: ImportPlan,
+  onProgress?: (done: ImportProgress) => void,
+  { skip = 0, signal }: { skip?: number; signal?: AbortSignal } = {},
+): Promise<ImportProgress> {
+  const done = { created: 0, updated: 0 };
+  /** Of the records that are read but not yet stored. */
+  const lines: number[] = [];
+  let [inFlight, skipped] = [0, 0];
+
+  async function* texts() {
+    let count = 0;
+    for await (const record of recordsOf(file, plan, plan.columns)) {
+      if (++count <= skip) {
+        skipped++;
+        continue;
+      }
+      lines.push(record.line);
+      yield textToSend(record, plan);
+    }
+    if (count !== plan.count) throw new FileError("The file has changed since it was checked.");
+  }
+
+  try {
+    for await (const batch of batchesOf(texts())) {
+      if (signal?.aborted) throw new FileError("The import was interrupted.");
+      inFlight = batch.length;
+      const { created, updated } = await importBatch(gateway, { area: "entities", name: entity }, batch, {
+        key: plan.key,
+      });
+      lines.splice(0, batch.length);
+      done.created += created;
+      done.updated += updated;
+      onProgress?.({ ...done });
+    }
+    return done;
+  } catch (error) {
+    const reason = (error as Error).message.replace(
+      /records\.(\d+)\.?/g,
+      (_, index) => `Line ${lines[Number(index)]}: `,
+    );
+    const stored = skipped + done.created + done.updated;
+    const isUnsure = error instanceof GatewayError && (error.status < 400 || error.status >= 500);
+    const message = [
+      reason,
+      stored > 0 ? `The first ${stored} of ${plan.count} records are stored.` : !isUnsure && "Nothing is stored.",
+      isUnsure &&
+        `The ${inFlight} from line ${lines[0]} on got no clear answer: either all of them are stored, or none.`,
+      (stored > 0 || isUnsure) &&
+        (plan.isRepeatable
+          ? "Importing the file again is safe."
+          : "There is no key, so importing the whole file again would add those twice."),
+    ];
+    throw new ImportStopped(message.filter(Boolean).join(" "), done, isUnsure ? inFlight : 0);
+  }
+}

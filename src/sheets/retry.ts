@@ -1,0 +1,17 @@
+import { GatewayError } from "../client/index.ts";
+
+const ATTEMPTS = 6;
+const LONGEST_WAIT_SECONDS = 70;
+
+/** Waits out a limit for the minute. Nothing else is repeated, since a write without a key may have been made. */
+export async function withRetries<Result>(call: () => Promise<Result>): Promise<Result> {
+  for (let attempt = 1; ; attempt++) {
+    try {
+      return await call();
+    } catch (error) {
+      const seconds = error instanceof GatewayError && error.status === 429 ? (error.retryAfterSeconds ?? 1) : Infinity;
+      if (attempt === ATTEMPTS || seconds > LONGEST_WAIT_SECONDS) throw error;
+      await new Promise((resolve) => setTimeout(resolve, seconds * 1000));
+    }
+  }
+}

@@ -1,0 +1,297 @@
+import { Validator } from "@seriousme/openapi-schema-validator";
+import { afterAll, expect, test } from "vitest";
+import { ok } from "../../support/http.js";
+import { conformance } from "../../support/openapi.js";
+import { startGateway } from "../../support/runtime.js";
+import { createWorkspace, HIDE_COST, PASSWORD, unique } from "../../support/workspace.js";
+
+// Every route, with every kind of credential, with none, and with another tenant's. Each request is a real one, on
+// real objects, and each answer is held against the OpenAPI document.
+
+const gateway = await startGateway({ vars: { ACCESS_LEASE_MS: "0" } });
+afterAll(gateway.stop);
+
+const document = JSON.parse((await gateway.visitor.get("/api/openapi.json")).text);
+const conforms = conformance(document);
+const [shop, other] = [await createWorkspace(gateway), await createWorkspace(gateway)];
+await shop.settings({ selfRegistrationEnabled: true, passwordResetEnabled: true });
+
+const EVERY_ACTION = { products: ["read", "create", "update", "delete"] };
+const USER_FIELDS = {
+  owner: { role: "owner" },
+  admin: { role: "admin" },
+  member: { permissions: { entities: EVERY_ACTION } },
+  viewer: { role: "viewer", permissions: { entities: EVERY_ACTION, canManageUsers: true } },
+  userManager: { permissions: { canManageUsers: true } },
+  roleManager: { permissions: { canManageRoles: true } },
+  settingsManager: { permissions: { canManageSettings: true } },
+};
+const users = {};
+for (const [name, fields] of Object.entries(USER_FIELDS)) users[name] = await shop.user(fields);
+
+const callers = {
+  none: gateway.visitor,
+  operator: gateway.operator,
+  apiKey: shop.admin,
+  platformKey: (await shop.platformKey(EVERY_ACTION)).caller,
+  publicKey: (await shop.publicKey(HIDE_COST, { scopes: ["records:read", "channels:read"] })).caller,
+  bot: (await shop.bot(EVERY_ACTION)).caller,
+  ...Object.fromEntries(Object.entries(users).map(([name, user]) => [name, user.caller])),
+};
+const outsiders = [
+  other.admin,
+  (await other.user({ role: "owner" })).caller,
+  (await other.publicKey()).caller,
+  (await other.bot(EVERY_ACTION)).caller,
+  (await other.platformKey({ "*": ["read"] })).caller,
+];
+
+const OPERATOR = ["operator"];
+const OWNERS = [...OPERATOR, "apiKey", "owner"];
+const ADMINS = [...OWNERS, "admin"];
+const USER_MANAGERS = [...ADMINS, "userManager"];
+const ROLE_MANAGERS = [...ADMINS, "roleManager"];
+const SETTINGS_MANAGERS = [...ADMINS, "settingsManager"];
+const MANAGERS = [...ADMINS, "userManager", "roleManager", "settingsManager"];
+const WRITERS = [...ADMINS, "member", "platformKey", "bot"];
+const READERS = [...WRITERS, "viewer", "publicKey"];
+const EVERYONE = Object.keys(callers);
+const CREDENTIALS = EVERYONE.filter((name) => name !== "none");
+
+const email = () => `${unique("person")}@example.com`;
+const withBody =
+  (body, find = () => ({})) =>
+  async (name) => ({ ...(await find(name)), body });
+const tenant = () => ({ id: shop.id });
+const role = () => shop.role({});
+const record = async () => ({ entity: "products", ...(await shop.record({ name: "Mug", cost_price: 4 })) });
+const api = async () => ({ apiId: (await shop.api({})).id });
+const assignment = async () => ({ userId: (await shop.account()).id, roleId: (await role()).id });
+const invitation = async () => ({ token: (await ok(shop.admin.post("/api/invitations"))).token });
+const bystander = await shop.account();
+
+async function domain() {
+  const hostname = `${unique("shop")}.example.com`;
+  await ok(gateway.operator.post(`/api/auth/tenants/${shop.id}/domains`, { hostname }));
+  return { id: shop.id, hostname };
+}
+
+async function resetToken() {
+  const { email } = await shop.account();
+  await ok(fromNewAddress(shop.guest).post("/api/auth/tenant/forgot-password", { email }));
+  await expect.poll(async () => (await gateway.mails()).at(-1)?.to).toBe(email);
+  return { body: { token: /token=(\w+)/.exec((await gateway.mails()).at(-1).text)[1], new_password: PASSWORD } };
+}
+
+const keyRoutes = (path, editors, parent, fields, make) => ({
+  [`POST ${path}`]: [editors, async () => ({ ...(await parent()), body: { label: "New", ...(await fields()) } })],
+  [`GET ${path}`]: [ADMINS, parent],
+  [`GET ${path}/{id}`]: [ADMINS, make],
+  [`PATCH ${path}/{id}`]: [editors, withBody({ label: "Renamed" }, make)],
+  [`POST ${path}/{id}/rotate`]: [editors, withBody({ graceSeconds: 5 }, make)],
+  [`DELETE ${path}/{id}`]: [editors, make],
+  [`GET ${path}/{id}/usage`]: [ADMINS, make],
+});
+const nothing = () => ({});
+
+/** Who may call each route, and what makes a valid request: its path parameters and `body`, perhaps a fresh `session`. */
+const TABLE = {
+  "GET /health": [EVERYONE],
+  "GET /api/openapi.json": [EVERYONE],
+  "GET /api/auth/context": [EVERYONE],
+  "GET /api/auth/me": [CREDENTIALS],
+  "GET /api/audit": [ADMINS],
+  "GET /api/activity": [ADMINS],
+  "GET /api/activity/refusals": [ADMINS],
+  "POST /api/activity/inspect": [ADMINS, withBody({ credential: "fyso_pk_unknown" })],
+
+  "POST /api/auth/tenants": [OPERATOR, () => ({ body: { slug: unique("new"), name: "New" } })],
+  "GET /api/auth/tenants": [ADMINS],
+  "GET /api/auth/tenants/{id}": [ADMINS, tenant],
+  "PATCH /api/auth/tenants/{id}": [OPERATOR, withBody({ name: "Renamed" }, tenant)],
+  "GET /api/auth/tenants/{id}/settings": [SETTINGS_MANAGERS, tenant],
+  "PUT /api/auth/tenants/{id}/settings": [
+    SETTINGS_MANAGERS,
+    withBody({ allowedOrigins: ["https://a.example"] }, tenant),
+  ],
+  "GET /api/auth/tenants/{id}/domains": [ADMINS, tenant],
+  "POST /api/auth/tenants/{id}/domains": [OPERATOR, withBody({ hostname: "new.example.com" }, tenant)],
+  "DELETE /api/auth/tenants/{id}/domains/{hostname}": [OPERATOR, domain],
+
+  "POST /api/rules/preview": [ADMINS, withBody({ entity: "products", rowFilter: "name == 'Mug'" })],
+  "GET /api/roles": [MANAGERS],
+  "GET /api/roles/{id}": [MANAGERS, role],
+  "POST /api/roles": [ROLE_MANAGERS, () => ({ body: { name: unique("role"), permissions: {} } })],
+  "PUT /api/roles/{id}": [ROLE_MANAGERS, withBody({ permissions: { entities: {} } }, role)],
+  "DELETE /api/roles/{id}": [ROLE_MANAGERS, role],
+  "POST /api/roles/users/{userId}/roles": [
+    ROLE_MANAGERS,
+    async () => ({ userId: bystander.id, body: { roleId: (await role()).id } }),
+  ],
+  "DELETE /api/roles/users/{userId}/roles/{roleId}": [ROLE_MANAGERS, assignment],
+  "GET /api/roles/users/{userId}/permissions": [[...USER_MANAGERS, "member"], () => ({ userId: users.member.id })],
+
+  ...keyRoutes("/api/auth/api-keys", OWNERS, nothing, nothing, () => shop.apiKey()),
+  ...keyRoutes(
+    "/api/auth/public-keys",
+    ADMINS,
+    nothing,
+    async () => ({ roleId: (await role()).id }),
+    () => shop.publicKey(),
+  ),
+  ...keyRoutes(
+    "/api/apis/{apiId}/keys",
+    ADMINS,
+    api,
+    () => ({ role: "partner" }),
+    () => shop.platformKey({}),
+  ),
+
+  "GET /api/apis": [ADMINS],
+  "POST /api/apis": [
+    ADMINS,
+    () => ({ body: { name: "New", slug: unique("api"), roles: ["a"], permissions: { "*": { a: ["read"] } } } }),
+  ],
+  "GET /api/apis/{apiId}": [ADMINS, api],
+  "PUT /api/apis/{apiId}": [ADMINS, withBody({ name: "Renamed" }, api)],
+  "DELETE /api/apis/{apiId}": [ADMINS, api],
+
+  "POST /api/auth/tenant/login": [EVERYONE, withBody({ email: bystander.email, password: PASSWORD })],
+  "POST /api/auth/tenant/developer-token": [
+    EVERYONE,
+    withBody({ email: bystander.email, password: PASSWORD, ttl_days: 2 }),
+  ],
+  "GET /api/auth/tenant/me": [Object.keys(users)],
+  "POST /api/auth/tenant/logout": [
+    Object.keys(users),
+    async (name) => ({ session: users[name] && (await shop.login(users[name].email)) }),
+  ],
+  "POST /api/auth/tenant/change-password": [
+    Object.keys(users),
+    withBody({ current_password: PASSWORD, new_password: PASSWORD }),
+  ],
+  "POST /api/auth/tenant/register": [EVERYONE, () => ({ body: { name: "New", email: email(), password: PASSWORD } })],
+  "POST /api/auth/tenant/forgot-password": [EVERYONE, () => ({ body: { email: email() } })],
+  "POST /api/auth/tenant/reset-password": [EVERYONE, resetToken],
+
+  "GET /api/auth/tenant/users": [USER_MANAGERS],
+  "POST /api/auth/tenant/users": [USER_MANAGERS, () => ({ body: { name: "New", email: email(), password: PASSWORD } })],
+  "GET /api/auth/tenant/users/{id}": [USER_MANAGERS, () => bystander],
+  "PATCH /api/auth/tenant/users/{id}": [USER_MANAGERS, withBody({ name: "Renamed" }, () => bystander)],
+  "DELETE /api/auth/tenant/users/{id}": [USER_MANAGERS, () => shop.account()],
+  "PATCH /api/auth/tenant/users/{id}/reset-password": [
+    USER_MANAGERS,
+    withBody({ new_password: PASSWORD }, () => bystander),
+  ],
+
+  "PUT /api/auth/tenant/users/{id}": [USER_MANAGERS, withBody({ name: "Renamed" }, () => bystander)],
+  "PUT /api/auth/tenant/users/{id}/password": [USER_MANAGERS, withBody({ password: PASSWORD }, () => bystander)],
+
+  "GET /api/invitations": [USER_MANAGERS],
+  "POST /api/invitations": [USER_MANAGERS, withBody({ expiresInDays: 1 })],
+  "DELETE /api/invitations/{token}": [USER_MANAGERS, invitation],
+  "GET /auth/invite/{token}": [EVERYONE, invitation],
+  "POST /auth/invite/accept": [
+    EVERYONE,
+    async () => ({ body: { ...(await invitation()), name: "New", email: email(), password: PASSWORD } }),
+  ],
+
+  "GET /api/auth/bots": [ADMINS],
+  "POST /api/auth/bots/register": [ADMINS, () => ({ body: { name: unique("bot") } })],
+  "POST /api/auth/bots/identify": [ADMINS, () => shop.bot().then(({ name, secret }) => ({ body: { name, secret } }))],
+  "POST /api/auth/bots/{id}/revoke": [ADMINS, () => shop.bot().then(({ id }) => ({ id }))],
+  "POST /api/auth/bots/{id}/reset-secret": [ADMINS, () => shop.bot().then(({ id }) => ({ id }))],
+
+  "GET /api/entities": [CREDENTIALS],
+  "GET /api/entities/{entity}/records": [READERS, record],
+  "POST /api/entities/{entity}/records": [WRITERS, withBody({ name: "New" }, record)],
+  "GET /api/entities/{entity}/records/{id}": [READERS, record],
+  "PUT /api/entities/{entity}/records/{id}": [WRITERS, withBody({ name: "Put" }, record)],
+  "PATCH /api/entities/{entity}/records/{id}": [WRITERS, withBody({ name: "Patched" }, record)],
+  "DELETE /api/entities/{entity}/records/{id}": [WRITERS, record],
+  "POST /api/entities/{entity}/import": [ADMINS, withBody({ records: [{ name: "New" }] }, record)],
+  "GET /api/entities/{entity}/export": [[...WRITERS, "viewer"], record],
+  "GET /api/entities/{entity}/fields": [[...WRITERS, "viewer"], record],
+  "POST /api/channels/{name}/import": [ADMINS, withBody({ records: [{}] }, () => ({ name: "news" }))],
+  "GET /api/channels/{name}/export": [[...ADMINS, "publicKey"], () => ({ name: "news" })],
+  "GET /api/channels/{name}/fields": [[...ADMINS, "publicKey"], () => ({ name: "news" })],
+  "GET /api/channels": [[...ADMINS, "publicKey"]],
+  "GET /api/channels/{name}/messages": [[...ADMINS, "publicKey"], () => ({ name: "news" })],
+  "POST /api/channels/{name}/messages": [ADMINS, withBody({ text: "Hello" }, () => ({ name: "news" }))],
+};
+
+let addresses = 0;
+const fromNewAddress = (caller) => caller.with({ "CF-Connecting-IP": `2001:db8:${(++addresses).toString(16)}::1` });
+
+test("the OpenAPI document is valid, and the table has exactly its routes", async () => {
+  expect(await new Validator().validate(structuredClone(document))).toEqual({ valid: true });
+  const operations = Object.entries(document.paths).flatMap(([path, byMethod]) =>
+    Object.entries(byMethod).map(([method, operation]) => ({ ...operation, route: `${method.toUpperCase()} ${path}` })),
+  );
+  expect(Object.keys(TABLE).sort()).toEqual(operations.map(({ route }) => route).sort());
+  expect(new Set(operations.map(({ operationId }) => operationId)).size).toBe(operations.length);
+  const schemes = new Set(operations.flatMap(({ security }) => security.flatMap(Object.keys)));
+  expect([...schemes].sort()).toEqual(Object.keys(document.components.securitySchemes).sort());
+});
+
+test.each(Object.entries(TABLE))("%s", async (route, [admitted, prepare = nothing]) => {
+  const [method, template] = route.split(" ");
+  async function attempt(caller, { body, ...params }) {
+    const answer = await fromNewAddress(caller).send(
+      method,
+      template.replace(/\{(\w+)\}/g, (_, name) => params[name]),
+      body,
+    );
+    expect(conforms.ofAnswer(method, template, answer)).toEqual([]);
+    if (body) expect(conforms.ofBody(method, template, body)).toEqual([]);
+    return answer;
+  }
+  const inShop = (caller) => caller.with({ "X-Tenant-ID": shop.slug });
+
+  const untouched = await prepare();
+  for (const name of EVERYONE.filter((name) => !admitted.includes(name))) {
+    const expected = name === "none" || (name === "publicKey" && method !== "GET") ? 401 : 403;
+    expect((await attempt(inShop(callers[name]), untouched)).status, name).toBe(expected);
+  }
+  if (document.paths[template][method.toLowerCase()].security.length > 0) {
+    for (const outsider of outsiders)
+      expect((await attempt(inShop(outsider), untouched)).error?.code).toBe("TENANT_MISMATCH");
+  }
+  if (/\{(id|userId|apiId)\}|invitations\/\{/.test(template))
+    expect((await attempt(other.admin, untouched)).status, "another tenant").toBe(404);
+
+  for (const name of admitted) {
+    const request = await prepare(name);
+    const answer = await attempt(
+      inShop(request.session ? gateway.visitor.as(request.session) : callers[name]),
+      request,
+    );
+    expect(answer.status, `${name}: ${answer.text}`).toBeLessThan(300);
+  }
+});
+
+test("another tenant's lists hold nothing of this one", async () => {
+  for (const route of Object.keys(TABLE).filter((route) => /^GET \/api\/(?!openapi)[^{]*$/.test(route))) {
+    const [own, foreign] = await Promise.all([shop, other].map(({ admin }) => admin.get(route.slice("GET ".length))));
+    for (const id of own.text.match(/[0-9a-f-]{36}/g) ?? []) expect(foreign.text, route).not.toContain(id);
+  }
+  expect(await ok(other.admin.get("/api/entities"))).toEqual([]);
+  expect(await ok(other.admin.get("/api/channels"))).toEqual([]);
+});
+
+test("no statement that those requests ran scans a table", async () => {
+  await gateway.visitor.with({ Origin: "https://a.example", Host: "new.example.com" }).send("OPTIONS", "/api/entities");
+  const [{ statements }] = await gateway.probe({ runScheduled: true });
+  expect(statements.length).toBeGreaterThan(60);
+  const scans = [];
+  for (const [text, params] of statements) {
+    if (text.endsWith("LIMIT 0")) continue;
+    const { results } = await gateway.database
+      .prepare(`EXPLAIN QUERY PLAN ${text}`)
+      .bind(...params)
+      .all();
+    const costly = results.filter(({ detail }) => /^SCAN (?!CONSTANT|json_each)|AUTOMATIC|FOR ORDER BY/.test(detail));
+    scans.push(...costly.map(({ detail }) => `${detail} in ${text}`));
+  }
+  expect(scans).toEqual([]);
+});
