@@ -1,26 +1,11 @@
-// Writes the client's types from the OpenAPI document, which in turn is made from the route declarations.
-import { writeFileSync } from "node:fs";
-import { fileURLToPath } from "node:url";
-import { build } from "esbuild";
-import { compile } from "json-schema-to-typescript";
-
-const root = new URL("..", import.meta.url);
-const target = new URL("src/client/api.generated.ts", root);
+// Makes the client's types from the OpenAPI document, which in turn is made from the route declarations.
+import { bundle } from "./build/tools.js";
 
 async function readDocument() {
-  const contents = `
-    import { buildDocument } from "./src/identity/openapi/document.ts";
-    import { ROUTES } from "./src/gateway/management/routes.ts";
-    export default JSON.stringify(buildDocument(ROUTES));`;
-  const { outputFiles } = await build({
-    stdin: { contents, resolveDir: fileURLToPath(root) },
-    bundle: true,
-    format: "esm",
-    platform: "node",
-    write: false,
-  });
-  const bundle = `${outputFiles[0].text}\n//# sourceURL=routes.js`;
-  return (await import(`data:text/javascript;base64,${Buffer.from(bundle).toString("base64")}`)).default;
+  const { sources, files } = await bundle("scripts/build/openapi.js", "dist/openapi.js", { platform: "node" });
+  const code = `${Buffer.from(files["dist/openapi.js"])}\n//# sourceURL=routes.js`;
+  const { document } = await import(`data:text/javascript;base64,${Buffer.from(code).toString("base64")}`);
+  return { sources, document };
 }
 
 const object = (members) => ({
@@ -45,23 +30,27 @@ function operationSchema({ parameters, requestBody, responses }) {
   ]);
 }
 
-const text = (await readDocument()).replaceAll("#/components/schemas/", "#/$defs/");
-const { paths, components } = JSON.parse(text);
-// Under its own name this one would hide TypeScript's Record.
-components.schemas.Record.title = "AnyRecord";
+export async function clientTypes(outfile) {
+  const { compile } = await import("json-schema-to-typescript");
+  const { sources, document } = await readDocument();
+  const text = JSON.stringify(document).replaceAll("#/components/schemas/", "#/$defs/");
+  const { paths, components } = JSON.parse(text);
+  // Under its own name this one would hide TypeScript's Record.
+  components.schemas.Record.title = "AnyRecord";
 
-const operations = Object.entries(paths).flatMap(([path, byMethod]) =>
-  Object.entries(byMethod).map(([method, operation]) => ({
-    name: `${method.toUpperCase()} ${path}`,
-    schema: { ...operationSchema(operation), description: operation.summary },
-    required: true,
-  })),
-);
+  const operations = Object.entries(paths).flatMap(([path, byMethod]) =>
+    Object.entries(byMethod).map(([method, operation]) => ({
+      name: `${method.toUpperCase()} ${path}`,
+      schema: { ...operationSchema(operation), description: operation.summary },
+      required: true,
+    })),
+  );
 
-const types = await compile({ ...object(operations), $defs: components.schemas }, "Operations", {
-  bannerComment: "// Written by scripts/client-types.js. Change the route declarations, not this file.",
-  additionalProperties: false,
-  ignoreMinAndMaxItems: true,
-  format: false,
-});
-writeFileSync(target, types);
+  const types = await compile({ ...object(operations), $defs: components.schemas }, "Operations", {
+    bannerComment: "// Written by scripts/client-types.js. Change the route declarations, not this file.",
+    additionalProperties: false,
+    ignoreMinAndMaxItems: true,
+    format: false,
+  });
+  return { sources, files: { [outfile]: types } };
+}
