@@ -11,9 +11,13 @@ export const CLI = join(ROOT, "bin/fyso-gateway.js");
 
 export const temporaryFolder = () => mkdtempSync(join(tmpdir(), "fyso-test-"));
 
-/** Below the range that the system hands out, so nothing takes it meanwhile. */
+const PAIRS_PER_WORKER = 200;
+const firstPort = 20_000 + 2 * PAIRS_PER_WORKER * (Number(process.env.VITEST_POOL_ID ?? 0) % 30);
+let pair = Math.floor(Math.random() * PAIRS_PER_WORKER);
+
+/** Below the range that the system hands out, and apart from the other workers', so nothing takes it meanwhile. */
 export async function freePortPair() {
-  const port = 20_000 + 2 * Math.floor(Math.random() * 5000);
+  const port = firstPort + 2 * (pair++ % PAIRS_PER_WORKER);
   return (await isFree(port)) && (await isFree(port + 1)) ? port : freePortPair();
 }
 

@@ -15,7 +15,8 @@ export function fileOf(content, name = "products.csv") {
 
 /** Runs the built command with a caller's address and key. The promise has the process as `child`. */
 export function runCommand({ url, headers }, args) {
-  const env = { FYSO_API_URL: url, FYSO_API_KEY: headers.Authorization.split(" ")[1] };
+  const { NODE_COMPILE_CACHE } = process.env;
+  const env = { NODE_COMPILE_CACHE, FYSO_API_URL: url, FYSO_API_KEY: headers.Authorization.split(" ")[1] };
   const { promise, resolve } = Promise.withResolvers();
   const child = execFile(process.execPath, [CLI, ...args], { env, maxBuffer: 2 ** 26 }, (_, stdout, stderr) =>
     resolve({ code: child.exitCode, stdout, stderr }),

@@ -3,6 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { ROOT } from "./bundle.js";
 import { ok, send } from "./http.js";
+import { supportModule } from "./modules.js";
 import { gatewayWorker, migrate, migrations, newMiniflare, startGateway, statementsIn } from "./runtime.js";
 
 export const fixtureFolder = (name) => join(ROOT, "test/fixtures", name);
@@ -20,7 +21,7 @@ export function readFixture(name) {
  * an object's `run` takes a list of them, runs it in one transaction, and gives the rows of each.
  */
 export async function withBareStorage(resourcePersistencePath, work) {
-  const worker = gatewayWorker(0, { bundlePath: join(ROOT, "test/support/bare-storage.js") });
+  const worker = gatewayWorker(0, { modules: [supportModule("bare-storage.js")] });
   const miniflare = newMiniflare({ workers: [worker], resourcePersistencePath });
   try {
     const { origin } = await miniflare.unsafeGetDirectURL(worker.name);

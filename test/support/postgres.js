@@ -1,13 +1,14 @@
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { chownSync, existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { chownSync, existsSync, readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import pg from "pg";
 import { migratePostgres } from "../../src/cli/postgres/migrate.ts";
 import { POSTGRES_BUNDLE, ROOT } from "./bundle.js";
 import { freePortPair, temporaryFolder } from "./dev.js";
-import { compatibilityDate, esModule } from "./runtime.js";
+import { modulesOf } from "./modules.js";
+import { compatibilityDate } from "./runtime.js";
 
 const INSTALLED = "/usr/lib/postgresql";
 
@@ -106,7 +107,7 @@ export const onPostgres = (url, bundlePath = POSTGRES_BUNDLE) => ({
       name: "postgres",
       compatibilityDate,
       modulesRoot: ROOT,
-      modules: [esModule("postgres.js", readFileSync(bundlePath, "utf8"))],
+      modules: modulesOf(bundlePath),
       hyperdrives: { HYPERDRIVE: url },
     },
   ],

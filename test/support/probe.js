@@ -1,6 +1,7 @@
 // Runs in workerd, around the production bundle. It counts calls to the real bindings, injects faults into them, and
 // moves the clock forward. A test steers it through POST /__probe.
-import gateway, { Limiter as RealLimiter, EmbeddedStore as RealStore } from "./gateway.js";
+import gateway, { Limiter as RealLimiter, EmbeddedStore as RealStore } from "./index.js";
+import { hashing } from "./scrypt.js";
 
 const realNow = Date.now;
 const state = {
@@ -176,7 +177,8 @@ export default {
     watched ??= watch(env);
     if (request.headers.has("X-Probe-Trips")) return withTrips(() => gateway.fetch(request, watched, context));
     if (!request.url.endsWith("/__probe")) return gateway.fetch(request, watched, context);
-    const { runScheduled, ...changes } = await request.json();
+    const { runScheduled, cheapPassword, ...changes } = await request.json();
+    if (cheapPassword) hashing.cheapPassword = cheapPassword;
     if (runScheduled) await gateway.scheduled({}, watched, context);
     return Response.json({
       ...Object.assign(state, changes),

@@ -5,6 +5,10 @@ import { convertV4MiniflareOptions, Miniflare } from "miniflare";
 import { parse } from "smol-toml";
 import { BUNDLE, ROOT } from "./bundle.js";
 import { Caller, send } from "./http.js";
+import { modulesOf, probed } from "./modules.js";
+import { PASSWORD } from "./workspace.js";
+
+export { esModule } from "./modules.js";
 
 const read = (path) => readFileSync(join(ROOT, path), "utf8");
 
@@ -28,17 +32,14 @@ export async function migrate(database, statements = migrations().flatMap(statem
   if (statements.length > 0) await database.batch(statements.map((text) => database.prepare(text)));
 }
 
-export const esModule = (name, contents) => ({ type: "ESModule", path: join(ROOT, name), contents });
-
 /** The production bundle with real local bindings. Every such Worker shares D1, KV and the objects of "gateway-0". */
-export function gatewayWorker(index, { vars, isProbed, bundlePath = BUNDLE }) {
+export function gatewayWorker(index, { vars, isProbed, bundlePath = BUNDLE, modules = modulesOf(bundlePath) }) {
   const object = (className) => ({ className, useSQLite: true, scriptName: index > 0 ? "gateway-0" : undefined });
-  const bundle = esModule("gateway.js", readFileSync(bundlePath, "utf8"));
   return {
     name: `gateway-${index}`,
     compatibilityDate,
     modulesRoot: ROOT,
-    modules: isProbed ? [esModule("probe.js", read("test/support/probe.js")), bundle] : [bundle],
+    modules: isProbed ? probed(modules) : modules,
     bindings: { ...SECRETS, ...vars },
     d1Databases: { DB: "database" },
     kvNamespaces: { ALLOWLISTS: "allowlists" },
@@ -72,7 +73,10 @@ const TEST_VARS = {
   PUBLIC_URL: "https://gateway.example.com",
 };
 
-/** Starts workerd with `isolates` gateways. `adjust` may change each one's Worker options, and `heapMegabytes` caps its heap. */
+/**
+ * Starts workerd with `isolates` gateways. `adjust` may change each one's Worker options, and `heapMegabytes` caps its
+ * heap. With `cheapHashes`, the fixtures' `PASSWORD` is hashed at next to no cost, so no real hash of it matches.
+ */
 export async function startGateway({
   isolates = 1,
   vars,
@@ -81,6 +85,7 @@ export async function startGateway({
   adjust = (worker) => worker,
   others = [],
   heapMegabytes,
+  cheapHashes = false,
   ...shared
 } = {}) {
   const logs = [];
@@ -98,6 +103,7 @@ export async function startGateway({
 
   const urls = await Promise.all(workers.map(async ({ name }) => (await miniflare.unsafeGetDirectURL(name)).origin));
   const probe = (changes = {}) => Promise.all(urls.map((url) => send(url, "POST", "/__probe", { body: changes })));
+  if (cheapHashes) await probe({ cheapPassword: PASSWORD });
   const visitor = new Caller(urls[0]);
   let clockOffset = 0;
   const now = () => Date.now() + clockOffset;

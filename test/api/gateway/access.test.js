@@ -8,7 +8,7 @@ import { createWorkspace, HIDE_COST, PASSWORD, unique } from "../../support/work
 // Every route, with every kind of credential, with none, and with another tenant's. Each request is a real one, on
 // real objects, and each answer is held against the OpenAPI document.
 
-const gateway = await startGateway({ vars: { ACCESS_LEASE_MS: "0" } });
+const gateway = await startGateway({ cheapHashes: true, vars: { ACCESS_LEASE_MS: "0" } });
 afterAll(gateway.stop);
 
 const document = JSON.parse((await gateway.visitor.get("/api/openapi.json")).text);

@@ -4,7 +4,7 @@ import { inLanes, ok, statusOf, tally, times } from "../../support/http.js";
 import { startGateway } from "../../support/runtime.js";
 import { createWorkspace, LOGIN, PASSWORD, PRODUCTS, READ_PRODUCTS, USERS } from "../../support/workspace.js";
 
-const gateway = await startGateway({ isolates: 2 });
+const gateway = await startGateway({ isolates: 2, cheapHashes: true });
 afterAll(gateway.stop);
 await gateway.freshMinute();
 

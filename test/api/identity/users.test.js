@@ -5,7 +5,7 @@ import { SECRETS } from "../../support/runtime.js";
 import { useGateway } from "../../support/suite.js";
 import { createWorkspace, LOGIN, PASSWORD, USERS } from "../../support/workspace.js";
 
-const { gateway, shop } = await useGateway();
+const { gateway, shop } = await useGateway({ cheapHashes: false });
 const MINUTE = 60_000;
 
 const me = (token) => statusOf(gateway.visitor.as(token).get("/api/auth/me"));

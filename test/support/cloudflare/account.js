@@ -68,6 +68,7 @@ export async function startAccount(state = {}) {
         HOME: account.home,
         TMPDIR: account.home,
         NODE_OPTIONS: GUARD,
+        NODE_COMPILE_CACHE: process.env.NODE_COMPILE_CACHE,
         MOCK_WORKERS_URL: edge.url,
         CLOUDFLARE_API_BASE_URL: api.url,
         CLOUDFLARE_API_TOKEN: "made-up",

@@ -3,7 +3,7 @@ import { ok, statusOf, tally, times } from "../../../support/http.js";
 import { useGateway } from "../../../support/suite.js";
 import { createWorkspace, PASSWORD } from "../../../support/workspace.js";
 
-const { gateway, shop } = await useGateway();
+const { gateway, shop } = await useGateway({ cheapHashes: false });
 
 const post = (route, body, address = 1, tenant = shop) =>
   tenant.guest

@@ -1,7 +1,7 @@
 import { expect, onTestFinished, test } from "vitest";
-import { runtimePid } from "../../support/dev.js";
-import { openFixture, readFixture } from "../../support/fixture.js";
-import { ok } from "../../support/http.js";
+import { runtimePid } from "../support/dev.js";
+import { openFixture, readFixture } from "../support/fixture.js";
+import { ok } from "../support/http.js";
 
 const COUNT = 100_000;
 const PARTS = "/api/entities/parts/records";
