@@ -10,7 +10,7 @@ import { CliError } from "../errors.ts";
 const folderOf = (name: string) => dirname(createRequire(import.meta.url).resolve(`${name}/package.json`));
 
 /** Wrangler needs Node 22.19. On an older one it runs on the `node` package that is installed beside it. */
-function nodeForWrangler(): string {
+export function nodeForWrangler(): string {
   const [major = 0, minor = 0] = process.versions.node.split(".").map(Number);
   if (major > 22 || (major === 22 && minor >= 19)) return process.execPath;
   const bundled = join(folderOf("node"), "bin", process.platform === "win32" ? "node.exe" : "node");
