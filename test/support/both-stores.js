@@ -3,12 +3,12 @@ import { startStore } from "./store.js";
 import { useGateway } from "./suite.js";
 
 /** One deployment whose first `isolates` use the embedded store, and as many more an outside one. */
-export async function useBothStores({ isolates = 1, vars }) {
+export async function useBothStores({ isolates = 1, ...options }) {
   const store = await startStore();
   afterAll(store.stop);
   const { gateway, shop } = await useGateway({
     isolates: 2 * isolates,
-    vars,
+    ...options,
     adjust: (worker, index) => ({
       ...worker,
       bindings: { ...worker.bindings, RECORD_STORE_URL: index < isolates ? "" : store.url },

@@ -105,6 +105,21 @@ async function through(binding, call) {
   return answer;
 }
 
+/** From a change's commit until its answer. */
+let hasCommitted = false;
+
+/** What a change waits beyond a lease. Should the gateway's margin differ, it merely waits in earnest. */
+const LEASE_MARGIN_MS = 50;
+
+/** Has a change's wait for the leases move the clock of every isolate. Any other wait stays real. */
+function skipLeases({ ACCESS_LEASE_MS, PROBE_CLOCK }) {
+  const realWait = scheduler.wait.bind(scheduler);
+  scheduler.wait = (ms) =>
+    hasCommitted && ms === Number(ACCESS_LEASE_MS) + LEASE_MARGIN_MS
+      ? PROBE_CLOCK.fetch("http://clock", { method: "POST", body: String(Date.now() + ms) })
+      : realWait(ms);
+}
+
 const watchDatabase = (database) => ({
   prepare: (text) => ({
     bind(...params) {
@@ -123,6 +138,7 @@ const watchDatabase = (database) => ({
       return run();
     }
     const results = await through("d1", run);
+    hasCommitted ||= has("INSERT INTO audit");
     if (!state.faults.d1?.afterCommit || !has("INSERT INTO audit")) return results;
     state.faults.d1 = state.faults.d1.afterCommit;
     throw new Error("D1_ERROR: Network connection lost.");
@@ -174,9 +190,18 @@ let watched;
 
 export default {
   async fetch(request, env, context) {
+    if (!watched && env.PROBE_CLOCK) skipLeases(env);
     watched ??= watch(env);
+    if (request.url.endsWith("/__probe/batch")) {
+      await env.DB.batch((await request.json()).map((text) => env.DB.prepare(text)));
+      return Response.json({ success: true });
+    }
     if (request.headers.has("X-Probe-Trips")) return withTrips(() => gateway.fetch(request, watched, context));
-    if (!request.url.endsWith("/__probe")) return gateway.fetch(request, watched, context);
+    if (!request.url.endsWith("/__probe")) {
+      const response = await gateway.fetch(request, watched, context);
+      hasCommitted = false;
+      return response;
+    }
     const { runScheduled, cheapPassword, ...changes } = await request.json();
     if (cheapPassword) hashing.cheapPassword = cheapPassword;
     if (runScheduled) await gateway.scheduled({}, watched, context);

@@ -4,7 +4,8 @@ import { join } from "node:path";
 import { convertV4MiniflareOptions, Miniflare } from "miniflare";
 import { parse } from "smol-toml";
 import { BUNDLE, ROOT } from "./bundle.js";
-import { Caller, send } from "./http.js";
+import { lazyDatabase } from "./database.js";
+import { Caller, ok, send } from "./http.js";
 import { modulesOf, probed } from "./modules.js";
 import { PASSWORD } from "./workspace.js";
 
@@ -76,6 +77,7 @@ const TEST_VARS = {
 /**
  * Starts workerd with `isolates` gateways. `adjust` may change each one's Worker options, and `heapMegabytes` caps its
  * heap. With `cheapHashes`, the fixtures' `PASSWORD` is hashed at next to no cost, so no real hash of it matches.
+ * With `skipsLeases`, a change moves every isolate's clock to the end of the leases instead of waiting for it.
  */
 export async function startGateway({
   isolates = 1,
@@ -86,23 +88,24 @@ export async function startGateway({
   others = [],
   heapMegabytes,
   cheapHashes = false,
+  skipsLeases = false,
   ...shared
 } = {}) {
   const logs = [];
-  const workers = Array.from({ length: isolates }, (_, index) =>
-    adjust(gatewayWorker(index, { vars: { ...TEST_VARS, ...vars }, isProbed: true, bundlePath }), index),
-  );
+  const clock = skipsLeases && { serviceBindings: { PROBE_CLOCK: async (request) => moveTo(await request.json()) } };
+  const workers = Array.from({ length: isolates }, (_, index) => {
+    const worker = gatewayWorker(index, { vars: { ...TEST_VARS, ...vars }, isProbed: true, bundlePath });
+    return adjust({ ...worker, ...clock }, index);
+  });
   const options = {
     workers: [...workers, ...others],
     handleStructuredLogs: ({ message }) => logs.push(message),
     ...shared,
   };
   const miniflare = heapMegabytes ? await withHeapOf(heapMegabytes, options) : newMiniflare(options);
-  const database = await miniflare.getD1Database("DB");
-  if (schema) await migrate(database);
-
   const urls = await Promise.all(workers.map(async ({ name }) => (await miniflare.unsafeGetDirectURL(name)).origin));
   const probe = (changes = {}) => Promise.all(urls.map((url) => send(url, "POST", "/__probe", { body: changes })));
+  if (schema) await ok(send(urls[0], "POST", "/__probe/batch", { body: migrations().flatMap(statementsIn) }));
   if (cheapHashes) await probe({ cheapPassword: PASSWORD });
   const visitor = new Caller(urls[0]);
   let clockOffset = 0;
@@ -111,10 +114,17 @@ export async function startGateway({
     clockOffset += ms;
     return probe({ clockOffset });
   }
+  let moving = Promise.resolve();
+  /** One move at a time, or an earlier offset could arrive last. */
+  async function moveTo(time) {
+    moving = moving.then(() => advance(Math.max(0, time - now())));
+    await moving;
+    return new Response();
+  }
 
   return {
     miniflare,
-    database,
+    database: lazyDatabase(miniflare),
     logs,
     probe,
     visitor,

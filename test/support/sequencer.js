@@ -8,7 +8,6 @@ const LONGEST = [
   "size/backup-sizes",
   "size/large-lists",
   "gateway/isolates",
-  "gateway/round-trips",
   "gateway/access",
   "rules/delegation-properties",
   "identity/activity",

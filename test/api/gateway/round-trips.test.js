@@ -8,6 +8,7 @@ import { HIDE_COST, PASSWORD, PRODUCTS, READ_PRODUCTS, unique } from "../../supp
 const LEASE_MS = 1500;
 const { gateway, shop, store, embedded, outside } = await useBothStores({
   vars: { ACCESS_LEASE_MS: String(LEASE_MS) },
+  skipsLeases: true,
 });
 
 const endLease = () => gateway.advance(LEASE_MS);
