@@ -5,6 +5,7 @@ import { afterAll, expect, onTestFinished, test } from "vitest";
 import { setUpTables } from "../../src/cli/postgres/setup.ts";
 import { PostgresUrl } from "../../src/cli/postgres/url.ts";
 import { startAccount } from "../support/cloudflare/account.js";
+import { ownConfig } from "../support/cloudflare/deploying.js";
 import { createTables, startPostgres } from "../support/postgres.js";
 
 const server = await startPostgres();
@@ -32,7 +33,9 @@ test("sslrootcert=system verifies by the machine's authorities, and deploy says 
   const account = await startAccount();
   onTestFinished(account.stop);
   const url = withParameters((await server.newDatabase()).url, "sslrootcert=system");
-  const { status, stdout, stderr } = await account.deploy(["--postgres", url], { NODE_EXTRA_CA_CERTS: authority });
+  // The temporary configuration stays out of the checkout, where the deploy tests look for leftovers meanwhile.
+  const args = [...ownConfig(account), "--postgres", url];
+  const { status, stdout, stderr } = await account.deploy(args, { NODE_EXTRA_CA_CERTS: authority });
   expect({ status, stderr }).toEqual({ status: 0, stderr: "" });
   expect(stdout).toMatch(/Hyperdrive uses sslmode=require.*For verify-full.*--postgres-ca ID/);
 }, 300_000);

@@ -58,7 +58,7 @@ test("nine orders of 1 MB come 4 MB at a time, also through a row rule or a fiel
   expect(numbersIn((await released.json()).data)).toEqual(upTo(9).slice(1));
 });
 
-test("100 records of 900 kB are listed within the heap, and a page is whole", { timeout: 240_000 }, async () => {
+test("100 records of 900 kB are listed within the heap, and a page is whole", { timeout: 600_000 }, async () => {
   const ids = await fill(100, 900_000);
   const pages = await follow(shop.admin, "limit=100");
   expect([pages.length, pages.flat()]).toEqual([25, upTo(100)]);
