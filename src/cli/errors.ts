@@ -1,4 +1,4 @@
-/** A failure that the user can mend. Its message says how, and is printed without a stack. */
+/** A failure that the user can fix. Its message says how, and is printed without a stack trace. */
 export class CliError extends Error {}
 
 /** The system's own words for a file that cannot be read or written, without a stack. */

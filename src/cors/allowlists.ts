@@ -14,7 +14,10 @@ import { SECOND, within } from "../runtime/time.ts";
 const lists = new BoundedMap<string[]>(4000, kilobytesOf);
 const reads = new SharedReads<string[]>();
 
-/** How long KV may answer from the nearest data centre. It keeps a miss as long, which costs a read of D1 and no more. */
+/**
+ * How long KV may answer from the nearest data centre's cache. It caches "not found" for as long, which only costs a
+ * read of D1.
+ */
 const KEPT_NEAR_SECONDS = 86_400;
 
 const kvKey = (hash: string) => `origins:${hash}`;
@@ -51,7 +54,10 @@ export const isAllowlistOnItsWay = (call: Call, hash: string): boolean => reads.
 export const readAllowlist = (call: Call, hash: string): string[] | Promise<string[]> =>
   lists.get(hash) ?? loadAndKeep(call, hash);
 
-/** Gives what a row's `origins_hash` becomes (`undefined`: unchanged; `null`: no list) and the write to go before it. */
+/**
+ * Returns the new value of a row's `origins_hash` (`undefined`: unchanged; `null`: no list), and the write that must
+ * come before it.
+ */
 export async function stageAllowlist(call: Call, origins?: string[]): Promise<{ hash?: string | null; write?: Sql }> {
   if (!origins) return {};
   if (origins.length === 0) return { hash: null };

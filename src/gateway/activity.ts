@@ -38,7 +38,7 @@ function judge({ error, principal }: Trace, { status, headers }: Response): { ou
   if (error instanceof DeadCredential && error.was) return error.was;
   const outcome = OUTCOME_OF[error.code] ?? "invalid";
   if (outcome === "origin") return { outcome, cause: "origin not listed" };
-  // The cause of a failure is the operator's business, and can quote D1.
+  // The cause of a failure can quote D1, so only the operator may see it.
   return { outcome, cause: outcome === "unavailable" ? error.message : trueCause(error) };
 }
 
@@ -86,7 +86,10 @@ export function noteActivity(call: Call, trace: Trace, response: Response): void
   }
 }
 
-/** Looked up after the answer, and guarded like any stranger's look-up. A plain host is seldom a tenant's, so it is not. */
+/**
+ * The tenant whose activity a refusal belongs to. It is looked up after the response, under the same flood guard as any
+ * unauthenticated look-up. A plain host name is seldom a tenant's, so it is not looked up.
+ */
 async function addressee(call: Call, { code }: ApiError): Promise<Tenant | null | undefined> {
   const host = hostOf(call);
   const isNamed = code === "ORIGIN_NOT_ALLOWED" || nameInHeaders(call) || slugOfHost(call.config, host);

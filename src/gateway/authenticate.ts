@@ -15,13 +15,16 @@ import { iso, MINUTE } from "../runtime/time.ts";
 import { credentialOf, digestOf } from "./credential.ts";
 import { assertWorthLookingUp, unknownKeys } from "./flood-guard.ts";
 
-/** A principal, and the last version of its tenant's users under which it was known to hold. */
+/** A cached principal, and the latest version of its tenant's users at which it was known to be valid. */
 interface Known {
   principal: Principal & { tenant: Tenant };
   userVersion: number;
 }
 
-/** Told who the caller probably is whenever a step is about to wait for a round trip. */
+/**
+ * Called with the probable caller whenever a step is about to wait for a round trip, so that later steps can start
+ * early.
+ */
 export type Meanwhile = (guess: Principal) => void;
 
 // All three are keyed by the credential's SHA-256. Refusals have their own map, so a flood evicts no good credential.
@@ -31,7 +34,7 @@ const principals = new BoundedMap<Known>(8000, ({ principal }) =>
 const refusals = new BoundedMap<Dead & { until: number }>(4000);
 const lookUps = new SharedReads<Verdict>();
 
-/** A dead credential never comes back, short of restoring the database. That is all the expiry is for. */
+/** A dead credential becomes valid again only if the database is restored. This expiry exists only for that case. */
 const REFUSAL_MEMORY_MS = MINUTE;
 
 const expiredOn = (time: number) => `expired on ${iso(time)}`;
@@ -76,7 +79,7 @@ function stillHolds(known: Known, versions: TenantVersions | undefined): boolean
   return true;
 }
 
-/** Set if the principal's time is up. */
+/** Set if the principal has expired. */
 export function expiryOf(
   call: Call,
   { kind, id, tenant, expiresAt = Infinity, isOldSecret }: Principal,
@@ -89,7 +92,7 @@ export function expiryOf(
   };
 }
 
-/** Turns whatever credential was sent into a principal. A cached one holds while its tenant's versions say so. */
+/** Turns whatever credential was sent into a principal. A cached one is valid until its tenant's versions change. */
 export async function authenticate(call: Call, meanwhile?: Meanwhile): Promise<Principal> {
   const credential = credentialOf(call.request.headers);
   if (credential === undefined) return VISITOR;

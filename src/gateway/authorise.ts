@@ -30,7 +30,10 @@ export interface StoreRequest {
   rowCheck?: RowCheck;
 }
 
-/** A store from before row rules would ignore the header, and delete the row. So its operator must vouch for it. */
+/**
+ * A store that predates row rules would ignore the header and delete the row. So the operator must declare that the
+ * store supports them.
+ */
 function rowFilterFor(call: Call, rules: Condition[] | undefined): string | undefined {
   if (!rules) return undefined;
   if (usesEmbeddedStore(call) || call.config.RECORD_STORE_ROW_FILTERS) return formatRowFilter(rules);

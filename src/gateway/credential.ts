@@ -36,7 +36,10 @@ export function credentialOf(headers: Headers): string | undefined {
 
 const publicDigests = new BoundedMap<string>(2000);
 
-/** Hashing is a good part of a cached page's cost. A public key is no secret, so it alone may stay in memory to spare that. */
+/**
+ * Hashing is a large part of the cost of a cached response. A public key is no secret, so it is the only credential
+ * that may be kept in memory unhashed to save that work.
+ */
 export function digestOf(credential: string): string {
   if (!credential.startsWith(PREFIX_OF.public_key) || credential.length > 100) return sha256(credential);
   const known = publicDigests.get(credential);

@@ -10,7 +10,7 @@ import { MINUTE } from "../runtime/time.ts";
 
 const MISSES_PER_MINUTE = 20;
 
-/** Look-ups that found nothing, in this isolate, by whatever they are counted against. */
+/** Counts this isolate's look-ups that found nothing, per subject (an IP address or a name). */
 class Misses {
   readonly #windows = new BoundedMap<{ count: number; endsAt: number }>(4000);
 
@@ -19,7 +19,7 @@ class Misses {
     this.#windows.set(subject, { count: count + 1, endsAt });
   }
 
-  /** How long until this subject's look-ups are welcome again; 0 if they are. */
+  /** How long until look-ups are allowed again for this subject; 0 if they are allowed now. */
   waitMs(call: Call, subject: string): number {
     const { count, endsAt } = this.#windowOf(call, subject);
     return count < MISSES_PER_MINUTE ? 0 : endsAt - call.startedAt;
@@ -33,7 +33,10 @@ class Misses {
 
 export const unknownKeys = new Misses();
 
-/** A 429, not a 401: a key that was not looked up may be good. A key sealed by this gateway is always looked up. */
+/**
+ * Refuses with 429 instead of 401, because a key that was not looked up may be valid. A key that carries this gateway's
+ * seal is always looked up.
+ */
 export function assertWorthLookingUp(call: Call, key: string): void {
   const waitMs = unknownKeys.waitMs(call, addressOf(call.request));
   if (waitMs > 0 && !isSealed(call.config, key))
@@ -41,8 +44,10 @@ export function assertWorthLookingUp(call: Call, key: string): void {
 }
 
 /**
- * Looks up names that anybody may ask for. A miss is checked afresh, as making a tenant or a key does not wait for
- * leases. But a name that keeps missing is read once a lease, and an address that keeps bringing new ones gets a 429.
+ * Looks up names that anybody may ask for, such as a tenant or a host. A name that was not found is checked again on
+ * the next request, because creating a tenant or a key does not wait for caches to expire. But after repeated misses
+ * the name is looked up in D1 at most once per lease, and an IP address that keeps sending new unknown names gets a
+ * 429.
  */
 export class FloodGuard<Value> {
   readonly #cache: LeaseCache<Value>;
@@ -55,7 +60,7 @@ export class FloodGuard<Value> {
     this.#what = what;
   }
 
-  /** For a name that the isolate has not seen, or that was a miss when it last did. */
+  /** For a name that this isolate has not looked up before, or did not find last time. */
   async lookUp(call: Call, name: string, isMiss: (value: Value) => boolean | Promise<boolean>): Promise<Value> {
     const isNew = this.#cache.peek(name) === undefined;
     const [misses, subject] = isNew ? [this.#byAddress, addressOf(call.request)] : [this.#byName, name];

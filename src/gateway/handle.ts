@@ -17,7 +17,7 @@ import { serve } from "./serve.ts";
 import { requireTenant } from "./tenant.ts";
 import { Trace } from "./trace.ts";
 
-/** The way through: credential → tenant → origin → permission → rate limit → cache or record store. */
+/** The steps of a request: credential → tenant → origin → permission → rate limit → cache or record store. */
 async function passThrough(call: Call, target: Target, trace: Trace): Promise<Response> {
   const early = new HeadStart(call, target);
   try {

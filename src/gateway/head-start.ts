@@ -13,9 +13,10 @@ import { serve } from "./serve.ts";
 import { ownTenant } from "./tenant.ts";
 
 /**
- * Distance is the cost, so while a read waits for one round trip, those that would follow begin beside it: the charge,
- * and the read itself if the store is the gateway's own. Nothing is decided here. The ordinary steps run as ever, and
- * pick up what was begun if it fits what they find. The rest is handed back or thrown away.
+ * Round trips dominate latency. So while a read waits for one, the later ones start speculatively: the rate-limit
+ * charge, and the read itself if the store is the gateway's own. Nothing is decided here. The ordinary steps still run,
+ * and use a speculative result only if it matches what they find. Otherwise the charge is refunded and the read is
+ * discarded.
  */
 export class HeadStart {
   charge?: EarlyCharge;
@@ -38,7 +39,7 @@ export class HeadStart {
     this.#hasGuessed = true;
     if (limits) {
       this.charge = new EarlyCharge(call, meterFor(call, id, limits));
-      // Even if the caller leaves, the request must live long enough to hand the charge back.
+      // Even if the caller disconnects, the request must live long enough to refund the charge.
       call.context.waitUntil(
         new Promise<void>((resolve) => {
           this.#onEnd = resolve;
@@ -59,7 +60,7 @@ export class HeadStart {
     this.#read = { principal: scope.principal, cacheKey, answer };
   }
 
-  /** The read that was begun, if nothing that it rests on has changed. */
+  /** The speculative read, if nothing that it depends on has changed. */
   claimRead(scope: Scope, request: StoreRequest): Promise<Response> | undefined {
     const read = this.#read;
     if (read?.principal !== scope.principal || read.cacheKey !== cacheKeyOf(scope, request)) return undefined;

@@ -14,7 +14,7 @@ export function foreignOrigin({ request, url }: Call): string | undefined {
 export const originNotAllowed = () =>
   new ApiError("ORIGIN_NOT_ALLOWED", "This origin is not listed: add it to the key's or the tenant's allowedOrigins.");
 
-/** A request is held to its key's list; without one, to the tenant's; without either, to none. */
+/** The key's allowlist applies, or else the tenant's. If neither has one, every origin is allowed. */
 const listFor = (principal: Principal, tenant: Tenant | undefined) => principal.originsHash ?? tenant?.originsHash;
 
 export async function checkOrigin(
@@ -26,7 +26,8 @@ export async function checkOrigin(
   const hash = listFor(principal, tenant);
   const origin = hash ? foreignOrigin(call) : undefined;
   if (!hash || origin === undefined) return;
-  // Only the request that fetches the list runs ahead of it, so a burst from a wrong origin cannot crowd out good ones.
+  // Only the request that fetches the allowlist may start its later steps early, so a burst from a refused origin
+  // cannot crowd out allowed ones.
   if (!knownAllowlist(hash) && !isAllowlistOnItsWay(call, hash)) meanwhile?.(principal);
   if (!listAllows(await readAllowlist(call, hash), origin)) throw originNotAllowed();
 }

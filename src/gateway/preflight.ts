@@ -34,7 +34,7 @@ async function anyAllows(call: Call, hashes: string[] | null, origin: string): P
 
 const guard = new FloodGuard(listsByHost, "hosts");
 
-/** Passing grants nothing, so what the isolate last knew is enough for that, and is brought up to date afterwards. */
+/** A successful preflight grants nothing, so a stale cached list is enough to allow one. It is refreshed afterwards. */
 async function passes(call: Call, origin: string): Promise<boolean> {
   const host = hostOf(call);
   const known = listsByHost.peek(host);

@@ -4,7 +4,7 @@ import type { Trace } from "./trace.ts";
 const EXPOSED =
   "X-Request-Id, X-RateLimit-Limit, X-RateLimit-Remaining, X-RateLimit-Reset, Retry-After, Cache-Status, ETag, Location, Link, WWW-Authenticate";
 
-/** The credential that was sent opens nothing. Any other 401 is about something else, such as a password in the body. */
+/** The credential that was sent is not valid. Any other 401 is about something else, such as a password in the body. */
 const isCredentialDead = ({ error, principal }: Trace) =>
   error instanceof DeadCredential || (error?.code === "UNAUTHORIZED" && principal?.tenant?.isActive === false);
 

@@ -12,7 +12,7 @@ const nameIn = ({ request }: Call, header: string) => request.headers.get(header
 
 const isNamed = ({ slug, id }: Tenant, name: string) => name === slug || name === id;
 
-/** The operator is no stranger, and a tenant that was found before is trusted for a lease. */
+/** The operator bypasses the flood guard, and a tenant that was found before is cached for one lease. */
 function finderIn(cache: LeaseCache<Tenant | null>, what: string) {
   const guard = new FloodGuard(cache, what);
   return async (call: Call, principal: Principal, name: string): Promise<Tenant | undefined> => {

@@ -28,7 +28,10 @@ export interface Change {
   onlyAdds?: boolean;
   /** Set to a user's id when no other credential is affected, so that those stay cached. */
   onlyUser?: string;
-  /** A key may now cache records that it did not. Isolates that wrote those during the wait did not know to say so. */
+  /**
+   * Set when a key may now cache records that it did not cache before. Isolates that wrote those records during the
+   * wait did not yet know that they must announce their writes.
+   */
   widensCache?: boolean;
   /** Read in the same transaction, after the writes. */
   returning?: Sql;
@@ -72,8 +75,9 @@ function raisedVersion({ id }: Tenant, { onlyAdds, onlyUser }: Change): Sql | un
 }
 
 /**
- * D1 can commit a batch and then report an error, so the audit entry is asked what happened. Gives the change's rows if
- * it was made, and nothing if that cannot be learnt. If it was not made, the error stands.
+ * D1 can commit a batch and then report an error, so this looks for the audit entry to learn what happened. Returns the
+ * change's rows if it was committed, and nothing if that cannot be determined. If it was not committed, the error is
+ * thrown.
  */
 async function findOut<Row>(
   { call, tenant }: Scope,

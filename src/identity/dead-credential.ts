@@ -6,7 +6,7 @@ import { NO_VALID_CREDENTIAL } from "../runtime/http/errors.ts";
 export interface Dead {
   /** For the log. */
   refusal: string;
-  /** Set where the credential was once good, and so is some tenant's. */
+  /** Set if the credential was once valid, and therefore belongs to a tenant. */
   was?: { tenantId: string; kind: string; id: string; outcome: "revoked" | "expired"; cause: string };
 }
 

@@ -28,8 +28,8 @@ export const assertMayGrant = (principal: Principal, permissions: Permissions, b
   assertMayHandOn(principal, unite([permissions]), before && unite([before]));
 
 /**
- * A rule that the caller may keep but not write must still be there at the commit, which `asItWasRead` tells.
- * Otherwise they could remove it, change its variables, and have a slower request bring it back.
+ * A rule that the caller may keep but not create must still exist at the commit, which `asItWasRead` checks. Otherwise
+ * they could remove it, change its variables, and have a slower request bring it back.
  */
 export const keptRulesRemain = (
   principal: Principal,

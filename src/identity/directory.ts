@@ -9,7 +9,7 @@ import { LeaseCache } from "../runtime/isolate/lease-cache.ts";
 import type { Tenant, TenantSettings } from "./principal.ts";
 import { type TenantVersions, VERSIONS_COLUMN } from "./tenant-versions.ts";
 
-/** A tenant's stored settings lack those that were added after it was made, and these stand in. */
+/** Defaults for the settings that were introduced after a tenant was created, which its stored settings lack. */
 export const INITIAL_SETTINGS: TenantSettings = {
   selfRegistrationEnabled: false,
   selfRegistrationRoleId: null,

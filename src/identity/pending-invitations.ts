@@ -2,7 +2,7 @@ import { join, type Sql, sql } from "../runtime/db/sql.ts";
 import { timestamp } from "../runtime/time.ts";
 import type { Scope } from "./principal.ts";
 
-// These stand apart from the invitations' routes, because changes to users and keys end invitations too.
+// These live outside `invitations/`, because changes to users and keys also end invitations.
 
 /** For a query on `invitations`. */
 export const isPending = (): Sql => sql`accepted_at IS NULL AND revoked_at IS NULL AND expires_at > ${timestamp()}`;

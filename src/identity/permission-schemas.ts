@@ -70,7 +70,7 @@ export const permissions = z
   })
   .meta({ id: "Permissions" });
 
-/** What an answer holds. Unlike what can be granted, it may have `"*"`, and any number of grants. */
+/** Permissions as a response shows them. Unlike those in a request, they may have `"*"`, and any number of grants. */
 export const heldPermissions = permissions
   .extend({ entities: z.record(z.string(), grantsOfEntity(z.array(grant))) })
   .meta({ id: "HeldPermissions" });

@@ -32,7 +32,7 @@ export interface Tenant {
   cached?: { entities: string[]; channels: boolean };
 }
 
-/** What every credential becomes. The way through reads its powers, and uses `kind` only as a label. */
+/** What every credential becomes. The request's steps check its permissions, and use `kind` only as a label. */
 export interface Principal {
   kind: (typeof PRINCIPAL_KINDS)[number];
   id: string;
@@ -44,16 +44,16 @@ export interface Principal {
   role?: SystemRole;
   grants: Grants;
   scopes: readonly KeyScope[];
-  /** Its holder is anybody at all, so for a write it counts as no credential. */
+  /** Anybody may hold this credential, so for a write it counts as no credential. */
   isPublic?: true;
   originsHash?: string | null;
   limits?: Limits;
   cacheSeconds?: number;
   /** Unix milliseconds. */
   expiresAt?: number;
-  /** The key came by a secret that has been rotated out. */
+  /** The request used an old secret of the key, from before a rotation. */
   isOldSecret?: boolean;
-  /** The SHA-256 of the secret by which a key came. */
+  /** The SHA-256 of the key's secret that the request used. */
   secretHash?: string;
   /** The session of a user's token. */
   sessionId?: string;

@@ -7,7 +7,7 @@ export interface TenantVersions {
   accessVersion: number;
   /** Counts the changes that concern a single user, so that a logout leaves everybody else's credential cached. */
   userVersion: number;
-  /** Who those changes were about: the start of each id, newest first. */
+  /** The users that those changes concerned: a prefix of each id, newest first. */
   changedUsers: string;
   recordsVersion: number;
 }
@@ -20,7 +20,7 @@ export const VERSIONS_COLUMN = sql`json_object(
   'changedUsers', tenants.changed_users, 'recordsVersion', tenants.records_version
 ) AS versions`;
 
-/** The one small read per tenant that keeps all of its cached credentials and answers in force. */
+/** One small read per tenant revalidates all of its cached credentials and answers. */
 export const tenantVersions = new LeaseCache(8000, async (call, id): Promise<TenantVersions | undefined> => {
   const row = await first<{ versions: string }>(call, sql`SELECT ${VERSIONS_COLUMN} FROM tenants WHERE id = ${id}`);
   return row && JSON.parse(row.versions);
@@ -34,7 +34,7 @@ export function mayHaveChanged({ userVersion, changedUsers }: TenantVersions, us
   );
 }
 
-// Following the clock keeps a version from being used twice after the database is restored to an earlier day.
+// Versions follow the clock, so that none is used twice after the database is restored to an earlier day.
 
 export const raiseAccessVersion = (tenantId: string) =>
   sql`UPDATE tenants SET access_version = max(access_version + 1, ${Date.now()}) WHERE id = ${tenantId}`;

@@ -6,7 +6,10 @@ export interface Admission {
   remaining: number;
   /** Set if the request is refused: how long until one can pass. */
   waitMs?: number;
-  /** The request came out of a block, so the receipt is the block's and says nothing of its own place in the count. */
+  /**
+   * The request was admitted from a prepaid block, so the receipt is the block's and does not give this request's place
+   * in the count.
+   */
   isFromBlock?: true;
 }
 

@@ -22,7 +22,7 @@ export const plus = ({ today, minute, thisMinute }: Counts, count: number): Coun
   thisMinute: thisMinute + count,
 });
 
-/** For requests that belong to an earlier moment of the same day, whose minute may be over. */
+/** For requests that were charged earlier on the same day, possibly in a minute that has ended. */
 export function plusEarlier(stored: Counts | undefined, time: number, count: number): Counts {
   const counts = countsAt(stored, time);
   return counts.minute === Math.floor(time / MINUTE) ? plus(counts, count) : { ...counts, today: counts.today + count };

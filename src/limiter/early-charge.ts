@@ -4,9 +4,9 @@ import type { Admission } from "./admission.ts";
 import type { Meter } from "./meter.ts";
 import { areSameLimits, type Limits, limitsVisitors, tightestWindow } from "./receipt.ts";
 
-/** A charge that is made before it is certain that the request may pass, or under which limits. */
+/** A speculative rate-limit charge, made before it is certain that the request may pass, or under which limits. */
 export class EarlyCharge {
-  /** The isolate knew without asking that the limit is spent. */
+  /** The isolate already knew that the limit is used up, without calling the limiter object. */
   readonly isRefused: boolean;
   readonly #call: Call;
   readonly #meter: Meter;
@@ -14,7 +14,7 @@ export class EarlyCharge {
 
   constructor(call: Call, meter: Meter) {
     const admitting = meter.admit(call, true);
-    // A failure is met in `claim`, or does not matter.
+    // `claim` rethrows this failure. If it is never called, the charge was not needed.
     if (admitting instanceof Promise) admitting.catch(() => {});
     this.isRefused = !(admitting instanceof Promise) && admitting.waitMs !== undefined;
     this.#call = call;
@@ -22,7 +22,7 @@ export class EarlyCharge {
     this.#admitting = admitting;
   }
 
-  /** The charge, if it stands under the limits that are now confirmed. If not, it is handed back. */
+  /** Returns the charge if it is valid under the limits that are now confirmed. Otherwise the charge is refunded. */
   async claim(limits: Limits): Promise<Admission | undefined> {
     const early = await this.#admitting;
     const admission = areSameLimits(limits, this.#meter.limits) ? early : early && this.#judgedAgain(early, limits);
@@ -40,8 +40,8 @@ export class EarlyCharge {
   }
 
   /**
-   * A charge keeps its place in the count if that lies within the new limits. Were every guess handed back and made
-   * again, parallel requests would see each other's old charges and be refused for nothing.
+   * A charge keeps its place in the count if that lies within the new limits. If every speculative charge were refunded
+   * and made again, parallel requests would see each other's old charges and be refused needlessly.
    */
   #judgedAgain({ receipt, isFromBlock, waitMs }: Admission, limits: Limits): Admission | undefined {
     const isComparable = !isFromBlock && limitsVisitors(limits) === limitsVisitors(this.#meter.limits);

@@ -9,13 +9,16 @@ import { type Counts, plus } from "./counts.ts";
 import { BLOCK_LIFE_MS, blockSize, type Limits, limitsVisitors, type Receipt } from "./receipt.ts";
 import { Visitor } from "./visitor.ts";
 
-/** Up to this limit a minute, every request is charged by the object itself, and the limit is met exactly. */
+/** Up to this per-minute limit, every request is charged by the limiter object itself, so the limit is exact. */
 const EXACT_UP_TO = 600;
 
-/** Requests within a second from which a key counts as busy. */
+/** A key counts as busy from this many requests within a second. */
 const BUSY_FROM = 8;
 
-/** Requests that are charged already, and may be let through until `expiresAt` by this isolate's clock. */
+/**
+ * A block is a number of requests that were charged in advance. They may be admitted until `expiresAt`, by this
+ * isolate's clock.
+ */
 interface Block {
   receipt: Receipt;
   unused: number;
@@ -25,13 +28,14 @@ interface Block {
 
 const usableIn = ({ unused, expiresAt }: Block, now: number) => (now < expiresAt ? unused : 0);
 
-/** By meter and address. An address is only ever in memory. */
+/** Keyed by meter and IP address. An IP address is kept only in memory. */
 const visitors = new BoundedMap<Visitor>(10_000);
 let metersMade = 0;
 
 /**
- * One isolate's dealings with one key's limiter. Every request that it admits was charged first, alone or in a
- * block, so whatever gets lost on the way can only admit fewer. The two clocks are never compared, only durations.
+ * One isolate's client for one key's limiter object. Every request that it admits was charged first, alone or in a
+ * block, so a lost message can only cause fewer to be admitted. The isolate's clock is never compared with the
+ * object's; only durations are used.
  */
 export class Meter {
   readonly limits: Limits;
@@ -41,7 +45,10 @@ export class Meter {
   #refusal?: Refusal;
   #remaining = Infinity;
   #demand = { since: 0, count: 0, before: 0 };
-  /** A time rather than a flag, as the request that is borrowing may be cancelled before it can clear one. */
+  /**
+   * A time rather than a flag, because the request that is fetching a block may be cancelled before it can clear a
+   * flag.
+   */
   #borrowingUntil = 0;
 
   constructor(objectName: string, limits: Limits) {
@@ -61,7 +68,7 @@ export class Meter {
     return admission;
   }
 
-  /** Undoes an admission that was made on a wrong guess. */
+  /** Refunds a speculative admission that turned out to be wrong. */
   async takeBack(call: Call, { receipt }: Admission): Promise<void> {
     const visitor = this.#visitorOf(call);
     const tallies = visitor ? [visitor.handedBack(receipt.at)] : [];
@@ -121,14 +128,14 @@ export class Meter {
     return this.#fromBlock(Date.now(), visitor) ?? refused;
   }
 
-  /** Counts this request, and gives about a second's worth of them. */
+  /** Counts this request, and returns roughly how many arrive in a second. */
   #noteDemand(now: number): number {
     const { since, count } = this.#demand;
     if (now - since >= SECOND) this.#demand = { since: now, count: 0, before: now - since < 2 * SECOND ? count : 0 };
     return Math.max(++this.#demand.count, this.#demand.before);
   }
 
-  /** Borrows the next block in the background while half of one is still in hand. */
+  /** Fetches the next block in the background while half a block is still left. */
   #stockUp(call: Call, now: number): void {
     const demand = this.#noteDemand(now);
     if (demand < BUSY_FROM || now < this.#borrowingUntil) return;

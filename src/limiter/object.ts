@@ -18,7 +18,10 @@ export class Limiter extends DurableObject {
   readonly #visitors = new VisitorCounts(this.#rows);
   #lentUntil = 0;
 
-  /** Charges one request to every window, or to none. A guess is one that its isolate may still hand back. */
+  /**
+   * Charges one request to every window, or to none. A guess is a speculative charge, which its isolate may still
+   * refund.
+   */
   charge(limits: Limits, { tally, isGuess }: { tally?: Tally; isGuess?: boolean } = {}): Receipt {
     if (tally) this.#visitors.add(tally);
     const receipt = this.#take(limits, (left) => (left > 0 ? 1 : 0), tally?.visitor);
@@ -33,7 +36,10 @@ export class Limiter extends DurableObject {
     return receipt;
   }
 
-  /** Takes back the unused part of what was charged at `lentAt`, and learns who used the rest. Gives their counts. */
+  /**
+   * Refunds the unused part of what was charged at `lentAt`, and records which visitors used the rest. Returns their
+   * counts.
+   */
   takeBack(lentAt: number, unused: number, tallies: Tally[] = []): Counts[] {
     const counts = this.#rows.get<Counts>(dayKey(lentAt));
     if (counts && unused > 0) this.#rows.put(dayKey(lentAt), plusEarlier(counts, lentAt, -unused));

@@ -18,7 +18,7 @@ export function meterFor(call: Call, id: string, limits: Limits): Meter {
   return meter;
 }
 
-/** Blocks that other isolates hold count as used until they are handed back, a few seconds at most. */
+/** Blocks that other isolates hold count as used until they are refunded, which takes a few seconds at most. */
 export async function readUsage(call: Call, keyId: string) {
   await meters.get(keyId)?.handBackAll(call);
   return askLimiter(call, objectName(keyId), (limiter) => limiter.usage());

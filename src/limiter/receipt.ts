@@ -25,7 +25,7 @@ export interface Window {
 export interface Receipt extends Window {
   granted: number;
   at: number;
-  /** Blocks or guesses are out, so a spent window may yet regain what they leave unused. */
+  /** Blocks or speculative charges are outstanding, so a window that is used up may still get a refund. */
   mayGetBack: boolean;
   /** Missing while a deployment rolls out and the object is still the older one. */
   used?: Used;
@@ -53,12 +53,14 @@ export function tightestWindow(limits: Limits, used: Used, at: number): Window {
   return { window, isVisitors, limit: limits[name] ?? 0, remaining: leftIn(name), resetsAt };
 }
 
-/** An isolate hands back what is left of a block after this long. */
+/** An isolate refunds the unused part of a block after this long. */
 export const BLOCK_LIFE_MS = 2000;
 
 const MAX_BLOCK = 2000;
 
-/** A block takes at most this part of what is left, so an isolate that falls idle strands little, and briefly. */
+/**
+ * A block takes at most this fraction of the remaining quota, so an isolate that goes idle ties up little, and briefly.
+ */
 const MAX_SHARE = 1 / 64;
 
 export function blockSize(wanted: number, left: number): number {

@@ -4,7 +4,7 @@ import { rateLimited } from "../runtime/http/errors.ts";
 import { askLimiter } from "./client.ts";
 
 export interface Throttle {
-  /** What is counted, and for whom. Only its hash names the object, so no email or address is stored. */
+  /** What is counted, and for whom. Only its hash names the object, so no email address or IP address is stored. */
   subject: string[];
   limit: number;
   windowMs: number;

@@ -1,14 +1,16 @@
 import { type Counts, countsAt, dateOf, plus, plusEarlier } from "./counts.ts";
 
-/** Requests of one visitor that an isolate let through from a block at `at`; negative for one that it hands back. */
+/** Requests of one visitor that an isolate admitted from a block at `at`. The count is negative for a refund. */
 export interface Tally {
-  /** A keyed hash in hexadecimal, never the address. */
+  /** A keyed hash in hexadecimal, never the IP address. */
   visitor: string;
   count: number;
   at: number;
 }
 
-/** Past this many in a day, newcomers share 4,096 rows. That can only admit fewer, and it bounds the storage. */
+/**
+ * Past this many visitors in a day, new ones share 4,096 rows. That can only admit fewer, and it bounds the storage.
+ */
 const MAX_OWN_ROWS = 50_000;
 const SHARED_ROW_DIGITS = 3;
 

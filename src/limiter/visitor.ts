@@ -5,10 +5,13 @@ import { type Counts, countsAt, dateOf, plus } from "./counts.ts";
 import { type Limits, tightestWindow, type Window } from "./receipt.ts";
 import type { Tally } from "./visitor-counts.ts";
 
-/** An isolate lets a visitor take this part of what they have left out of blocks, before the object must hear of it. */
+/**
+ * An isolate admits this fraction of a visitor's remaining quota from blocks before it must report to the limiter
+ * object.
+ */
 const SHARE = 1 / 8;
 
-/** One isolate's dealings with one address on one key. */
+/** What one isolate knows about one IP address's use of one key. */
 export class Visitor {
   refusal?: Refusal;
   readonly #limits: Limits;
@@ -46,7 +49,10 @@ export class Visitor {
     return { ...this.#tally, count: -1, at };
   }
 
-  /** What the object has not been told yet. Follow it with `heard`, whether or not the object answers. */
+  /**
+   * The requests that are not yet reported to the limiter object. Call `heard` afterwards, whether or not the object
+   * answers.
+   */
   report(): Tally {
     const tally = { ...this.#tally };
     this.#tally.count = 0;

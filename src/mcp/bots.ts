@@ -13,7 +13,7 @@ async function identify(session: Session, gateway: Client, name: string, secret:
   return answer;
 }
 
-/** Asks the gateway every time, which is how a revocation is noticed. A refused token may only have run out. */
+/** Asks the gateway every time, which is how a revocation is noticed. A refused token may simply have expired. */
 async function currentBot(session: Session) {
   if (!session.bot) throw new Error("No bot is identified on this connection. Call identify_bot first.");
   const { identity, secret, token } = session.bot;

@@ -14,7 +14,10 @@ export interface IdentifiedBot {
 export interface Session {
   /** Acts in the selected tenant. */
   gateway: Client;
-  /** From protocol revision 2026-07-28 on, a connection is no conversation, so it must not hold a chosen tenant. */
+  /**
+   * From protocol revision 2026-07-28 on, a connection may serve several conversations, so it must not remember a
+   * selected tenant.
+   */
   keepsTenant: boolean;
   bot?: IdentifiedBot;
 }

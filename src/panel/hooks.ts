@@ -36,7 +36,10 @@ export function useSettled(text: string): string {
   return settled;
 }
 
-/** The segments after `#/`. The address has changed by the time that `beforeLeaving` is asked, so staying puts it back. */
+/**
+ * The segments after `#/`. The URL has already changed when `beforeLeaving` is asked, so it is put back if the user
+ * stays.
+ */
 export function useRoute(beforeLeaving: (leave: () => void, stay: () => void) => void): string[] {
   const [hash, setHash] = useState(location.hash);
   useLayoutEffect(() => {
@@ -61,7 +64,7 @@ export function useTitle(title: string): void {
   }, [title]);
 }
 
-/** Aborts when the component goes, so that long work ends with its dialog. */
+/** Aborts when the component unmounts, so that long work ends with its dialog. */
 export function useClosing(): AbortSignal {
   const [controller] = useState(() => new AbortController());
   useEffect(() => () => controller.abort(), []);

@@ -3,7 +3,10 @@ import { type Access, accessFor, type Grants, type RuledGrant, ruledGrantsOf, sa
 import { ACTIONS, type Action } from "./permissions.ts";
 import { isPersonal } from "./rows/variables.ts";
 
-/** The holder's grants with this very rule. There are none if it means other rows for another user. */
+/**
+ * The holder's grants that have exactly this rule. There are none if the rule selects different rows for different
+ * users.
+ */
 export const heldVerbatim = (own: Access, wanted: RuledGrant): RuledGrant[] =>
   isPersonal(wanted.rule) ? [] : ruledGrantsOf(own).filter((held) => sameRule(held, wanted));
 

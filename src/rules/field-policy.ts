@@ -61,7 +61,10 @@ export function withRule(policy: FieldPolicy, rule: FieldRule): FieldPolicy {
   return [...policy.filter((held) => !contains(rule, held)), rule];
 }
 
-/** Pairs multiply, so only this many are kept. Leaving some out shows less, never more. */
+/**
+ * Intersecting two policies gives a rule for every pair, so only this many are kept. Dropping some shows less, never
+ * more.
+ */
 const MAX_SHARED_RULES = 20;
 
 function overlap(a: FieldRule, b: FieldRule): FieldRule {

@@ -27,11 +27,17 @@ export interface Access {
   /** The field rules of the grants that have no row rule. Empty if there is none. */
   everyRow: FieldPolicy;
   someRows: (RuledGrant & { rows: Condition })[];
-  /** Switched off, or adding nothing to `everyRow`. Requests skip them, but they count where access is handed on. */
+  /**
+   * Grants that are switched off, or add nothing to `everyRow`. Requests skip them, but they count when access is
+   * delegated.
+   */
   dormant: RuledGrant[];
 }
 
-/** Permissions joined and ready to ask. Rules are kept per action: a grant to create reveals nothing to read. */
+/**
+ * Permissions, merged and indexed for look-up. Rules are kept per action, so a grant to create does not widen what can
+ * be read.
+ */
 export interface Grants {
   entities: Map<string, Partial<Record<Action, Access>>>;
   flags: Flag[];

@@ -4,7 +4,10 @@ import { pruneJson, type View } from "./prune-json.ts";
 export const PAGING = ["total", "page", "limit", "totalPages", "offset", "nextOffset"];
 export const ERROR = ["code", "message", "requestId"];
 
-/** The fields of a record, or of something inside one. Going down, the rules that hide the way there drop out. */
+/**
+ * The view of a record's fields, or of an object inside a record. A rule that hides a field shows nothing nested in it,
+ * so it is dropped on the way down.
+ */
 export class Fields implements View {
   readonly #policy: FieldPolicy;
   readonly #isTopLevel: boolean;

@@ -1,4 +1,7 @@
-/** Some server, after decoding once or twice, takes each of these for structure: a separator, a step up, an end. */
+/**
+ * After decoding once or twice, some servers treat each of these as URL syntax: a separator, a parent directory or the
+ * end of the path.
+ */
 const AMBIGUOUS = /[/\\;%?#\p{Cc}]|^[.\s]*$/u;
 
 export const fitsInPath = (segment: string): boolean => !AMBIGUOUS.test(segment.normalize("NFKC"));

@@ -6,8 +6,8 @@ import { type Comparison, leavesIn } from "./rows/condition.ts";
 import { fieldsFilledBy } from "./rows/fill.ts";
 import type { Operand } from "./rows/variables.ts";
 
-// A row rule seems only to narrow a grant, but it has powers of its own. Which rows it lets through tells the values of
-// the fields that it names, one comparison at a time, and on a create it writes the fields that it requires.
+// A row rule seems only to narrow a grant, but it also gives access. The rows that it matches reveal the values of the
+// fields that it names, one comparison at a time, and on a create it writes the fields that it requires.
 
 const haveFieldsOf = (held: RuledGrant[], grant: RuledGrant, action: Action): boolean =>
   policiesOf(held, action).some((policy) => coversRule(policy, grant.fields));

@@ -1,4 +1,4 @@
-/** Works a result out once for each object, and keeps it for as long as that object lives. */
+/** Memoises a function of one object. Each result is kept for as long as its object lives. */
 export function oncePer<Subject extends object, Result>(work: (subject: Subject) => Result) {
   const results = new WeakMap<Subject, Result>();
   return (subject: Subject): Result => {

@@ -8,7 +8,10 @@ const MAX_EXPONENT = 499_999;
 export const digitsOf = (number: number | ExactNumber): string =>
   typeof number === "number" ? String(number) : number.rawJSON;
 
-/** Text that sorts as the numbers do, and is the same for every spelling of one: sign, exponent, digits. */
+/**
+ * A sort key: text that sorts as the numbers do, and is the same for every spelling of a number. It holds the sign, the
+ * exponent and the digits.
+ */
 export function numberKey(number: number | ExactNumber): string {
   const [, minus, whole = "", fraction = "", exponent = "0"] = DECIMAL.exec(digitsOf(number)) ?? [];
   const written = whole + fraction;

@@ -73,7 +73,7 @@ class Pruner {
     this.#at++;
   }
 
-  /** Reads a member's name and passes its colon. */
+  /** Reads a member's name and moves past its colon. */
   #name(): string {
     this.#peek();
     const start = this.#at;
@@ -84,7 +84,7 @@ class Pruner {
     return hasEscapes ? JSON.parse(this.#text.slice(start, end)) : this.#text.slice(start + 1, end - 1);
   }
 
-  /** Passes a string, leaping to its end with `indexOf`, and tells whether it has escapes. */
+  /** Skips a string, finding its end with `indexOf`, and returns whether it has escapes. */
   #string(): boolean {
     let end = this.#text.indexOf('"', this.#at + 1);
     const hasEscapes = this.#nextEscape < end;
@@ -108,7 +108,7 @@ class Pruner {
     while (code > SPACE && code !== COMMA && code !== CLOSE_ARRAY && code !== CLOSE_OBJECT);
   }
 
-  /** Passes white space and gives the code of the next character. */
+  /** Skips white space and returns the code of the next character. */
   #peek(): number {
     let code = this.#text.charCodeAt(this.#at);
     while (code <= SPACE) code = this.#text.charCodeAt(++this.#at);

@@ -1,7 +1,7 @@
 import { instantOf, numberKey } from "./order.ts";
 
-// When two values are one key, for an import's check of a file and for the stores alike. Values are given as JSON text,
-// so a number keeps its spelling even where `JSON.rawJSON` is missing.
+// Decides when two values are the same import key, both for the check of a file and for the stores. Values are given as
+// JSON text, so a number keeps its spelling even where `JSON.rawJSON` is missing.
 
 export const isText = (json: string): boolean => json.startsWith('"');
 
@@ -24,7 +24,10 @@ export function formsOf(json: string): string[] {
   return spellsValue ? [json, json.slice(1, -1)] : [json];
 }
 
-/** Where each key of a file or a call first stands. Of two records with one key, the later would overwrite the earlier. */
+/**
+ * The position at which each key first occurs in a file or a call. Of two records with one key, the later would
+ * overwrite the earlier.
+ */
 export class SeenKeys {
   readonly #field: string;
   readonly #places = new Map<string, number>();

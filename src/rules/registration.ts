@@ -7,7 +7,7 @@ interface RegistrationSettings {
   defaultPermissions: { member?: Permissions; viewer?: Permissions };
 }
 
-/** Both belong to one user, so here a rule with `$currentUser` does cover itself. */
+/** Both sets of grants belong to the same user, so here a rule with `$currentUser` does cover an identical rule. */
 function addsTo(own: Access | undefined, extra: Access): boolean {
   if (!own) return true;
   const heldUnder = (grant: RuledGrant) => [
@@ -21,8 +21,9 @@ function addsTo(own: Access | undefined, extra: Access): boolean {
 }
 
 /**
- * What a stranger gets by registering that the tenant may not have meant. `role` is the newcomers' role, if there is one:
- * they hold the members' defaults beside it, and a wide default undoes the role's field and row rules.
+ * Warns of access that anybody gets by registering, and that the tenant may not have intended. `role` is the role of
+ * new users, if there is one. They also hold the members' default permissions, and a broad default overrides the role's
+ * field and row rules.
  */
 export function registrationWarnings(
   { selfRegistrationEnabled, defaultPermissions }: RegistrationSettings,

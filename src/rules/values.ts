@@ -48,7 +48,7 @@ export function parseExact(text: string): JsonObject {
 /** Whether `JSON.parse` could round a number in this text. A false alarm from inside a string costs only time. */
 export const mayHaveLongNumber = (text: string): boolean => /[:,[]\s*-?(?:[\d.]{16}|[\d.]+e[+-]?\d{3})/i.test(text);
 
-/** What lies at a dotted path. Only objects lead on, and only by their own members. */
+/** The value at a dotted path. The path is followed only through objects, and only through their own properties. */
 export function valueAt(record: unknown, path: string): unknown {
   const step = (value: unknown, name: string) =>
     isObject(value) && Object.hasOwn(value, name) ? value[name] : undefined;

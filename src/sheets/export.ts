@@ -20,7 +20,7 @@ function needsGuard(text: string): boolean {
   return looksTyped(cell) || (/\p{Sc}/u.test(cell) && looksTyped(splitUnit(cell).amount));
 }
 
-/** In a column that has other values too, the guard is what marks text. */
+/** In a column that also has other types, the leading apostrophe is what marks a cell as text. */
 function cellOf(json: string | undefined, field: string, isMixed: boolean): string {
   if (!json?.startsWith('"')) return json ?? "";
   const text: string = JSON.parse(json);

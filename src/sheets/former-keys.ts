@@ -10,8 +10,8 @@ import { isCode, readNumber, splitUnit } from "./typing/numbers.ts";
 import type { Surveyed } from "./typing/survey.ts";
 import { asMatch } from "./updates.ts";
 
-// A key keeps its spelling, but a record may hold it as another import read it: 1.50 as 1.5, or 007 still as ="007".
-// A stored 1.5 may just as well be another key, so it is taken for the row's only if their other values agree.
+// A key keeps its spelling, but an earlier import may have stored it differently: 1.50 as 1.5, or 007 still as ="007".
+// A stored 1.5 may equally be a different key, so it is matched to the row only if their other values agree.
 
 type Stored = Map<string, string>;
 
@@ -47,7 +47,9 @@ export function mayHaveFormerKeys({ column, survey }: Surveyed, entity: Entity):
   return entity.types.get(column.field) !== "text" && (!!survey.numbers.respelled || survey.all.booleans);
 }
 
-/** For each row that has no match, the stored records with another spelling of its key that no row has. */
+/**
+ * For each unmatched row, the stored records whose key is another spelling of the row's, and is not the key of any row.
+ */
 async function* candidatesOf({ records, keyColumn, entity, check }: Import, matches: KeyIndex<Match>) {
   const { key } = check;
   function spellingsOf(record: FileRecord): string[] {

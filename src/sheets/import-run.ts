@@ -17,7 +17,7 @@ export async function runImport(
   { skip = 0, signal }: { skip?: number; signal?: AbortSignal } = {},
 ): Promise<ImportProgress> {
   const done = { created: 0, updated: 0 };
-  /** Of the records that are read but not yet stored. */
+  /** The line numbers of the records that are read but not yet stored. */
   const lines: number[] = [];
   let [inFlight, skipped] = [0, 0];
 

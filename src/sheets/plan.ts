@@ -94,7 +94,7 @@ export function forShell(value: string): string {
 
 export const typeFlag = (field: string, type: string): string => `--type ${forShell(`${field}=${type}`)}`;
 
-/** A note for where there is no command line. */
+/** A note without its command-line flag, for use outside the command line. */
 export const withoutFlag = (note: string): string => note.replace(/ \(--[^()]+\)\.$/, ".");
 
 export interface ImportProgress {
@@ -106,7 +106,7 @@ export interface ImportProgress {
 export class FileError extends Error {
   override readonly name = "FileError";
   readonly line?: number;
-  /** The option that settles it, and values to offer for it. */
+  /** The option that resolves the error, and values to offer for it. */
   readonly option?: keyof ImportOptions;
   readonly choices: string[];
 

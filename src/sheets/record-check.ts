@@ -59,7 +59,7 @@ export class RecordCheck {
       const earlier = lines.placeOf(json);
       if (earlier) {
         const problem = `${field} ${shown(cellOf(json))} is on line ${earlier} too, and one record would overwrite the other.`;
-        // A key that was chosen would be repeated under any name.
+        // If the user chose `id` as the key, renaming the column would not remove the duplicate.
         const isRenamable = field === "id" && !(this.#isKeyChosen && this.key === "id");
         throw new FileError(problem, { line, ...(isRenamable ? this.#renameId : { option: "key" }) });
       }

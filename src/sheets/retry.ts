@@ -3,7 +3,7 @@ import { GatewayError } from "../client/index.ts";
 const ATTEMPTS = 6;
 const LONGEST_WAIT_SECONDS = 70;
 
-/** Waits out a limit for the minute. Nothing else is repeated, since a write without a key may have been made. */
+/** Retries after the per-minute rate limit. Nothing else is retried, since a write without a key may have been made. */
 export async function withRetries<Result>(call: () => Promise<Result>): Promise<Result> {
   for (let attempt = 1; ; attempt++) {
     try {

@@ -9,7 +9,7 @@ export interface Collection {
   name: string;
 }
 
-/** What every gateway and store takes in one call, less room for what stands around the records. */
+/** The size that every gateway and store accepts in one call, less room for the JSON around the records. */
 export const MAX_BATCH_BYTES = 1024 * 1024 - 1024;
 const MAX_BATCH_RECORDS = 1000;
 
@@ -29,7 +29,7 @@ export function withDataAs(gateway: Client, read: (data: string) => unknown): Cl
   return gateway.with({ json: { parse, stringify: JSON.stringify } });
 }
 
-/** Every record, in the order of their making, a page at a time. */
+/** Every record, in creation order, a page at a time. */
 export async function* exportedPages(gateway: Client, { area, name }: Collection): AsyncGenerator<string[]> {
   const exact = withDataAs(gateway, partsOf);
   let cursor: string | undefined;
@@ -61,7 +61,7 @@ export async function* batchesOf(records: AsyncIterable<string> | Iterable<strin
   if (batch.length > 0) yield batch;
 }
 
-/** One call; or halves of it, where the stored records that it would change are too large together. */
+/** Sends one batch, and splits it in halves if the stored records that it would change are too large together. */
 export async function importBatch(
   gateway: Client,
   collection: Collection,

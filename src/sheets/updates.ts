@@ -6,15 +6,15 @@ import { objectOf } from "./reading/json-text.ts";
 import { cellOf, type FileRecord, givenIn } from "./reading/rows.ts";
 import type { RecordCheck } from "./record-check.ts";
 
-// A row that updates a record is sent otherwise than one that makes it. The difference is worked out here rather than in
-// the store, so that it holds for every store that keeps the contract.
+// A row that updates a record is sent differently from one that creates it. The difference is worked out here rather
+// than in the store, so that it holds for every store that follows the contract.
 
 type Updates = Pick<ImportPlan, "key" | "matches">;
 
 const counted = (count: number, noun: string) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 const timeOf = (json = "null") => instantOf(cellOf(json));
 
-/** Whether any row could be sent otherwise, which is worth reading the entity for. */
+/** Whether any row could be sent differently as an update. Only then is the entity worth reading. */
 export function needsMatches(columns: Column[], key: string, entity: Entity, cleared: string[]): boolean {
   const typeOf = (name: string) => columns.find(({ field, type }) => field === name && type !== "skip")?.type;
   const stored = entity.types.get(key);

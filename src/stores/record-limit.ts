@@ -5,7 +5,7 @@ import { pruneJson } from "../rules/prune-json.ts";
 import { parseExact } from "../rules/values.ts";
 import { parsePolicy } from "./policy-header.ts";
 
-/** Sent with an update to the stores that we ship, as only a store knows what the record comes to. */
+/** Sent with an update to the stores that we ship, as only the store knows the size of the updated record. */
 export const RECORD_LIMIT_HEADER = "X-Fyso-Max-Record-Bytes";
 
 /** The fields that count, if not all do. Counting a hidden one would tell its length, and so `true` from `false`. */

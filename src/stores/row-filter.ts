@@ -24,7 +24,7 @@ export const formatRowFilter = oncePer((rules: Condition[]): string => {
   return header;
 });
 
-/** A store's side of the header: which rows a request may reach, and what it may leave behind. */
+/** The store's reading of the header: which rows a request may reach, and what a row may hold after a write. */
 export class RowFilter {
   /** Not set where every row may be reached. */
   readonly rules?: Condition[];

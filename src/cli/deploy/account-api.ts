@@ -1,13 +1,13 @@
-// Cloudflare's API, with wrangler's login, for what no command of wrangler tells short of an upload.
+// Calls Cloudflare's API with wrangler's login, for facts that no wrangler command reports without uploading.
 
 import { inEffect } from "../wrangler/config.ts";
 import { UNRECORDED } from "../wrangler/run.ts";
 import type { Deployment } from "./deployment.ts";
 
-/** The code of "there is no such Worker", and of "there is no workers.dev subdomain". */
+/** Cloudflare's error codes for "there is no such Worker" and "there is no workers.dev subdomain". */
 const NOT_THERE = 10007;
 
-/** Gives the result of a GET, or with a body of a POST, to a path under the account. `undefined` if it is not there. */
+/** Sends a GET, or a POST if there is a body, to a path under the account. Returns `undefined` if it is not found. */
 export type AccountApi = <Result>(path: string, body?: unknown) => Promise<Result | undefined>;
 
 async function accountIdOf({ wrangler, config }: Deployment): Promise<string> {

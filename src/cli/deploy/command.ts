@@ -75,7 +75,7 @@ function readRequest(args: string[]): DeployRequest & { isDryRun?: boolean } {
   const operatorToken = process.env.OPERATOR_TOKEN?.trim() || undefined;
   if (operatorToken && operatorToken.length < 32) throw new CliError("OPERATOR_TOKEN needs at least 32 characters.");
 
-  // The gateway has the last word on these two, but only after the upload.
+  // The gateway validates these two as well, but only after the upload, so mistakes are caught here first.
   if (!/^[a-z0-9]([a-z0-9-]*[a-z0-9])?$/i.test(values.tenant))
     throw new CliError("--tenant takes a slug, such as my-shop.");
   const ownerEmail = values["owner-email"];

@@ -4,7 +4,7 @@ import type { Binding, Deployment } from "./deployment.ts";
 export const bindingIn = (bindings: Binding[] | undefined, wanted: string) =>
   bindings?.find(({ name }) => name === wanted);
 
-/** The bindings that a Worker (the gateway, unless named) serves with. Only "there is no such Worker" gives none. */
+/** The live bindings of a Worker (by default the gateway). Returns nothing only if the Worker does not exist. */
 export async function deployedBindings({ wrangler }: Deployment, name?: string): Promise<Binding[] | undefined> {
   const ask = async (...args: string[]) =>
     JSON.parse(await wrangler([...args, "--json", ...(name ? ["--name", name] : [])]));

@@ -15,7 +15,7 @@ export interface Binding {
 /** What the upload would be, as wrangler's dry run tells it. */
 export interface Rehearsal {
   worker: string;
-  /** One whose resource wrangler looks up only at the upload has the type "inherit". */
+  /** The type is "inherit" for a binding whose resource wrangler looks up only during the upload. */
   bindings: Binding[];
   /** The types of binding that outlive an upload which does not name them. */
   keptTypes: string[];
@@ -62,7 +62,7 @@ export interface Deployment {
   /** The id of a certificate authority that was uploaded to Cloudflare. */
   postgresCa?: string;
   rehearsal: Rehearsal;
-  /** The rest is filled in as the steps learn it, unless given. */
+  /** This field and those below are filled in by the steps, unless the user gave them. */
   url?: string;
   operatorToken?: string;
   newSecrets?: Record<string, string>;
@@ -81,7 +81,7 @@ export type DeployRequest = Omit<Deployment, "rehearsal">;
 export interface Step {
   title: string;
   command?: string;
-  /** Asked when the step's turn comes. */
+  /** Evaluated just before the step would run. */
   applies?(deployment: Deployment): unknown;
   run(deployment: Deployment): Promise<unknown>;
 }

@@ -1,4 +1,5 @@
-// With nobody to ask, wrangler takes a custom domain from whichever DNS record or Worker has it. This asks first.
+// When it runs without a terminal, wrangler takes a custom domain away from whichever DNS record or Worker has it. This
+// module checks for such a conflict first.
 
 import { CliError } from "../errors.ts";
 import { customDomainsIn, wantsWorkersDev, withChanges } from "../wrangler/config.ts";

@@ -1,4 +1,5 @@
-// An upload replaces a Worker's bindings and routes, and wrangler, with nobody to ask, goes ahead. This asks first.
+// An upload replaces a Worker's bindings and routes, and without a terminal wrangler does not ask for confirmation.
+// This module checks first what would be lost.
 import { stripVTControlCharacters } from "node:util";
 import { CliError } from "../errors.ts";
 import { POSTGRES_SETTINGS } from "../postgres/config.ts";
@@ -7,7 +8,7 @@ import { bindingIn } from "./deployed.ts";
 import type { Binding, Deployment } from "./deployment.ts";
 
 interface Loss {
-  /** As `--allow-change` takes it. */
+  /** The name to pass to `--allow-change`. */
   name: string;
   effect: string;
 }

@@ -5,7 +5,7 @@ const STRICT = "RECORD_STORE_STRICT";
 
 function hasOutsideStore(bindings: Binding[] | undefined): boolean {
   const url = bindingIn(bindings, "RECORD_STORE_URL");
-  // A secret shows no text, and counts as set.
+  // A secret's value cannot be read, so it counts as set.
   return Boolean(bindingIn(bindings, "RECORD_STORE") || (url && url.text?.trim() !== ""));
 }
 

@@ -11,7 +11,7 @@ import { findHyperdrive } from "./hyperdrive.ts";
 /** A variable of the store's Worker. It names the database's newest migration, and marks the Worker as ours. */
 export const TABLES = "FYSO_GATEWAY_TABLES";
 
-/** Another, which carries `--postgres-region` to later upgrades. */
+/** A variable of the store's Worker that remembers `--postgres-region` for later upgrades. */
 export const REGION = "FYSO_GATEWAY_REGION";
 
 const HOW_TO_MOVE = "To move them, run `fyso-gateway backup` before the switch and `fyso-gateway restore` after it.";

@@ -6,7 +6,7 @@ import type { DeployRequest, Step } from "./deployment.ts";
 import { describeTls, saveHyperdrive, turnCachingOff } from "./hyperdrive.ts";
 import { REGION, TABLES } from "./postgres-plan.ts";
 
-/** Cloudflare's own builds set these to the gateway's, and wrangler would then upload the store in its place. */
+/** Cloudflare's own builds set these variables for the gateway. With them, wrangler would upload the store over it. */
 const UNDER_ITS_OWN_NAME = { WRANGLER_CI_OVERRIDE_NAME: undefined, WRANGLER_CI_MATCH_TAG: undefined };
 
 /** Given as a flag, so that it holds whatever a user's own configuration says. */
@@ -38,7 +38,7 @@ export function deployStore(request: DeployRequest, flags: string[]) {
   });
 }
 
-/** In this order each part finds what it needs, and the gateway is switched only once its store stands. */
+/** Each step needs the ones before it, and the gateway is switched over only once its store is running. */
 export const POSTGRES_STEPS: Step[] = [
   {
     title: "Create or upgrade the PostgreSQL tables",

@@ -3,7 +3,7 @@ import { withConfigBeside } from "../wrangler/config.ts";
 import { PLAIN_OUTPUT, runWrangler } from "../wrangler/run.ts";
 import type { Deployment } from "./deployment.ts";
 
-/** Wrangler itself names only the token, as it takes a run without a terminal for CI. */
+/** Wrangler's own advice mentions only an API token, because it assumes that a run without a terminal is CI. */
 function explainLogin(error: Error): never {
   if (!error.message.includes("set a CLOUDFLARE_API_TOKEN")) throw error;
   throw new CliError("You are not logged in to Cloudflare. Run `npx wrangler login`, or set CLOUDFLARE_API_TOKEN.");

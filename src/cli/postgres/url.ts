@@ -11,7 +11,7 @@ export interface Origin {
   database: string;
 }
 
-/** Gives the URL with its password in one spelling, which every reader of URLs decodes alike. */
+/** Returns the URL with its password percent-encoded in a canonical way, which every URL parser decodes alike. */
 function normalised(text: string): URL | undefined {
   try {
     const url = new URL(text);
@@ -71,7 +71,10 @@ export class PostgresUrl {
     return url.href;
   }
 
-  /** Blots the password out of another program's text. Inside a longer word it stays, or a short one would garble all. */
+  /**
+   * Redacts the password in another program's output. It is left alone inside a longer word, because redacting a short
+   * password everywhere would garble the text.
+   */
   redact = (text: string): string => {
     const plain = decodeURIComponent(this.#url.password);
     const spellings = [this.#url.password, JSON.stringify(plain).slice(1, -1), plain];

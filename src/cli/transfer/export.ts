@@ -33,7 +33,7 @@ export async function run(args: string[]): Promise<void> {
     await pipeline(text, process.stdout, { end: false });
   } catch (error) {
     const { code, syscall, message } = error as NodeJS.ErrnoException;
-    // A reader such as `head` has seen enough.
+    // The pipe was closed by a reader such as `head`, which is not an error.
     if (code === "EPIPE") return;
     throw error instanceof FileError || syscall === "write" ? new CliError(message) : error;
   } finally {

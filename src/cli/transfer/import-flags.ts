@@ -79,7 +79,7 @@ export function readOptions(values: Values): ImportOptions {
   };
 }
 
-/** The flags that would settle it, ready to paste. */
+/** The flags that would resolve the error, ready to paste. */
 export function adviceOn({ option, choices }: FileError): string {
   if (!option) return "";
   const flag = `--${FLAG_OF[option]}`;

@@ -5,7 +5,7 @@ const ORDERS = { dmy: "day first", mdy: "month first" };
 
 export const records = (count: number): string => `${count.toLocaleString("en")} record${count === 1 ? "" : "s"}`;
 
-/** A file's text must not steer the terminal. */
+/** Text from a file must not send control sequences to the terminal. */
 export const printable = (text: string): string => text.replace(/\p{Cc}/gu, " ");
 
 const typeOf = ({ type, decimal, dates }: Column) =>

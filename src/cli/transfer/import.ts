@@ -57,7 +57,7 @@ async function sourceAt(path: string): Promise<Source> {
   return { name: path, open: () => createReadStream(path) };
 }
 
-/** A dry run foretells more with the stored records at hand, but does without them. */
+/** A dry run predicts more if it can read the stored records, but also works without them. */
 async function planDryRun(planFor: (gateway?: Client) => Promise<ImportPlan>, tenant?: string): Promise<ImportPlan> {
   try {
     if (process.env.FYSO_API_URL) return await planFor(connect(help, tenant));

@@ -42,8 +42,8 @@ class Restore {
   }
 
   /**
-   * A refused batch goes again in halves, so that one record does not hold up the others. That also parts the two
-   * copies of a record that was made anew while the backup ran, and the later one stays.
+   * A refused batch is retried in halves, so that one record does not hold up the others. That also separates the two
+   * copies of a record that was deleted and recreated while the backup ran, and the later copy wins.
    */
   async #put(collection: Collection, records: string[]): Promise<void> {
     try {

@@ -67,7 +67,10 @@ export function writeConfig(file: string, config: WranglerConfig): string {
   }
 }
 
-/** A file for as long as `work` takes. Beside the user's own, it has the same relative paths and the same login. */
+/**
+ * Writes a temporary configuration file that exists while `work` runs. It is placed beside the user's own, so it has
+ * the same relative paths and the same login.
+ */
 export async function withConfigBeside<Result>(
   neighbour: string,
   config: WranglerConfig,

@@ -7,10 +7,11 @@ import { BoundedMap } from "../../runtime/isolate/bounded-map.ts";
 import { SECOND, sleep } from "../../runtime/time.ts";
 import type { Target } from "../../stores/target.ts";
 
-// A write is announced by raising the tenant's records version, which every isolate sees within a lease. That happens
-// after the answer, and at most twice a lease for each isolate and tenant, so an import does not flood D1.
+// A write is announced by raising the tenant's records version, which invalidates cached answers in every isolate
+// within one lease. That happens after the response, and at most twice per lease for each isolate and tenant, so an
+// import does not flood D1.
 
-/** Within the 30 seconds that work may go on after an answer, even at the longest lease. */
+/** Fits within the 30 seconds that background work may run after a response, even with the longest lease. */
 const RETRY_AFTER_MS = [100, 500, 2000, 5000, 10_000];
 
 const tenants = new BoundedMap<{ lastWrite: number; announcedAt: number }>(8000);
@@ -24,7 +25,10 @@ function isCachedTarget({ cached }: Tenant, { area, name }: Target): boolean {
   return cached?.entities.some((entity) => !name || entity === name || entity === EVERY_ENTITY) ?? false;
 }
 
-/** A caching key may have been made while the write was under way. Then, and if that cannot be learnt, it is announced. */
+/**
+ * A key that caches may have been created while the write was in flight. The write is announced if so, and also if that
+ * cannot be checked.
+ */
 async function hasTenantChanged({ call, tenant }: Scope): Promise<boolean> {
   try {
     return (
@@ -52,10 +56,13 @@ async function announce({ call, tenant }: Scope): Promise<void> {
 /** Only a plain refusal is sure to have changed nothing. */
 const isRefusal = (status: number) => status >= 400 && status < 500;
 
-/** Somebody on the way gave up waiting, and the store may still be at work. */
+/** The gateway or a proxy timed out, so the store may still complete the write. */
 const mayLandLater = (status: number) => status === 502 || status === 504;
 
-/** Nothing tells when such a write lands. The last of these times is as late as an announcement can still be finished. */
+/**
+ * There is no way to know when such a write completes, so it is announced several times. The last delay is the longest
+ * after which an announcement can still finish.
+ */
 const repeatAfterMs = ({ call }: Scope) => [
   SECOND,
   4 * SECOND,

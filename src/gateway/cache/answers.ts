@@ -22,7 +22,7 @@ const MAX_KILOBYTES = 16_000;
 
 const answers = new BoundedMap<Kept>(MAX_KILOBYTES, ({ kilobytes }) => kilobytes);
 
-/** A key names the versions that it was read under, so a read of any age may be joined. */
+/** A cache key includes the versions that it was read under, so a request may share a pending read of any age. */
 const reads = new SharedReads<Kept | undefined>({ maxWaitMs: 5 * SECOND, mayJoin: () => true });
 
 /** The forwarded headers that can change the answer; or nothing, for a conditional request. */

@@ -4,7 +4,7 @@ import { sha256 } from "../../runtime/crypto/secrets.ts";
 import { expiryOf, lookUp } from "../authenticate.ts";
 import { MAX_CREDENTIAL_LENGTH } from "../credential.ts";
 
-/** Another tenant's credential reads like one that never existed. */
+/** Another tenant's credential gets the same answer as one that never existed. */
 const UNKNOWN = { credential: null, cause: "not a credential of this tenant: check that it was copied whole" };
 
 export const inspectRoute = route({

@@ -18,7 +18,10 @@ import { matchRoute } from "./router.ts";
 
 const NO_FIELDS = z.strictObject({});
 
-/** A client goes on sending its old token when it signs in again. That counts for nothing, if the tenant is named otherwise. */
+/**
+ * A client may still send its old token when it signs in again. That token is ignored if the request names the tenant
+ * in another way.
+ */
 async function anybodyCalling(call: Call): Promise<Principal> {
   try {
     return await authenticate(call);
@@ -29,7 +32,7 @@ async function anybodyCalling(call: Call): Promise<Principal> {
   }
 }
 
-/** On a route for visitors a credential lends no powers, but it has been used all the same. */
+/** On a route for visitors a credential grants nothing, but its use is still recorded. */
 async function principalFor(call: Call, { audience }: Route, trace: Trace): Promise<Principal> {
   const caller = trace.identified(await (AUDIENCES[audience].isOpen ? anybodyCalling(call) : requireCredential(call)));
   return audience === "visitors" ? { ...VISITOR, tenant: caller.tenant } : caller;

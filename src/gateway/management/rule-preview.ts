@@ -14,7 +14,7 @@ import { askStore } from "../store/proxy.ts";
 
 const SHOWN_ROWS = 10;
 
-/** Goes the way of a real request, so it shows what the store and the gateway together make of the rule. */
+/** Runs the same steps as a real request, so it shows how the store and the gateway together apply the rule. */
 export const rulePreviewRoute = route({
   name: "previewRule",
   summary: "Show the first rows that a row rule gives a user, or a key if no user is named",

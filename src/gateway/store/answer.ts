@@ -28,7 +28,7 @@ const outsideTheRule = (method: string) =>
     ? badGateway("sent a record outside the row rule")
     : badGateway("made the write, but the record is now outside the row rule", "the store wrote outside the row rule");
 
-/** The store's other headers stay behind: a length, a tag or a link can each tell about what was removed. */
+/** The store's other headers are dropped, because a length, an ETag or a link could reveal what was removed. */
 async function rewritten(answer: Response, method: string, rewrite: (text: string) => string): Promise<Response> {
   const { status } = answer;
   const retryAfter = answer.headers.get("Retry-After");
@@ -82,7 +82,7 @@ export function screenAnswer(
   const { status } = answer;
   const { method, target, hiding, rowCheck } = request;
   if (status === 401) throw badGateway("refused the gateway: check RECORD_STORE_TOKEN");
-  // On Cloudflare a failed look-up or certificate does not throw: it comes as one of these.
+  // On Cloudflare, a DNS or certificate failure does not throw. It arrives as a response with one of these statuses.
   if (status >= 520 && status <= 530) throw badGateway("could not be reached", `the fetch ended in status ${status}`);
   if (status >= 300 && status < 400 && status !== 304)
     throw badGateway("answered with a redirect, which is never followed");

@@ -11,13 +11,16 @@ const LINKING = ["location", "content-location", "link"];
 export const storeAddress = ({ env, config }: Call): string =>
   (!env.RECORD_STORE && config.RECORD_STORE_URL) || "https://record-store";
 
-/** The store's own address becomes a path of the gateway; nothing, if no such path leads there. Other sites stay. */
+/**
+ * Rewrites one of the store's URLs as a path of the gateway, or returns nothing if no such path leads there. URLs of
+ * other sites are unchanged.
+ */
 function asSeenByCaller(call: Call, reference: string): string | undefined {
   const base = new URL(storeAddress(call));
   const basePath = base.pathname.replace(/\/$/, "");
   const url = URL.parse(reference, base.origin + basePath + call.url.pathname);
   if (!url) return undefined;
-  // By name alone, as a store behind a proxy may not know its public scheme and port.
+  // Only the host name is compared, as a store behind a proxy may not know its public scheme and port.
   if (url.hostname !== base.hostname) return reference;
   const path = url.pathname.startsWith(`${basePath}/`) ? url.pathname.slice(basePath.length) : url.pathname;
   return areaOf(path) && path + url.search + url.hash;

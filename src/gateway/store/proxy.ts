@@ -15,7 +15,10 @@ const PASSED_ON = ["Accept-Language", "Idempotency-Key", "Traceparent", "Tracest
 
 export const VALIDATORS = ["If-Match", "If-None-Match", "If-Modified-Since", "If-Unmodified-Since"];
 
-/** Not where fields or rows are hidden: a validator tells when a record changed, and another format cannot be filtered. */
+/**
+ * These are not forwarded if fields or rows are hidden: a cache validator reveals when a record changed, and another
+ * format cannot be filtered.
+ */
 const PASSED_ON_UNFILTERED = [...PASSED_ON, "Accept", ...VALIDATORS];
 
 /** Built up from nothing, so no credential, cookie or forged identity can come along. */

@@ -15,7 +15,7 @@ const RESOLVE = /^\s*resolve(\W|_?depth|$)/i;
 
 const RESOLVES_NOTHING = /^resolve(=(false|0)?|_depth=0?)$/;
 
-/** What asks for no expansion is left out rather than passed on, as a store might take any value for yes. */
+/** A value that asks for no expansion is dropped instead of forwarded, as a store might treat any value as true. */
 function withoutResolve(search: string): string {
   const kept = search
     .slice(1)

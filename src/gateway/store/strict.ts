@@ -13,7 +13,10 @@ import type { Target } from "../../stores/target.ts";
 const OTHER_READS = ["export", "fields"];
 const EXPORT_PARAMETERS = ["limit", "cursor"];
 
-/** Reading everything earns no freedom in a write, where a parameter can mean "and delete what depends on it". */
+/**
+ * Permission to read everything does not lift this check for a write, where a parameter can mean "and delete what
+ * depends on it".
+ */
 export function isHeldToContract(call: Call, { role, grants, scopes }: Principal): boolean {
   if (!call.config.RECORD_STORE_STRICT || usesShippedStore(call) || isAdminRole(role)) return false;
   return !(isRead(call.request.method) && scopes.includes("records:read") && readsEverything(grants));

@@ -12,7 +12,7 @@ export const CAUSES = [
 
 export type Outcome = "passed" | "cached" | "storeFailed" | (typeof CAUSES)[number];
 
-/** What is kept of a request that did not succeed. None of it is a secret, a query or an address. */
+/** What is kept of a request that did not succeed. It includes no secret, query string or IP address. */
 export interface Refused {
   requestId: string;
   method: string;

@@ -9,7 +9,9 @@ import { Pending } from "./pending.ts";
 const WRITE_EVERY_MS = 10 * SECOND;
 /** A page's first requests come together, and this lets one write carry them all. */
 const GATHER_MS = SECOND;
-/** The runtime ends background work this long after its request. A write that is so overdue will never come. */
+/**
+ * The runtime ends background work this long after its request. A write that is overdue by this much will never run.
+ */
 const GIVEN_UP_MS = 30 * SECOND;
 
 const tenants = new BoundedMap<{ pending?: Pending; writesAt: number }>(4000);
@@ -24,7 +26,7 @@ function begin(call: Call, tenantId: string, now: number): Pending {
   tenants.set(tenantId, state);
   const writing = sleep(state.writesAt - now).then(() => {
     state.pending = undefined;
-    // A busy isolate rings late, and the next write counts from this one as it really was.
+    // Timers fire late in a busy isolate, so the next write is scheduled from the time when this one really ran.
     state.writesAt = Date.now();
     return batch(call, pending.writes(tenantId));
   });

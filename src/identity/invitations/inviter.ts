@@ -17,13 +17,19 @@ interface Inviter {
   unchanged: Sql;
 }
 
-/** The operator is named after the present token, so that replacing the token ends the invitations made with it. */
+/**
+ * The operator's id is derived from the current operator token, so replacing the token ends the invitations made with
+ * it.
+ */
 const operatorId = ({ call }: Scope) => sha256(`inviter:${call.config.operatorDigest}`);
 
 export const inviterIdOf = (scope: Scope): string =>
   scope.principal === OPERATOR ? operatorId(scope) : scope.principal.id;
 
-/** A credential works for up to a lease after it has ended, and must not leave an invitation behind in that time. */
+/**
+ * A credential works for up to one lease after it is revoked, and must not be able to create an invitation in that
+ * time.
+ */
 export function credentialIsAlive({ principal: { sessionId, secretHash } }: Scope): Precondition | undefined {
   const ended = forbidden("Your credential has just ended.");
   if (sessionId) return exists(sql`SELECT 1 FROM sessions WHERE id = ${sessionId}`, ended);
@@ -75,8 +81,8 @@ function mayInvite({ tenant }: Scope, { principal }: Inviter, { role }: Invitati
 }
 
 /**
- * An invitation grants no more than its inviter could grant now. The function that this gives tells, for each of these
- * invitations, what keeps that true until a commit, or nothing if it is not true.
+ * An invitation grants no more than its inviter could grant now. Returns a function that takes one of these invitations
+ * and gives the preconditions that keep this true until a commit, or nothing if it is not true.
  */
 export async function checkInviters(scope: Scope, invitations: InvitationRow[]) {
   const { tenant } = scope;

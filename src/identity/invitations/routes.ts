@@ -25,7 +25,7 @@ import { type InvitationRow, invitationsOf, invitationView, presentInvitation } 
 /** The account's daily quota of mail is shared by all tenants. */
 const MAILS_PER_HOUR = 100;
 
-/** Only a link to the configured address is mailed: whoever sends the request chooses its host. */
+/** A link is mailed only if it uses the configured public URL, because whoever sends the request chooses its host. */
 const canMail = (call: Call) => call.config.PUBLIC_URL !== undefined && !missingForMail(call);
 
 function mailInvitation({ call, tenant }: Scope, to: string, link: string, days: number): void {

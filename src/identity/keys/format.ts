@@ -2,9 +2,9 @@ import { createHmac } from "node:crypto";
 import type { Config } from "../../runtime/config.ts";
 import { randomSecret, sha256 } from "../../runtime/crypto/secrets.ts";
 
-// A key is: prefix, 36 random characters (214 bits), an 8-character seal, a 6-character checksum.
-// The checksum turns a typo away without a look-up. The seal grants nothing, and a key works without a good one;
-// it only tells keys that were issued here from made-up ones while their address is flooding the gateway.
+// A key is: prefix, 36 random characters (214 bits), an 8-character seal, a 6-character checksum. The checksum rejects
+// a typo without a look-up. The seal grants nothing, and a key works without a valid one. It only tells keys that were
+// issued here from made-up ones while their IP address is flooding the gateway.
 
 export const PREFIX_OF = { api_key: "fyso_ak_", platform_key: "fyso_pkey_", public_key: "fyso_pk_" } as const;
 export type KeyKind = keyof typeof PREFIX_OF;

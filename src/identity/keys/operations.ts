@@ -113,7 +113,7 @@ export function keyOperations({ kind, noun, path, editors, changes, findParent }
       output: issuedKeyView,
       async handle(scope, { params, body }) {
         const { key, hash, keyPrefix } = generateKey(scope.call.config, kind);
-        // Without a grace the time lies far back, so that no difference between clocks can keep a secret alive.
+        // Without a grace period the old secret expires far in the past, so that clock skew cannot keep it alive.
         const retiresAt = timestamp(body.graceSeconds * SECOND || -DAY);
         const row = await commit<ListedKeyRow>(scope, {
           action: `${kind}.rotate`,
@@ -141,7 +141,8 @@ export function keyOperations({ kind, noun, path, editors, changes, findParent }
       audience: editors,
       output: keyView,
       async handle(scope, { params }) {
-        // A repeat commits and waits as well: the first call may still be waiting, or may have been cut off.
+        // A repeated call also commits and waits, because the first call may still be waiting, or may have been cut
+        // off.
         const row = await commit<ListedKeyRow>(scope, {
           action: `${kind}.revoke`,
           targetId: params.id,

@@ -18,7 +18,7 @@ import { draftSession, signedInView } from "./session.ts";
 const wrongLogin = () => new ApiError("UNAUTHORIZED", "The email or the password is wrong.");
 const wrongPassword = () => new ApiError("UNAUTHORIZED", "current_password is wrong.");
 
-/** Checking a password takes long enough for it to be changed meanwhile. */
+/** Checking a password is slow enough that the password may be changed in the meantime. */
 const asVerified = ({ id, password_hash }: UserRow) =>
   sql`FROM users WHERE id = ${id} AND password_hash = ${password_hash} AND is_active`;
 

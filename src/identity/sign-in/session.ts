@@ -8,7 +8,10 @@ import { userSummary } from "../users/rows.ts";
 
 export const signedInView = z.object({ token: z.string(), expiresAt: time, user: userSummary });
 
-/** A new token, and the writes that bring it to life. The last gives a row if `user`, a FROM clause, still finds them. */
+/**
+ * A new token, and the writes that store its session. The last write returns a row if `user`, a FROM clause, still
+ * finds the user.
+ */
 export async function draftSession(
   { call, tenant }: Scope,
   userId: string,

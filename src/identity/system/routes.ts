@@ -10,7 +10,10 @@ import { heldPermissions } from "../permission-schemas.ts";
 import { PRINCIPAL_KINDS, type Tenant } from "../principal.ts";
 import { route } from "../route.ts";
 
-/** Asks for the last thing that the newest migration makes. Leased, since anybody may call /health at any rate. */
+/**
+ * Queries the last thing that the newest migration creates. The result is cached for one lease, since anybody may call
+ * /health at any rate.
+ */
 const schemaCheck = new LeaseCache(2, (call) => all(call, sql`SELECT seq FROM invitations LIMIT 0`));
 
 const tenantSummary = z.object({ id: uuid, slug: z.string(), name: z.string() }).nullable();

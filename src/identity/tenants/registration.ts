@@ -8,8 +8,8 @@ import { grantsOfRole, type Scope, type TenantSettings } from "../principal.ts";
 import { findRole, roleById } from "../roles/rows.ts";
 
 /**
- * Registration hands a newcomer's permissions to anybody, the caller included, so whoever opens it or chooses its role
- * must hold them. Gives what must still be true at the commit.
+ * Registration gives a new user's permissions to anybody, the caller included, so whoever opens it or chooses its role
+ * must hold them. Returns the preconditions for the commit.
  */
 export async function checkRegistration(scope: Scope, changes: Partial<TenantSettings>): Promise<Precondition[]> {
   const { principal, tenant } = scope;

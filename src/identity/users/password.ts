@@ -8,7 +8,10 @@ export const passwordChangedView = z.object({ passwordChanged: z.boolean() }).me
 
 export const endResetToken = (userId: string): Sql => sql`DELETE FROM reset_tokens WHERE user_id = ${userId}`;
 
-/** Tokens end by their rows, not by their times of issue, so two within the same second are never confused. */
+/**
+ * Tokens are revoked through their stored sessions, not by time of issue, so two that were issued within the same
+ * second are never confused.
+ */
 export const endTokens = (userId: string, exceptSessionId?: string): Sql[] => [
   sql`DELETE FROM sessions WHERE user_id = ${userId} AND id IS NOT ${exceptSessionId}`,
   endResetToken(userId),

@@ -83,7 +83,10 @@ export const findUser = async (scope: Scope, id: string) =>
 
 const withEmail = (scope: Scope, email: string) => sql`${usersOf(scope)} AND email IN (${join(spellingsOf(email))})`;
 
-/** At most one, except where the first release let both spellings register. The one spelt exactly so then comes first. */
+/**
+ * Finds at most one user, except where the first release let both the Unicode and the punycode spelling of an email
+ * address register. The exact match then comes first.
+ */
 export async function activeUsersByEmail(scope: Scope, email: string): Promise<UserRow[]> {
   const users = await all<UserRow>(scope.call, sql`${withEmail(scope, email)} AND is_active`);
   return users.sort((a, b) => Number(b.email === email) - Number(a.email === email));

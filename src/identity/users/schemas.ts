@@ -3,7 +3,7 @@ import { SYSTEM_ROLES } from "../../rules/roles.ts";
 import { dictionary, line } from "../../runtime/http/fields.ts";
 import { permissions } from "../permission-schemas.ts";
 
-/** No space, control character or header punctuation, so an address is one recipient and nothing more. */
+/** No space, control character or header punctuation, so an email address is one recipient and nothing more. */
 const PART = String.raw`[^\s\p{C}@<>()[\]\\,;:".]+`;
 const EMAIL = new RegExp(`^${PART}(\\.${PART})*@${PART}(\\.${PART})+$`, "u");
 
@@ -15,7 +15,7 @@ export const email = z
   .max(254)
   .refine((text) => EMAIL.test(text), "must be an email address such as name@example.com");
 
-/** A password that is checked, not set. Any length is simply wrong. */
+/** A password that is checked, not set. It has no length rule: one of a bad length is just a wrong password. */
 export const attemptedPassword = z.string().normalize("NFKC");
 
 const hasPasswordLength = ({ length }: string[]) => length >= 8 && length <= 256;

@@ -45,7 +45,7 @@ export function rulesOf(row: GrantRow): Omit<Grant, "actions"> {
   };
 }
 
-/** Throws what stands in the way of saving. */
+/** Throws an error that says why the rows cannot be saved. */
 export function toEntities(rows: GrantRow[]): Entities {
   const grants = new Map<string, Grant[]>();
   for (const row of rows) {

@@ -16,7 +16,7 @@ const TONES = { pending: "warning", accepted: "good", expired: "plain", revoked:
 
 const inviteeOf = ({ email }: Invitation) => email ?? "Anybody with the link";
 
-/** One that counts as revoked only because of its maker works again if they get their powers back. */
+/** An invitation that counts as revoked only because its inviter lost permissions works again if they regain them. */
 const canStillWork = ({ status, revokedAt }: Invitation) =>
   status === "pending" || (status === "revoked" && !revokedAt);
 

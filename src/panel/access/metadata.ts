@@ -9,7 +9,10 @@ function wouldBeRounded(value: unknown): boolean {
   return !isScalar(value) && Object.values(value as object).some(wouldBeRounded);
 }
 
-/** Nothing if it was left alone. The API replaces metadata whole, so the edits are made on what is stored by now. */
+/**
+ * Returns nothing if the metadata was not edited. The API replaces metadata whole, so the edits are applied to the
+ * latest stored value.
+ */
 export async function editedMetadata(api: Client, drafts: Draft[], user?: User): Promise<JsonObject | undefined> {
   const changes = changesIn(drafts);
   const rounded = Object.keys(changes).find((name) => wouldBeRounded(changes[name]));

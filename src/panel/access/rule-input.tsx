@@ -6,7 +6,7 @@ import { isPersonal } from "../../rules/rows/variables.ts";
 
 const CONTEXT_LENGTH = 30;
 
-/** Nobody counts to position 47, so the place is also marked in an excerpt. */
+/** A character position is hard to find by counting, so the place is also marked in an excerpt. */
 function Mistake({ rule, mistake }: { rule: string; mistake: RuleError }) {
   const at = mistake.position - 1;
   const [from, to] = [Math.max(0, at - CONTEXT_LENGTH), at + CONTEXT_LENGTH];

@@ -32,7 +32,7 @@ export function fieldsOf(records: unknown[], above: string[] = []): Field[] {
   );
 }
 
-/** A dot is a step only where what stands before it is a field too. Otherwise it is part of a name. */
+/** A dot separates two names only if the part before it is also a field. Otherwise it is part of a name. */
 function stepsOf(path: string, paths: Set<string>): string[] {
   const dot = [...path.matchAll(/\./g)].findLast(({ index }) => paths.has(path.slice(0, index)))?.index;
   return dot === undefined ? [path] : [...stepsOf(path.slice(0, dot), paths), path.slice(dot + 1)];

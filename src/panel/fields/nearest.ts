@@ -1,4 +1,4 @@
-/** How many letters must be added, dropped or changed to turn one word into the other. */
+/** The edit distance: how many letters must be added, dropped or changed to turn one word into the other. */
 function distance(from: string, to: string): number {
   let costs = Array.from({ length: to.length + 1 }, (_, index) => index);
   for (const [row, letter] of from.split("").entries()) {
@@ -14,7 +14,7 @@ function distance(from: string, to: string): number {
 
 const bare = (name: string) => name.toLowerCase().replace(/[\s_-]/g, "");
 
-/** The name that was probably meant: one a slip or two away, or else one that holds this name as a word. */
+/** The name that was probably meant: one that is a typo or two away, or else one that contains this name as a word. */
 export function nearest(typed: string, names: string[]): string | undefined {
   const wanted = bare(typed);
   const allowed = wanted.length > 3 ? 2 : 1;

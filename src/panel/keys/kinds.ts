@@ -57,7 +57,7 @@ export function accessOf(key: Key, { roles, apis }: Catalogue): string {
   return key.scopes ? (roles.find(({ id }) => id === key.roleId)?.name ?? "Deleted role") : "Everything";
 }
 
-/** A whole key finds itself by its prefix. */
+/** Searching for a whole key finds it by its prefix. */
 export function matches(key: Key, search: string, catalogue: Catalogue): boolean {
   const wanted = search.trim().toLowerCase();
   const texts = [key.label ?? "", key.keyPrefix, accessOf(key, catalogue), ...key.allowedOrigins];

@@ -26,7 +26,10 @@ export const cacheOf = ({ cacheSeconds }: Key) => (cacheSeconds ? plural(cacheSe
 const FAIR_SHARE = 1 / 4;
 const MINUTES_A_DAY = 1440;
 
-/** Says where the visitor limits leave too much of the key to one visitor. Each of them also bounds the other window. */
+/**
+ * Warns if the visitor limits let one visitor use too much of the key's quota. The minute limit also bounds a day's
+ * use, and the other way round.
+ */
 export function warningAbout(limits: Limits): string | undefined {
   if (!visitorLimitsOf(limits)) return undefined;
   const perMinute = limits.rateLimitPerVisitorPerMin || Infinity;

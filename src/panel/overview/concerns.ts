@@ -14,8 +14,9 @@ export interface Concerns {
 }
 
 /**
- * The first read of a key's usage places its counter near the reader for good, and that should be near the key's
- * callers. So only keys that were used today, and not only refused, are read: the busiest for their quota first.
+ * The first read of a key's usage creates its Durable Object near the reader, permanently, and it should be near the
+ * key's callers. So usage is read only for keys that had a request admitted today, starting with the busiest relative
+ * to their quota.
  */
 function quotaCandidates(keys: KindedKey[], { credentials }: Activity): KindedKey[] {
   const today = new Date().toISOString().slice(0, 10);

@@ -32,7 +32,7 @@ interface Props {
   onChange(changes: ImportOptions): void;
 }
 
-/** A button for each way out of a refusal. */
+/** A button for each option that would resolve the import's error. */
 export function Advice({ fault, options, onChange }: Props) {
   const remedies = remediesFor(fault, options);
   if (remedies.length === 0) return null;

@@ -18,7 +18,7 @@ const handlesOf = (columns: Column[], renamed: Record<string, string>): string[]
       (header && columns.filter((other) => other.header === header).length === 1 ? header : field),
   );
 
-/** Without a value, the entry goes, and what the file suggests holds again. */
+/** Without a value, the entry is removed, and what was detected from the file applies again. */
 function withEntry<Value>(entries: Record<string, Value> = {}, name: string, value?: Value): Record<string, Value> {
   const others = Object.entries(entries).filter(([other]) => other !== name);
   return Object.fromEntries(value ? [...others, [name, value]] : others);

@@ -36,7 +36,10 @@ interface Props {
   onChange(changes: ImportOptions): void;
 }
 
-/** What is otherwise found from the file. It opens by itself when one of these would settle a fault. */
+/**
+ * Options that are otherwise detected from the file. The section opens by itself when one of them would resolve an
+ * error.
+ */
 export function Reading({ options, plan, fault, onChange }: Props) {
   const [isOpen, setOpen] = useState(false);
   const found: Partial<Record<Setting, string | number>> = plan ?? {};

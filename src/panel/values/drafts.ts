@@ -28,7 +28,10 @@ export const newDraft = (more?: Partial<Draft>): Draft => ({
 
 const withCrLf = (text: string) => text.replace(/\r\n?|\n/g, "\r\n");
 
-/** A text area turns every line end into \n. One kind of them can be put back; a mixture is edited as JSON. */
+/**
+ * A text area turns every line ending into \n. If the text had one kind of ending, that is restored. Text with a
+ * mixture is edited as JSON.
+ */
 function kindOf(value: unknown): Kind {
   if (typeof value === "string") return !value.includes("\r") || withCrLf(value) === value ? "text" : "json";
   if (typeof value === "boolean") return "boolean";
@@ -66,7 +69,7 @@ function valueIn({ name, kind, text, stored }: Draft): unknown {
 const isUnfilled = ({ name, kind, text, stored, isOffer }: Draft) =>
   !stored && text === "" && (name.trim() === "" || (isOffer && kind !== "null"));
 
-/** The values that are new or were changed. Throws what stands in the way of saving. */
+/** The values that are new or were changed. Throws an error that says why they cannot be saved. */
 export function changesIn(drafts: Draft[]): JsonObject {
   const filled = drafts
     .filter((draft) => !isUnfilled(draft))

@@ -6,7 +6,10 @@ const MAX_SEARCH_LENGTH = 2000;
 
 const CONDITION = String.raw`\(?[\p{L}\p{M}\p{N}_.-]{1,256}(?:\s*(?:[<>=]|!=)|\s+contains\s|\s+in\s*\()`;
 
-/** A second condition that an unquoted value has swallowed: after OR, && or ||, or after a number and any mark. */
+/**
+ * Matches a second condition that was read as part of an unquoted value: after OR, && or ||, or after a number and any
+ * punctuation.
+ */
 const SWALLOWED = new RegExp(String.raw`(?:\sor\s|&&|\|\||^-?[\d.]+[\s,;&|]+)\s?${CONDITION}`, "iu");
 
 /**

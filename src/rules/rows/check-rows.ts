@@ -3,10 +3,12 @@ import { ERROR, Fields, PAGING } from "../hide-fields.ts";
 import { pruneJson, type View } from "../prune-json.ts";
 import { isObject, mayHaveLongNumber, parseExact, valueAt } from "../values.ts";
 
-/** Decides by the row itself which of its fields are shown. Nothing means that the row must not be there at all. */
+/**
+ * Decides from a row's values which of its fields are shown. `undefined` means that the row must not be there at all.
+ */
 export interface RowCheck {
   fieldsOf(row: unknown): FieldPolicy | undefined;
-  /** Rounding a row's long numbers could then change the outcome. */
+  /** Set if a rule compares numbers, so that rounding a row's long numbers could change the outcome. */
   comparesNumbers: boolean;
 }
 

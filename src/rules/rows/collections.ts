@@ -1,8 +1,9 @@
 import { isObject, type JsonObject, OWN_FIELDS } from "../values.ts";
 import { type Comparison, type Condition, mapLeaves } from "./condition.ts";
 
-// To a rule, an array equals nothing, so `["paid"]` is not 'paid'. A list's filter looks inside arrays, and finds it.
-// A write must not slip between the two, so a comparison that a sent array or object would dodge counts against it.
+// In a row rule an array equals nothing, so `["paid"]` is not 'paid'. But a list's filter looks inside arrays, and does
+// match it. A write must not exploit that difference, so a comparison that an array or object in the body would evade
+// counts as failed.
 
 function dodges(fields: JsonObject, comparison: Comparison, isNegated: boolean): boolean {
   let value: unknown = fields;
@@ -18,7 +19,7 @@ function dodges(fields: JsonObject, comparison: Comparison, isNegated: boolean):
   return !(comparison.op === "eq" && comparison.value === null);
 }
 
-/** The rule without the alternatives that these fields would dodge, or nothing if it has no other. */
+/** The rule without the alternatives that these fields would evade, or nothing if no alternative is left. */
 export function withoutDodged(rule: Condition, fields: JsonObject, isNegated = false): Condition | undefined {
   if (rule.op === "not") {
     const of = withoutDodged(rule.of, fields, !isNegated);

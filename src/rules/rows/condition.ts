@@ -7,7 +7,7 @@ export type Ordering = "gt" | "gte" | "lt" | "lte";
 export type Comparison<Value = Scalar> =
   { op: "eq" | "has" | Ordering; field: string; value: Value } | { op: "in"; field: string; values: Value[] };
 
-/** Any tests of a record, joined. `and` of nothing holds, and `or` of nothing does not. */
+/** A boolean tree of tests on a record. An empty `and` is true, and an empty `or` is false. */
 export type Tree<Leaf> = Leaf | Branch<Leaf>;
 type Branch<Leaf> = { op: "and" | "or"; of: Tree<Leaf>[] } | { op: "not"; of: Tree<Leaf> };
 

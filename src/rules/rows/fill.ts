@@ -19,7 +19,7 @@ function demandsOf(rule: Condition, isNegated = false): Demand[] {
   return first.filter((demand) => others.every((demands) => isAmong(demands, demand)));
 }
 
-/** Whatever the body has on the way to the field stays, and then fails the rule. */
+/** A value that the body already has along the field's path is not overwritten. The record then fails the rule. */
 function withDefault(record: JsonObject, [name = "", ...below]: string[], value: Scalar): JsonObject {
   const inner = Object.hasOwn(record, name) ? record[name] : undefined;
   if (below.length === 0) return inner === undefined ? { ...record, [name]: value } : record;

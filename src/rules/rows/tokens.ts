@@ -1,4 +1,6 @@
-/** A mistake in a row rule. The message reads on from the rule's name, and `position` counts characters from 1. */
+/**
+ * A mistake in a row rule. The message is written to follow the rule's name, and `position` counts characters from 1.
+ */
 export class RuleError extends Error {
   readonly position: number;
 

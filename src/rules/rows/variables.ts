@@ -4,7 +4,7 @@ import { RuleError, type Token } from "./tokens.ts";
 
 export type Operand = { literal: Scalar } | { variable: string };
 
-/** A row rule as it was written, with its variables still open. */
+/** A row rule as it was written, before its variables are filled in. */
 export type Rule = Tree<Comparison<Operand>>;
 
 /** Who is asking. A key or a bot is no user. */
@@ -29,7 +29,7 @@ const variablesIn = (rule: Rule): string[] =>
     .flatMap(valuesOf)
     .flatMap((operand) => ("variable" in operand ? operand.variable : []));
 
-/** The same words then mean other rows for another user. */
+/** Whether the rule selects different rows for different users. */
 export const isPersonal = (rule: Rule): boolean => variablesIn(rule).some((name) => name.startsWith("$currentUser"));
 
 /** Null stands for "no usable value". */

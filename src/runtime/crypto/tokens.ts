@@ -14,7 +14,10 @@ export interface Claims {
 
 const AUDIENCE = { user: "fyso-gateway:user", bot: "fyso-gateway:bot" };
 
-/** The last character of a signature has two spare bits. Unless they must be zero, a token has four spellings. */
+/**
+ * The last base64url character of a signature has two unused bits. They must be zero, or a token would have four valid
+ * spellings.
+ */
 const SHAPE = /^[\w-]+\.[\w-]+\.[\w-]{42}[AEIMQUYcgkosw048]$/;
 
 export const expiryIn = (ms: number): number => Math.floor((Date.now() + ms) / 1000) * 1000;

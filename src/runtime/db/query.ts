@@ -6,7 +6,7 @@ import type { Sql } from "./sql.ts";
 
 const DEADLINE_MS = 10 * SECOND;
 
-/** The work may yet be done. */
+/** D1 may still complete the query after this time-out. */
 export const D1_WAS_LATE = "D1 did not answer in time";
 
 type HasDatabase = { env: Pick<Env, "DB"> };

@@ -48,7 +48,10 @@ export async function readBody(request: Request, limit: SizeLimit): Promise<Uint
   return bytes;
 }
 
-/** What the bytes say wins over what the header says. JSON starts with ASCII, so UTF-16 shows even without a mark. */
+/**
+ * The encoding that the bytes show wins over the header's. JSON starts with ASCII, so UTF-16 is recognised even without
+ * a byte-order mark.
+ */
 function encodingOf([first, second, third]: Uint8Array, contentType: string | null): string {
   if (first === 0xef && second === 0xbb && third === 0xbf) return "utf-8";
   if ((first === 0xfe && second === 0xff) || first === 0) return "utf-16be";

@@ -14,6 +14,6 @@ export interface Call {
 
 export const usesEmbeddedStore = ({ env, config }: Call): boolean => !env.RECORD_STORE && !config.RECORD_STORE_URL;
 
-/** The gateway knows what the stores that we ship make of a query. Of any other it knows only the contract. */
+/** The gateway knows how the stores that we ship interpret a query. Of any other store it knows only the contract. */
 export const usesShippedStore = (call: Call): boolean =>
   usesEmbeddedStore(call) || call.config.RECORD_STORE_KIND === "postgres";

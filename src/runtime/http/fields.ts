@@ -24,7 +24,7 @@ export const slug = z
   .regex(DNS_LABEL, "must be up to 63 letters, digits and inner hyphens")
   .refine((text) => !UUID.test(text), "must not look like a UUID");
 
-/** Lower case, punycode and no final dot; or nothing if the text is more or less than a host name. */
+/** The host name in lower case and punycode, with no final dot; or nothing if the text is not exactly a host name. */
 export function normaliseHostname(text: string): string | undefined {
   if (/[\s/\\:@?#%]/.test(text)) return undefined;
   const host = URL.parse(`https://${text}`)?.hostname.replace(/\.$/, "");

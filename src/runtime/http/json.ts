@@ -39,8 +39,8 @@ function objectIn(text: string): JsonObject {
 }
 
 /**
- * Parses a request's body, which must be one JSON object. The levels with which an import wraps its records do not
- * count as nesting, and with `replace`, as a restore sends it, those may be as deep as any that is stored.
+ * Parses a request's body, which must be one JSON object. The levels in which an import wraps its records do not count
+ * as nesting. With `replace`, which a restore sends, the records may be as deep as any stored record can be.
  */
 export function parseObject(text: string, wrappingLevels = 0): JsonObject {
   const value = objectIn(text);

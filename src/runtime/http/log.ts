@@ -1,4 +1,6 @@
-/** The innermost cause as one short line. Exception text can quote a URL, so anything like a query string goes. */
+/**
+ * The innermost cause as one short line. Exception text can quote a URL, so anything like a query string is removed.
+ */
 export function causeOf(error: unknown): string {
   if (error instanceof Error && error.cause !== undefined) return causeOf(error.cause);
   const text = error instanceof Error ? error.message : String(error);

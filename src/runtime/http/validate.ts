@@ -8,7 +8,7 @@ interface Problem {
   message: string;
 }
 
-/** A list has the shape of its first item. */
+/** Whether the input has the type that this branch of a union expects. A list is judged by its first item. */
 const fitsShape = (issues: z.core.$ZodIssue[]) =>
   !issues.some((issue) => issue.code === "invalid_type" && ["", "0"].includes(issue.path.join(".")));
 
@@ -31,7 +31,7 @@ function problemsOf(issue: z.core.$ZodIssue): Problem[] {
   }
 }
 
-/** Messages that read on from the field's name. A schema's own message wins over these. */
+/** Messages that are written to follow the field's name. A schema's own message wins over these. */
 function phrase(issue: z.core.$ZodRawIssue): string | undefined {
   if (issue.input === undefined) return "is required";
   const unit = issue.origin === "string" ? " character(s)" : issue.origin === "array" ? " item(s)" : "";

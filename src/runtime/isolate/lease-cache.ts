@@ -4,8 +4,9 @@ import { BoundedMap, kilobytesOf } from "./bounded-map.ts";
 import { isLeased, type Reading, SharedReads } from "./shared-reads.ts";
 
 /**
- * Facts from D1, each trusted for one lease and never longer, even when D1 is down. While requests keep coming, a
- * fact is read again in the background at half its lease, so nobody waits. `undefined` is not kept; `null` is.
+ * A cache of values from D1. A lease is the time for which a value is trusted, and it is never extended, even when D1
+ * is down. While requests keep coming, a value is refreshed in the background at half its lease, so nobody waits.
+ * `undefined` is not cached; `null` is.
  */
 export class LeaseCache<Value> {
   readonly #readings: BoundedMap<Reading<Value>>;
@@ -28,7 +29,7 @@ export class LeaseCache<Value> {
     return reading.value;
   }
 
-  /** What was last read, however long ago: good for a guess, never for an answer. */
+  /** The last value read, however stale. It may be used to start work early, but never to decide a response. */
   peek(key: string): Value | undefined {
     return this.#readings.get(key)?.value;
   }
@@ -39,7 +40,7 @@ export class LeaseCache<Value> {
     return reading.value;
   }
 
-  /** Takes a reading that some other query brought along. */
+  /** Caches a value that another query has fetched. */
   offer(key: string, reading: Reading<Value>): void {
     if (reading.value === undefined) this.#readings.delete(key);
     else if (reading.readAt >= (this.#readings.get(key)?.readAt ?? 0)) this.#readings.set(key, reading);

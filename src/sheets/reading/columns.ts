@@ -3,7 +3,7 @@ import { type Column, FileError, type ImportOptions, shown } from "../plan.ts";
 
 const MAX_NAME_LENGTH = 100;
 
-/** The store's own two keep their spelling. Letters of every script stay. */
+/** The store's two timestamp fields keep their spelling. Letters of every script are kept. */
 function snakeCase(header: string): string {
   if (header === "createdAt" || header === "updatedAt") return header;
   const words = header
@@ -33,11 +33,14 @@ export function fieldsOf(headers: string[], isExport: boolean | undefined, notes
   });
 }
 
-/** The user's choices of names and types. A column answers to its header, and to its field before and after. */
+/**
+ * The user's choices of names and types. A choice may name a column by its header, or by its field before or after
+ * renaming.
+ */
 export class Overrides {
   readonly #options: ImportOptions;
   readonly #used = new Set<string>();
-  /** The name that the column which is now `id` had by itself. */
+  /** The original field name of the column that was renamed to `id`. */
   #foundId = "id";
 
   constructor(options: ImportOptions) {

@@ -3,7 +3,7 @@ import { FileError, type Quotes } from "../plan.ts";
 import { MAX_BATCH_BYTES } from "../transfer.ts";
 
 export interface Row {
-  /** Where it begins. */
+  /** The line on which the row begins. */
   line: number;
   cells: string[];
   hasBadQuote?: boolean;
@@ -30,7 +30,10 @@ function splitUnquoted(text: string, delimiter: string, firstLine: number) {
   return { rows, last, rest: text.slice(text.lastIndexOf("\n") + 1) };
 }
 
-/** The whole rows in a text that begins with one. The last may go on in the next piece, so it is handed back. */
+/**
+ * The complete rows in a text that starts at a row. The last row may continue in the next chunk, so it is returned
+ * unparsed.
+ */
 export function splitRows(given: string, { delimiter, quotes }: Dialect, firstLine = 1) {
   if (quotes === "none") return splitUnquoted(given, delimiter, firstLine);
   const text = withoutSpaceBeforeQuotes(given, delimiter);

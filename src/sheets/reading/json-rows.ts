@@ -14,7 +14,7 @@ const SPACE = new RegExp(String.raw`(${STRING})|\s+`, "g");
 /** The start of `{ "products": [{ …`. */
 export const WRAPPER = new RegExp(String.raw`^\s*\{\s*${STRING}\s*:\s*(?=\[\s*\{)`);
 
-/** Just past the object that the text begins with; 0 if it goes on. */
+/** The index just past the object that the text begins with, or 0 if the object is not closed yet. */
 function endOfObject(text: string): number {
   let depth = 0;
   for (const { 0: token, index } of text.matchAll(TOKEN)) {

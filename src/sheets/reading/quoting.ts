@@ -15,7 +15,7 @@ function hidesRows(row: Row, delimiter: string, width: number): boolean {
   return width > 1 && lines.length > 1 && lines.every((line) => line.split(delimiter).length === width);
 }
 
-/** One writer made the whole file, so one quote that cannot be a CSV quote shows that none is. */
+/** One program wrote the whole file, so one quote that cannot be CSV quoting shows that the file does not use it. */
 export async function quotesOfTsv(pieces: AsyncIterable<string>, notes: string[]): Promise<Quotes> {
   function none(line?: number): Quotes {
     notes.push(`The quote on line ${line} does not enclose a cell, so all quotes are read as part of the text.`);

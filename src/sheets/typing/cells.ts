@@ -2,7 +2,8 @@ import type { Column } from "../plan.ts";
 import { readDate, readSerialDate } from "./dates.ts";
 import { JSON_NUMBER, readNumber, splitUnit } from "./numbers.ts";
 
-// A spreadsheet keeps a cell as text if an apostrophe stands before it. Export writes that guard, and import removes it.
+// A spreadsheet keeps a cell as text if it starts with an apostrophe, called the guard here. Export writes it, and
+// import removes it.
 
 export const FORMULA = /^(?:\s*[=+\-@＝＋－＠]|[\t\r\n])/;
 

@@ -8,7 +8,7 @@ import { at, type Readings, type Survey, type Surveyed } from "./survey.ts";
 interface Context extends Layout {
   key: string;
   entity?: Entity;
-  /** The mark that was asked for. */
+  /** The decimal mark that the user chose. */
   decimal?: "." | ",";
 }
 
@@ -52,7 +52,7 @@ function noteOn({ column: { field, type }, survey }: Surveyed, isCsv: boolean): 
     : undefined;
 }
 
-/** A column that allows both ways follows the others, if they agree. */
+/** A column that can be read both ways follows the other columns, if they agree. */
 function settle<Way extends string>(
   columns: { field: string; readings: Readings<Way> }[],
   option: "decimal" | "dates",
@@ -87,7 +87,10 @@ function chooseType(each: Surveyed, { format, isExport, key, entity }: Context, 
   notes.push(...[mismatch, noteOn(each, isCsv)].filter((note) => note !== undefined));
 }
 
-/** In a file that is split at commas, "38,40" may well be two sizes. Among numbers with points, it rather is. */
+/**
+ * In a comma-separated file, "38,40" may well be a list of two sizes. If other numbers use a decimal point, it probably
+ * is.
+ */
 function weighCommas({ column, survey: { list } }: Surveyed, hasPoints: boolean, context: Context, notes: string[]) {
   const { field, decimal } = column;
   if (context.delimiter !== "," || context.decimal || column.isForced) return;

@@ -7,7 +7,9 @@ const PARTS = /^(\d{1,4}|[a-z]{3,9})([-/. ]) ?(\d\d?|[a-z]{3,9})(?:\2|,) ?(\d{1,
 const two = (part: number | string) => String(part).padStart(2, "0");
 const monthOf = (part: string) => Number(part) || MONTHS.findIndex((name) => name.startsWith(part.toLowerCase())) + 1;
 
-/** Without `takesShortYears`, 1.2.10 is rather a version. With it, 00 to 29 are in this century, as in Excel. */
+/**
+ * Without `takesShortYears`, 1.2.10 is taken for a version number. With it, 00 to 29 are in this century, as in Excel.
+ */
 function dayOf(text: string, order: "dmy" | "mdy", takesShortYears: boolean): string | undefined {
   const [, first, separator, second = "", third = ""] = PARTS.exec(text) ?? [];
   if (!first) return undefined;

@@ -2,7 +2,8 @@ import type { Entity } from "../entity.ts";
 import { type Column, type ColumnType, FileError, shown, typeFlag } from "../plan.ts";
 import { at, type Survey, type Surveyed } from "./survey.ts";
 
-// A column's cells suggest a type. Two things count for more: the type that the entity has, and a key's spelling.
+// A column's cells suggest a type. Two things override that: the field's type in the entity, and keeping a key's
+// spelling.
 
 /** Whether the cells can be read as a type that `/fields` names, with nothing lost. */
 function fits({ all, numbers, dates, code, isAmount }: Survey, stored: string): boolean {

@@ -14,7 +14,7 @@ export type NewColumn = (header: string, field: string) => Surveyed;
 
 const tooManyColumns = (line: number) => new FileError(`the file has more than ${MAX_COLUMNS} columns.`, { line });
 
-/** Whoever has chosen lines to skip is not asked again, but may have overlooked this one. */
+/** A user who has chosen lines to skip gets no error, but may have overlooked this line. */
 function checkForTotals({ line, cells }: Row, { skipLines }: Layout, notes: string[]): void {
   const [label = "", ...sums] = cells.filter(Boolean);
   if (!TOTAL.test(label) || sums.length === 0 || !sums.every(looksTyped)) return;

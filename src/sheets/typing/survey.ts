@@ -13,10 +13,10 @@ export const at = ({ line, cell }: Example): string => `line ${line} has ${shown
 
 /** Which of two conventions a column's cells allow. */
 export class Readings<Way extends string> {
-  /** The ways that read every cell that some way reads. */
+  /** The conventions that can read every cell that any convention can read. */
   ways: Way[];
   count = 0;
-  /** The first cell that no remaining way reads, and the first that the ways read differently. */
+  /** The first cell that no remaining convention can read, and the first that they read differently. */
   misfit?: Example;
   doubt?: Example & { values: string[] };
   /** The first cell that may be stored in another spelling. */
@@ -86,7 +86,7 @@ export class Survey {
       this.kinds.add("null");
       return;
     }
-    // Shops guard whatever begins with a minus, so that guard does not mark text.
+    // Shop exports put an apostrophe before anything that starts with a minus, so there it does not mark text.
     const isNegative = !isExport && given.startsWith("'-");
     const cell = given.slice(isNegative ? 1 : 0).trim();
     const example = { line, cell };

@@ -2,7 +2,7 @@ import { DurableObject } from "cloudflare:workers";
 import { answerFrom } from "../engine/answer.ts";
 import { ObjectDatabase } from "./database.ts";
 
-/** Not 0: the runtime drops an alarm that is set again for the millisecond in which it rings. */
+/** Not 0, because the runtime drops an alarm that is set again for the millisecond in which it fires. */
 const PAUSE_MS = 5;
 
 /** The built-in record store: one object per tenant, behind the same HTTP contract as an outside store. */

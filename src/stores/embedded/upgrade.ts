@@ -44,7 +44,7 @@ export class Upgrade {
     return true;
   }
 
-  /** A record that is asked for by its id moves out of turn, so that no write needs to know the old tables. */
+  /** A record that is requested by its id is migrated at once, so that no write needs to know the old tables. */
   moveNow(ids: string[]): void {
     this.#move(SQLITE.among(sql`id`, ids));
   }

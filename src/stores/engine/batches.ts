@@ -9,7 +9,7 @@ type Measured = { seq: number; collection: number; size: number; body: string | 
 
 export interface Batch {
   records: StoredRecord[];
-  /** The numbers of those that did not fit. */
+  /** The `seq` of each record that did not fit. */
   rest: number[];
 }
 
@@ -29,7 +29,10 @@ async function unmoved(database: Database, collection: number, seq: number): Pro
   return stored && { ...stored, collection, size: Buffer.byteLength(stored.body) };
 }
 
-/** As many of these records as fit, in this order, and never none for their size. Any that are gone are passed over. */
+/**
+ * Loads as many of these records as fit, in this order. The first is loaded however large it is. Deleted ones are
+ * skipped.
+ */
 export async function firstBatch(database: Database, collection: number, seqs: number[]): Promise<Batch> {
   if (seqs.length === 0) return { records: [], rest: [] };
   const wanted = seqs.slice(0, MAX_BATCH_RECORDS);
@@ -39,7 +42,7 @@ export async function firstBatch(database: Database, collection: number, seqs: n
   let passed = 0;
   for (const seq of wanted) {
     const row = measured.get(seq) ?? (await unmoved(database, collection, seq));
-    // The number of a deleted record can have gone to one of another collection.
+    // The `seq` of a deleted record may have been reused in another collection.
     if (row?.collection === collection) {
       bytes += row.size;
       if (bytes > MAX_BATCH_BYTES && fitting.length > 0) break;

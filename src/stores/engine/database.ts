@@ -21,7 +21,7 @@ export interface Dialect {
   among(column: Sql, values: string[] | number[]): Sql;
   /** Whether the record with this `seq` has the words. */
   hasWords(record: Sql, words: Words): Sql;
-  /** A SELECT of `record`, without repeats, that has at least the records in which every clue stands. */
+  /** A SELECT of distinct `record` values that includes at least every record that contains all of these terms. */
   withClues(collection: number, clues: string[]): Sql;
 }
 
@@ -44,7 +44,7 @@ export interface Database {
   /** Called once in a `writing`, as its last step. Makes the collection if need be. */
   save(target: Target, records: Prepared[]): Awaitable<void>;
   remove(target: Target, seq: number): Awaitable<void>;
-  /** While an upgrade is under way: the records that are in neither table yet, in the order of their making. */
+  /** While an upgrade is under way: the records that are in neither table yet, in creation order. */
   unindexed?(
     collection: number,
     range?: { after?: number; limit?: number; isDescending?: boolean },

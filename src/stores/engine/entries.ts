@@ -2,17 +2,20 @@ import { digitsOf, instantOf, numberKey } from "../../rules/order.ts";
 import { isNumber, isObject, isScalar, type JsonObject } from "../../rules/values.ts";
 import { foldForSorting, storable } from "./fold.ts";
 
-// The index needs no schema: each value in a record is an entry under its path. An entry's rank is text that sorts as
-// the values do, so every comparison is one of plain strings, in any database and here alike.
+// The index needs no schema: each value in a record is an entry under its path. An entry's rank is its sort key, text
+// that sorts as the values do. So every comparison is one of plain strings, both in any database and in this code.
 
-/** How a value stands to its path: as the path's own, as a member of the array there, or by way of other arrays. */
+/**
+ * An entry's depth: the value is directly at the path, is a member of the array there, or is reached through other
+ * arrays.
+ */
 export const OWN = 0;
 export const MEMBER = 1;
 export const BELOW_ARRAY = 2;
 const DEEP_MEMBER = 3;
 export const ANY_DEPTH = [OWN, MEMBER, BELOW_ARRAY, DEEP_MEMBER];
 
-/** The first letter of a rank. From `null` on, a value has no place in an order. */
+/** The first letter of a rank gives the value's type. The kinds from `null` on cannot be sorted. */
 export const KINDS = { boolean: "b", number: "n", date: "s", text: "t", null: "x", array: "y", object: "z" };
 
 export interface Entry {
@@ -43,7 +46,7 @@ export function rankOf(value: unknown): string {
 const exactOf = (value: unknown) =>
   typeof value === "string" ? storable(value) : isNumber(value) ? digitsOf(value) : "";
 
-/** Never between the halves of a surrogate pair. */
+/** Truncates a key for the index, but never between the halves of a surrogate pair. */
 export const cut = (key: string): string =>
   key.slice(0, (key.codePointAt(MAX_KEY_LENGTH - 1) ?? 0) > 0xffff ? MAX_KEY_LENGTH + 1 : MAX_KEY_LENGTH);
 

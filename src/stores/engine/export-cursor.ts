@@ -1,7 +1,7 @@
 import { invalid } from "../../rules/errors.ts";
 import type { Database } from "./database.ts";
 
-/** Between a record's number and the cursor that goes on after it. */
+/** Converts between a record's `seq` and the cursor that continues after it. */
 interface Cursors {
   write(seq: number): Promise<string>;
   read(cursor: string): Promise<number>;
@@ -23,7 +23,10 @@ const PLAIN: Cursors = {
   },
 };
 
-/** All are of one length. A plain number is refused, since trying some would find a record's own. */
+/**
+ * All encrypted cursors have the same length. A plain number is refused, since trying numbers would reveal a record's
+ * `seq`.
+ */
 function encrypted(secret: () => Promise<string>): Cursors {
   async function key() {
     const bytes = Buffer.from((await secret()).replaceAll("-", ""), "hex");

@@ -12,7 +12,7 @@ const MAX_PAGE_BYTES = 4_000_000;
 
 type Sized = { seq: number; size: number };
 
-/** One page in the order of making. A record keeps its number for life, so a cursor is not moved by writes meanwhile. */
+/** One page in creation order. A record keeps its `seq` for life, so concurrent writes do not move a cursor. */
 export function exportPage(database: Database, target: Target, parameters: URLSearchParams): Promise<Response> {
   const values = singleValued(parameters);
   const limit = Math.min(wholeNumber("limit", values.get("limit"), 1) ?? DEFAULT_LIMIT, MAX_LIMIT);

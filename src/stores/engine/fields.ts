@@ -11,7 +11,7 @@ const MAX_NAME_LENGTH = 256;
 const BYTES_AT_ONCE = 2_000_000;
 const DEPTHS = [OWN, BELOW_ARRAY];
 
-/** Leaps through the index from one path to the next, so the cost follows the fields and not the records. */
+/** A skip scan of the index from one path to the next, so the cost grows with the fields and not with the records. */
 function kindsByPathSql(collection: number): Sql {
   const entries = sql`FROM entries WHERE collection = ${collection}`;
   const hasKind = (kind: string) => {

@@ -3,7 +3,10 @@
 
 const ASCII = /^[ -_a-~]*$/;
 
-/** Letters whose stroke or second half is no accent to Unicode, and the marks that people type for an apostrophe. */
+/**
+ * Letters that Unicode does not decompose, such as those with a stroke and ligatures, and the marks that people type
+ * for an apostrophe.
+ */
 const PLAIN: Record<string, string> = { ø: "o", ł: "l", đ: "d", ħ: "h", ŧ: "t", æ: "ae", œ: "oe", ς: "σ" };
 const UNPLAIN = /[øłđħŧæœς‘’‛ʼ′`´＇]/g;
 

@@ -11,7 +11,7 @@ export const MAX_IMPORTED = 5000;
 export interface Import {
   records: JsonObject[];
   key: string;
-  /** A record that is found is made anew, without the fields that are not sent. */
+  /** A matching record is replaced whole, so it loses the fields that are not sent. */
   replace: boolean;
 }
 

@@ -19,19 +19,19 @@ export type Hit = { record: number; rank: string | null };
 
 /** Up to this many candidates are simply all looked at. */
 const FEW = 500;
-/** With so few, counting those of another part would cost more than it could save. */
+/** With this few candidates, counting those of another condition would cost more than it could save. */
 const HANDFUL = 50;
 
-/** The part that a page begins at, and its candidates. */
+/** The condition that the query starts from, and its candidate records. */
 type Start = Source & { part: Query; count: number };
 
-/** Ties stay in the order of their making, so pages never overlap. Only "newest first" turns that round too. */
+/** Ties stay in creation order, so pages never overlap. Only "newest first" reverses the ties too. */
 export const tiesDescend = ({ path, isDescending }: Order): boolean => isDescending && path === "createdAt";
 
 /**
  * One page from the indexes. The database's own planner cannot tell a rare value from a common one in a table that
- * holds every field, so the choice is made here: begin at the part with the fewest candidates and sort them, or, where
- * many records match, walk the order until the page is full.
+ * holds every field, so the plan is chosen here. Either start from the condition with the fewest candidates and sort
+ * them, or, if many records match, scan in sort order until the page is full.
  */
 export class IndexedList {
   readonly #database: Database;
@@ -63,7 +63,7 @@ export class IndexedList {
 
     const total = await this.#count(matching);
     if (total <= range.offset) return { hits: [], total };
-    // A walk passes about size / total records for each one that it keeps.
+    // A scan in sort order reads about size / total records for each one that it keeps.
     const isWalkShorter = ((range.offset + range.limit) * size) / total < total;
     return isWalkShorter ? { hits: await this.#walk(range), total } : this.#sorted(matching, range);
   }
@@ -86,7 +86,10 @@ export class IndexedList {
     return undefined;
   }
 
-  /** A look-up of words is the dearest step of a search, so if it finds few, they are kept and it is not made twice. */
+  /**
+   * Looking up words is the most expensive step of a search, so a small result is kept instead of being looked up
+   * twice.
+   */
   async #counted(source: Omit<Start, "count">, most: number): Promise<Start> {
     const some = sql`${source.records} LIMIT ${most}`;
     if (source.isExact || most > FEW) return { ...source, count: await this.#count(sql`(${some}) AS some_found`) };

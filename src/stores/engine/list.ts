@@ -11,7 +11,7 @@ import { fits, type Query } from "./query.ts";
 import { QuerySql } from "./query-sql.ts";
 import type { Words } from "./texts.ts";
 
-/** The records that the index cannot speak for: it lacks one of the paths, or has only the start of a long value. */
+/** The records that the index cannot decide: it lacks one of the paths, or has only the start of a long value. */
 async function undecided(
   database: Database,
   { seq, hasPartial }: Collection,
@@ -65,7 +65,7 @@ export async function findPage(
   const except = await undecided(database, collection, parts, order);
   const list = new IndexedList(database, collection, parts, order, except);
   const end = offset + limit;
-  // In the order of their making, only the first few of the unindexed records can be on the page.
+  // When the list is in creation order, only the first few unindexed records can be on the page.
   const isPlain = parts.length === 0 && order.path === "createdAt";
   const unindexed = database.unindexed?.(
     collection.seq,

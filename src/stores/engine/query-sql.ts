@@ -21,7 +21,7 @@ const MAX_TOGETHER = 20;
 
 const joined = (op: "and" | "or", parts: Sql[]): Sql => joinBalanced(parts, op === "and" ? "AND" : "OR");
 
-/** Where candidates for an answer come from. An exact source needs no second look at the query that it stands for. */
+/** A source of candidate records. Those of an exact source all match its query, and need not be checked again. */
 export interface Source {
   records: Sql;
   isExact: boolean;

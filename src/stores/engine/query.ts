@@ -37,7 +37,7 @@ function equalsOne(path: string, depths: number[], values: Scalar[]): Query {
   return { op: "or", of: [present, { op: "not", of: { path, depths, tests: [kinds(KINDS.boolean, KINDS.object)] } }] };
 }
 
-/** Numbers and the store's own fields are not among a record's texts, so their entries are asked. */
+/** Numbers and the store's own fields are not among a record's texts, so their index entries are searched instead. */
 function contains(path: string, value: string): Query {
   const exact = { op: "contains", text: fold(value) } as const;
   if (OWN_FIELDS.includes(path)) return { path, depths: [OWN], tests: [{ ...kinds(KINDS.date, KINDS.text), exact }] };
@@ -88,7 +88,7 @@ function ofRules(rules: Condition[]): Query {
   return mapLeaves<Comparison, Probe | Words>({ op: "or", of: [...joined, ...others] }, ofComparison);
 }
 
-/** Two bounds on one field become one stretch of the index, as in a price range. */
+/** Two bounds on one field become one range scan of the index, as in a price range. */
 function withRangesJoined(parts: Query[]): Query[] {
   const spanOf = (part: Query) => {
     const [test, ...others] = "tests" in part && part.depths.length === 1 && part.depths[0] === OWN ? part.tests : [];

@@ -10,13 +10,13 @@ const MAX_ROW_BYTES = 1_900_000;
 export interface Prepared {
   /** Set if it replaces a stored one. */
   seq?: number;
-  /** It then takes the last place in the order of making, so a restore brings that order back too. */
+  /** The record then moves to the end of the creation order, so a restore brings that order back too. */
   isMadeAnew?: true;
   id: string;
   /** JSON text, which goes in and out as it is, so numbers keep every digit. */
   body: string;
   entries: Entry[];
-  /** A JSON object from path to folded text; and those texts alone, for the index of three-letter pieces. */
+  /** A JSON object from path to folded text; and those texts alone, for the trigram index. */
   texts: string;
   words: string;
 }

@@ -2,7 +2,7 @@ import type { FieldPolicy } from "../../rules/field-policy.ts";
 import { distinct, isObject, type JsonObject, leavesOf } from "../../rules/values.ts";
 import { fold } from "./fold.ts";
 
-// Beside each record lie its texts: every string in it, folded, under the path that leads there. `search` and
+// Each record is stored with its texts: every string in it, folded for case and accents, under its path. `search` and
 // `contains` look in those, and the paths let a search leave hidden fields out.
 
 export type Texts = [path: string, text: string][];
@@ -32,13 +32,13 @@ function collect(values: unknown[], path: string, texts: Texts): Texts {
 
 export const textsOf = ({ id, createdAt, updatedAt, ...fields }: JsonObject): Texts => collect([fields], ".", []);
 
-/** Where a word may stand: below one of `shown`, and below none of `hidden`. */
+/** Where a word may occur: below one of `shown`, and below none of `hidden`. */
 export interface Place {
   shown: string[];
   hidden: string[];
 }
 
-/** Every word must stand somewhere: at exactly this path, or else in one of the places. */
+/** Every word must occur somewhere: at exactly this path, or else in one of the places. */
 export type Words = { words: string[] } & ({ path: string } | { places: Place[] });
 
 export const placesOf = (policy: FieldPolicy): Place[] =>
@@ -61,7 +61,7 @@ export function hasWords(texts: Texts, wanted: Words): boolean {
   return wanted.words.every((word) => visible.some(([, text]) => text.includes(word)));
 }
 
-/** The few longest words, cut short, that are enough to narrow a search by an index of three-letter pieces. */
+/** The few longest words, truncated, which are enough to narrow a search with the trigram index. */
 export const cluesIn = ({ words }: Words): string[] =>
   words
     .map((word) => [...word].slice(0, 32))

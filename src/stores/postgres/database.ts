@@ -65,7 +65,10 @@ export class PostgresDatabase implements Database {
     return found(row, "collection").key;
   }
 
-  /** A few statements, however many records there are. One that is replaced is taken out and put back under its number. */
+  /**
+   * Takes a few statements, however many records there are. A replaced record is deleted and inserted again with the
+   * same `seq`.
+   */
   async save(target: Target, records: Prepared[]): Promise<void> {
     const replaced = records.flatMap(({ seq }) => seq ?? []);
     const collection = await this.#resize(target, records.length - replaced.length);

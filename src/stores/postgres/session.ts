@@ -20,7 +20,7 @@ const RETRY_FOR_MS: Record<string, number> = {
   [LOCK_TIMEOUT]: 8 * SECOND,
   // The database has no connection left.
   "53300": 8 * SECOND,
-  // Nor has Hyperdrive's pool.
+  // Hyperdrive's pool has no connection left.
   "58000": 8 * SECOND,
 };
 
@@ -40,7 +40,7 @@ const SETTINGS = Object.entries({
   .map(([name, value]) => `SET LOCAL ${name} = ${value}`)
   .join("; ");
 
-/** Only counts and the numbers of rows come as these. A record's own numbers stay inside its text. */
+/** Only counts and `seq` values have this type. A record's own numbers stay inside its JSON text. */
 const NUMBERS = new TypeOverrides();
 for (const type of [types.builtins.INT8, types.builtins.NUMERIC]) NUMBERS.setTypeParser(type, Number);
 
@@ -110,7 +110,7 @@ export class Session {
         // Hyperdrive takes its connection back when the transaction ends, so ours can stay for the next try.
         if (codeOf(error) === LOCK_TIMEOUT) await this.query(sql`ROLLBACK`);
         else this.#disconnect();
-        // By chance, so that those who were refused together do not come back together.
+        // Random jitter, so that writers that were refused together do not retry together.
         const pause = (longest * (1 + Math.random())) / 2;
         if (Date.now() + pause > start + retryForMs) throw error;
         await sleep(pause);
@@ -124,7 +124,7 @@ export class Session {
     await this.query(new Sql(`BEGIN ISOLATION LEVEL ${mode}; ${SETTINGS}`));
     if (!turn) return;
     await this.query(turn);
-    // The one writer that has the turn may sit out a vacuum's or a migration's lock.
+    // The writer that holds the collection's lock may wait longer, for a vacuum's or a migration's lock.
     await this.query(sql`SET LOCAL lock_timeout = DEFAULT`);
   }
 

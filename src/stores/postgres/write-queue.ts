@@ -8,7 +8,7 @@ const AT_ONCE = 2;
 /** The runtime never settles the promise of a request that was cancelled, so nobody waits for one without end. */
 const LONGEST_WAIT_MS = 10 * SECOND;
 
-/** For each collection, the ends of the last writers in line. */
+/** For each collection, promises that settle when the last writers in the queue finish. */
 const lines = new Map<string, Promise<unknown>[]>();
 
 export function inTurn<Result>(context: ExecutionContext, name: string, write: () => Promise<Result>): Promise<Result> {
