@@ -50,7 +50,7 @@ async function heapMegabytes(inspectorPort) {
   return Number((usedSize / 1e6).toFixed(1));
 }
 
-/** Each step sends 20,000 valid keys and 20,000 unknown ones, none of them seen before, from as many addresses. */
+/** Each step sends 20,000 valid keys and 20,000 unknown ones, none of them seen before, from as many IP addresses. */
 export async function measureMemory() {
   const STEP = 20_000;
   const inspectorPort = await freePortPair();

@@ -14,12 +14,12 @@ export const TENANT_FLAG = { tenant: { type: "string" } } as const;
 
 export function connect(help: string, tenant?: string): Client {
   const credential = process.env.FYSO_API_KEY?.trim();
-  const address = process.env.FYSO_API_URL;
-  if (!credential || !address) {
-    const missing = [!credential && "FYSO_API_KEY", !address && "FYSO_API_URL"].filter(Boolean).join(" and ");
+  const url = process.env.FYSO_API_URL;
+  if (!credential || !url) {
+    const missing = [!credential && "FYSO_API_KEY", !url && "FYSO_API_URL"].filter(Boolean).join(" and ");
     throw new CliError(`Set ${missing} in the environment.\n\n${help}`);
   }
-  return new Client({ url: readGatewayUrl("FYSO_API_URL", address), credential, tenant });
+  return new Client({ url: readGatewayUrl("FYSO_API_URL", url), credential, tenant });
 }
 
 /** For commands that move all of a tenant's data. Anybody but an admin would silently get a part of it. */

@@ -14,7 +14,7 @@ export function readVars(flags: string[] = []): Record<string, string> {
 export const varFlags = (vars: Record<string, string>): string[] =>
   Object.entries(vars).flatMap(([name, value]) => ["--var", `${name}:${value}`]);
 
-/** The gateway's address without a final slash or `/api`. */
+/** The gateway's URL without a final slash or `/api`. */
 export function readGatewayUrl(source: string, text: string): string {
   const url = text.trim();
   if (!/^https?:\/\/[^/?#@\s]+(\/[^?#\s]*)?$/i.test(url) || !URL.canParse(url)) {

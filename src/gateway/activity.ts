@@ -42,7 +42,7 @@ function judge({ error, principal }: Trace, { status, headers }: Response): { ou
   return { outcome, cause: outcome === "unavailable" ? error.message : trueCause(error) };
 }
 
-/** The header is the caller's text, so it is kept only in the shape that a browser gives it. */
+/** The caller controls this header, so it is kept only if it has the form that a browser sends. */
 function originOf({ request }: Call): string | undefined {
   const origin = request.headers.get("Origin") ?? undefined;
   return origin === undefined || /^(null|[a-z][a-z\d+.-]{0,30}:\/\/[a-z\d.:[\]-]{1,260})$/.test(origin)
@@ -78,7 +78,7 @@ export function noteActivity(call: Call, trace: Trace, response: Response): void
   if (tenantId) note(tenantId);
   else if (error?.code === "UNAUTHORIZED" || error?.code === "ORIGIN_NOT_ALLOWED") {
     call.context.waitUntil(
-      addressee(call, error).then(
+      tenantOfRefusal(call, error).then(
         (tenant) => note(tenant?.id),
         () => {},
       ),
@@ -90,7 +90,7 @@ export function noteActivity(call: Call, trace: Trace, response: Response): void
  * The tenant whose activity a refusal belongs to. It is looked up after the response, under the same flood guard as any
  * unauthenticated look-up. A plain host name is seldom a tenant's, so it is not looked up.
  */
-async function addressee(call: Call, { code }: ApiError): Promise<Tenant | null | undefined> {
+async function tenantOfRefusal(call: Call, { code }: ApiError): Promise<Tenant | null | undefined> {
   const host = hostOf(call);
   const isNamed = code === "ORIGIN_NOT_ALLOWED" || nameInHeaders(call) || slugOfHost(call.config, host);
   return isNamed ? tenantFromRequest(call, VISITOR) : tenantsByHost.peek(host);

@@ -6,9 +6,9 @@ import { OPERATOR, type Principal, type Tenant, type Verdict, VISITOR } from "..
 import { mayHaveChanged, type TenantVersions, tenantVersions } from "../identity/tenant-versions.ts";
 import { userVerdict } from "../identity/users/principal.ts";
 import { verifyToken } from "../runtime/crypto/tokens.ts";
-import { addressOf } from "../runtime/http/address.ts";
 import type { Call } from "../runtime/http/call.ts";
 import { unauthorized } from "../runtime/http/errors.ts";
+import { ipAddressOf } from "../runtime/http/ip-address.ts";
 import { BoundedMap, kilobytesOf } from "../runtime/isolate/bounded-map.ts";
 import { SharedReads } from "../runtime/isolate/shared-reads.ts";
 import { iso, MINUTE } from "../runtime/time.ts";
@@ -34,7 +34,10 @@ const principals = new BoundedMap<Known>(8000, ({ principal }) =>
 const refusals = new BoundedMap<Dead & { until: number }>(4000);
 const lookUps = new SharedReads<Verdict>();
 
-/** A dead credential becomes valid again only if the database is restored. This expiry exists only for that case. */
+/**
+ * A revoked or expired credential becomes valid again only if the database is restored. This expiry exists only for
+ * that case.
+ */
 const REFUSAL_MEMORY_MS = MINUTE;
 
 const expiredOn = (time: number) => `expired on ${iso(time)}`;
@@ -43,7 +46,7 @@ const expiredOn = (time: number) => `expired on ${iso(time)}`;
 export async function lookUp(call: Call, credential: string, digest: string): Promise<Verdict> {
   if (isWellFormedKey(credential)) {
     const verdict = await keyVerdict(call, digest);
-    if ("refusal" in verdict && verdict.refusal === UNKNOWN_KEY) unknownKeys.count(call, addressOf(call.request));
+    if ("refusal" in verdict && verdict.refusal === UNKNOWN_KEY) unknownKeys.count(call, ipAddressOf(call.request));
     return verdict;
   }
   const claims = await verifyToken(call.config, credential);
@@ -79,7 +82,7 @@ function stillHolds(known: Known, versions: TenantVersions | undefined): boolean
   return true;
 }
 
-/** Set if the principal has expired. */
+/** Returns a refusal if the principal has expired. */
 export function expiryOf(
   call: Call,
   { kind, id, tenant, expiresAt = Infinity, isOldSecret }: Principal,

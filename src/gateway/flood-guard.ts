@@ -1,7 +1,7 @@
 import { isSealed } from "../identity/keys/format.ts";
-import { addressOf } from "../runtime/http/address.ts";
 import type { Call } from "../runtime/http/call.ts";
 import { rateLimited } from "../runtime/http/errors.ts";
+import { ipAddressOf } from "../runtime/http/ip-address.ts";
 import { BoundedMap } from "../runtime/isolate/bounded-map.ts";
 import type { LeaseCache } from "../runtime/isolate/lease-cache.ts";
 import { MINUTE } from "../runtime/time.ts";
@@ -38,7 +38,7 @@ export const unknownKeys = new Misses();
  * seal is always looked up.
  */
 export function assertWorthLookingUp(call: Call, key: string): void {
-  const waitMs = unknownKeys.waitMs(call, addressOf(call.request));
+  const waitMs = unknownKeys.waitMs(call, ipAddressOf(call.request));
   if (waitMs > 0 && !isSealed(call.config, key))
     throw rateLimited("Too many unknown keys came from this address.", waitMs);
 }
@@ -53,7 +53,7 @@ export class FloodGuard<Value> {
   readonly #cache: LeaseCache<Value>;
   readonly #what: string;
   readonly #byName = new Misses();
-  readonly #byAddress = new Misses();
+  readonly #byIpAddress = new Misses();
 
   constructor(cache: LeaseCache<Value>, what: string) {
     this.#cache = cache;
@@ -63,7 +63,7 @@ export class FloodGuard<Value> {
   /** For a name that this isolate has not looked up before, or did not find last time. */
   async lookUp(call: Call, name: string, isMiss: (value: Value) => boolean | Promise<boolean>): Promise<Value> {
     const isNew = this.#cache.peek(name) === undefined;
-    const [misses, subject] = isNew ? [this.#byAddress, addressOf(call.request)] : [this.#byName, name];
+    const [misses, subject] = isNew ? [this.#byIpAddress, ipAddressOf(call.request)] : [this.#byName, name];
     const waitMs = misses.waitMs(call, subject);
     if (waitMs > 0 && isNew) throw rateLimited(`Too many unknown ${this.#what} came from this address.`, waitMs);
     if (waitMs > 0) return this.#cache.get(call, name);

@@ -30,7 +30,10 @@ const findByHost = finderIn(tenantsByHost, "hosts");
 const findNamed = async (call: Call, principal: Principal, name: string) =>
   found(name.length < 64 ? await findByName(call, principal, name) : undefined, "tenant");
 
-/** Any other name is refused alike, without a look-up, so the answer does not tell which tenants exist. */
+/**
+ * Any other tenant's name gets the same refusal, without a look-up, so the response does not reveal which tenants
+ * exist.
+ */
 export function ownTenant(call: Call, own: Tenant): Tenant {
   for (const header of TENANT_HEADERS) {
     const name = nameIn(call, header);

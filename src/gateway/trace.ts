@@ -6,7 +6,10 @@ import { causeOf } from "../runtime/http/log.ts";
 /** A validation message can quote the request, so it stays out of the log. */
 export const trueCause = (error: ApiError) => (error.code === "VALIDATION_ERROR" ? "invalid input" : causeOf(error));
 
-/** What the steps have found out so far, for the response headers, the log line and the activity, however the request ends. */
+/**
+ * What the steps have found out so far, for the response headers, the log line and the activity, however the request
+ * ends.
+ */
 export class Trace {
   readonly requestId = crypto.randomUUID();
   readonly startedAt = Date.now();

@@ -10,13 +10,13 @@ import type { Principal } from "./principal.ts";
 
 // Nobody grants what they do not hold, or edits somebody who holds more.
 
-/** For editing or removing something that has these grants. */
+/** Checks that the caller may edit or remove something that has these grants. */
 export function assertHolds(principal: Principal, grants: Grants): void {
   const lacking = firstUncovered(principal.grants, grants);
   if (lacking) throw forbidden(`This involves ${lacking}, which you do not hold. Ask an admin.`);
 }
 
-/** For giving somebody these grants, who had `before` until now. */
+/** Checks that the caller may give these grants to somebody who has had `before` until now. */
 export function assertMayHandOn(principal: Principal, grants: Grants, before?: Grants): void {
   assertHolds(principal, grants);
   const overreach = firstOverreachingRule(principal.grants, grants, before);

@@ -21,7 +21,10 @@ export const INITIAL_SETTINGS: TenantSettings = {
   defaultPermissions: {},
 };
 
-/** The scopes and permissions of the keys that cache. One that has just expired is counted, as clocks differ. */
+/**
+ * The scopes and permissions of the keys that have caching on. One that has just expired is included, to allow for
+ * clock skew.
+ */
 const CACHING_KEYS = sql`SELECT json_group_array(DISTINCT json_object(
     'scopes', json(caching.scopes),
     'permissions', json(coalesce(its_role.permissions, tenants.settings -> 'defaultPermissions' -> its_role.name))))

@@ -28,7 +28,10 @@ export interface Tenant {
   accessVersion: number;
   originsHash: string | null;
   settings: TenantSettings;
-  /** What its caching keys read, if it has any. A write to anything else need not be announced. */
+  /**
+   * What the tenant's keys with caching on can read, if there are any. A write to anything else need not invalidate
+   * caches.
+   */
   cached?: { entities: string[]; channels: boolean };
 }
 

@@ -13,7 +13,7 @@ export interface Admission {
   isFromBlock?: true;
 }
 
-/** A refusal that the isolate repeats by itself, so that a flood does not reach the object. */
+/** A refusal that the isolate caches and repeats, so that a flood does not reach the limiter object. */
 export class Refusal {
   readonly #receipt: Receipt;
   readonly #resetsAt: number;

@@ -1,5 +1,5 @@
-import { addressOf } from "../runtime/http/address.ts";
 import type { Call } from "../runtime/http/call.ts";
+import { ipAddressOf } from "../runtime/http/ip-address.ts";
 import { logFailure } from "../runtime/http/log.ts";
 import { BoundedMap } from "../runtime/isolate/bounded-map.ts";
 import { MINUTE, SECOND, sleep, windowEnd } from "../runtime/time.ts";
@@ -83,11 +83,11 @@ export class Meter {
 
   #visitorOf({ request, config }: Call): Visitor | undefined {
     if (!limitsVisitors(this.limits)) return undefined;
-    const address = addressOf(request);
-    const name = `${this.#serial} ${address}`;
+    const ipAddress = ipAddressOf(request);
+    const name = `${this.#serial} ${ipAddress}`;
     const known = visitors.get(name);
     if (known) return known;
-    const visitor = new Visitor(config.JWT_SECRET, `${this.#objectName} ${address}`, this.limits);
+    const visitor = new Visitor(config.JWT_SECRET, `${this.#objectName} ${ipAddress}`, this.limits);
     visitors.set(name, visitor);
     return visitor;
   }

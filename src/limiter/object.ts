@@ -56,7 +56,9 @@ export class Limiter extends DurableObject {
     return { at, thisMinute: this.#countsAt(at).thisMinute, days };
   }
 
-  /** Counts an attempt in a window that opens with the first one. Gives the milliseconds to wait, or 0 to go ahead. */
+  /**
+   * Counts an attempt in a window that opens with the first one. Returns the milliseconds to wait, or 0 to go ahead.
+   */
   attempt(limit: number, windowMs: number): number {
     const now = Date.now();
     const stored = this.#rows.get<{ count: number; endsAt: number }>("attempts");

@@ -31,7 +31,7 @@ export interface Receipt extends Window {
   used?: Used;
 }
 
-/** Among equals the first wins, so that `Retry-After` names a moment at which every window has room again. */
+/** In a tie the first window wins, so that `Retry-After` names a time at which every window has room again. */
 const WINDOWS = [
   { name: "perDay", window: "day", isVisitors: false },
   { name: "visitorPerDay", window: "day", isVisitors: true },

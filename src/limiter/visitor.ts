@@ -33,7 +33,7 @@ export class Visitor {
     return this.#allowance > 0;
   }
 
-  /** Gives the visitor's own window with least left, as far as this isolate knows. */
+  /** Counts a request admitted from a block. Returns the visitor's window with least left, as this isolate knows it. */
   usedBlock(lentAt: number): Window {
     this.#allowance--;
     this.#tally.count++;
@@ -60,7 +60,9 @@ export class Visitor {
     return tally;
   }
 
-  /** While other reports are under way, these counts are out of date already, and earn no new allowance. */
+  /**
+   * If other reports are in flight, these counts are already out of date, so they do not renew the visitor's allowance.
+   */
   heard(counts?: Counts): void {
     if (counts) this.#counts = plus(counts, this.#tally.count);
     if (--this.#reportsUnderWay === 0 && counts) this.#allow(counts.thisMinute, counts.today);

@@ -61,7 +61,7 @@ export function tool<Shape extends z.ZodRawShape>(declaration: {
   };
 }
 
-/** Ids go into paths, so nothing else may pass for one. */
+/** Ids are put into URL paths, so their form is checked strictly. */
 export const id = (description: string) => z.guid().describe(description);
 
 export const tenantSlug = z.string().trim().min(1).describe("A tenant's slug, such as my-workspace");

@@ -1,8 +1,6 @@
+import { envelopeView, pageView } from "./envelope-view.ts";
 import { type FieldPolicy, shows } from "./field-policy.ts";
 import { pruneJson, type View } from "./prune-json.ts";
-
-export const PAGING = ["total", "page", "limit", "totalPages", "offset", "nextOffset"];
-export const ERROR = ["code", "message", "requestId"];
 
 /**
  * The view of a record's fields, or of an object inside a record. A rule that hides a field shows nothing nested in it,
@@ -33,13 +31,9 @@ export class Fields implements View {
 function answerView(policy: FieldPolicy, isList: boolean): View {
   const fields = new Fields(policy, true);
   const record: View = { member: (name) => fields.member(name), refusesText: true };
-  const around = (plain: string[], inner: Record<string, View> = {}): View => ({
-    member: (name) => (Object.hasOwn(inner, name) ? inner[name] : plain.includes(name) ? fields : fields.member(name)),
-    refusesText: true,
-  });
-  const data = isList ? { ...around(PAGING, { items: record }), element: () => record } : record;
-  const error = { ...around(ERROR), refusesText: false };
-  return { ...around(["success"], { data, error }), element: () => record };
+  const filter = { rest: fields, isStrict: false };
+  const data = isList ? { ...pageView(filter, record), element: () => record } : record;
+  return { ...envelopeView(filter, data), element: () => record };
 }
 
 /** A store's answer without the fields that the policy hides. Throws if the text is not JSON. */

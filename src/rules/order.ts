@@ -30,7 +30,10 @@ export function numberKey(number: number | ExactNumber): string {
 const ISO_TIME =
   /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d)(?::(\d\d)(?:\.(\d{1,9}))?)?(?:Z|([+-])([01]\d|2[0-3])(?::?([0-5]\d))?)?)?$/;
 
-/** The instant in UTC to the nanosecond, as text that sorts; or nothing if this is no ISO time. No offset means UTC, and a date alone its first moment. */
+/**
+ * The instant in UTC to the nanosecond, as text that sorts; or nothing if this is no ISO time. No offset means UTC, and
+ * a date alone its first moment.
+ */
 export function instantOf(text: string): string | undefined {
   const parts = ISO_TIME.exec(text);
   if (!parts) return undefined;
@@ -45,7 +48,7 @@ export function instantOf(text: string): string | undefined {
   return /^\d/.test(utc) ? `${utc.slice(0, local.length)}.${fraction.padEnd(9, "0")}` : undefined;
 }
 
-/** By code point, as databases order UTF-8. JavaScript's own order differs for what lies beyond U+D7FF. */
+/** Compares by code point, as databases order UTF-8. JavaScript's own order differs for characters beyond U+D7FF. */
 export function compareText(a: string, b: string): number {
   let at = 0;
   while (at < a.length && a[at] === b[at]) at++;

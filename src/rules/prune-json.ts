@@ -10,7 +10,7 @@ export interface View {
 
 const WHOLE: View = { member: () => WHOLE };
 
-/** Room for a record at the nesting limit inside any envelope, and well short of the stack's end. */
+/** Enough for a record at the nesting limit inside any envelope, and far too little to overflow the stack. */
 const MAX_DEPTH = 64;
 
 const SPACE = 0x20;

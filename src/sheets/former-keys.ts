@@ -81,7 +81,9 @@ async function couldBeNumbers({ records, keyColumn: { survey }, check }: Import)
   return seen.size === survey.count;
 }
 
-/** Adds to `matches` the records that hold a row's key in another spelling, and gives a note. Refuses where in doubt. */
+/**
+ * Adds to `matches` the records that hold a row's key in another spelling, and gives a note. Refuses where in doubt.
+ */
 export async function matchFormerKeys(given: Import, matches: KeyIndex<Match>): Promise<string[]> {
   const { check, entity, cleared } = given;
   const { key } = check;

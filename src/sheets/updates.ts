@@ -24,7 +24,7 @@ export function needsMatches(columns: Column[], key: string, entity: Entity, cle
 
 export function asMatch(stored: Map<string, string>, key: string, cleared: string[]): Match {
   const filled = cleared.filter((field) => (stored.get(field) ?? "null") !== "null");
-  // A slice would keep its whole page in memory.
+  // The string is copied, because a slice of it would keep the whole page's text in memory.
   return structuredClone({ key: stored.get(key) ?? "null", updatedAt: timeOf(stored.get("updatedAt")), filled });
 }
 

@@ -15,7 +15,9 @@ export const revisionIn = (headers: Headers): number => Number(headers.get(REVIS
 
 export const prefixFor = (revision: number): string => `/revision/${revision}`;
 
-/** The path as the contract has it. One for a later revision is refused, as the releases without revisions refuse it. */
+/**
+ * The path as the contract has it. One for a later revision is refused, as the releases without revisions refuse it.
+ */
 export function withoutPrefix(pathname: string): string {
   const [prefix = "", needed = 0] = /^\/revision\/(\d+)/.exec(pathname) ?? [];
   if (Number(needed) > REVISION) throw notFound("path");

@@ -46,7 +46,7 @@ export interface PostgresStore {
   region?: string;
 }
 
-/** What `deploy` was asked for, and what its steps have learnt. */
+/** The options of `deploy`, and what its steps have found out so far. */
 export interface Deployment {
   /** Runs wrangler with the deployment's configuration file, or with `config` in its place. */
   wrangler(args: string[], env?: Environment, config?: WranglerConfig): Promise<string>;

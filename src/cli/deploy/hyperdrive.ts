@@ -10,7 +10,7 @@ async function idsByName({ wrangler }: Deployment): Promise<Map<string, string>>
   return new Map([...table.matchAll(/^│ ([\da-f-]{32,36}) +│ (.*?) +│/gm)].map(([, id = "", name = ""]) => [name, id]));
 }
 
-/** The configuration that the store is bound to. Failing that, the one that an interrupted run left under `name`. */
+/** The Hyperdrive configuration that the store is bound to, or else one that an interrupted run left under `name`. */
 export async function findHyperdrive(deployment: Deployment, name: string, boundId?: string) {
   const ids = await idsByName(deployment);
   const id = [...ids.values()].find((id) => id === boundId) ?? ids.get(name);

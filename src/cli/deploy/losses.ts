@@ -33,7 +33,7 @@ function bindingLosses(deployment: Deployment): Loss[] {
 }
 
 /** Wrangler gives these only as a diff, with a minus before what is live and a plus before what would be. */
-async function addressLosses({ wrangler, config }: Deployment): Promise<Loss[]> {
+async function routeLosses({ wrangler, config }: Deployment): Promise<Loss[]> {
   const diff = stripVTControlCharacters(await wrangler(["triggers", "deploy", "--dry-run", "--show-diff"]));
   const patterns = (line: RegExp) => [...diff.matchAll(line)].map(([, pattern = ""]) => pattern);
   const staying = patterns(/^\+ +pattern: "(.*)"/gm);
@@ -47,7 +47,7 @@ async function addressLosses({ wrangler, config }: Deployment): Promise<Loss[]> 
 const forShell = (name: string) => (/^[\w.-]+$/.test(name) ? name : `"${name}"`);
 
 export async function refuseLosses(deployment: Deployment): Promise<void> {
-  const all = [...bindingLosses(deployment), ...(await addressLosses(deployment))];
+  const all = [...bindingLosses(deployment), ...(await routeLosses(deployment))];
   const refused = all.filter(({ name }) => !deployment.allowedChanges.includes(name));
   if (refused.length === 0) {
     for (const { effect } of all) deployment.say(`   As allowed, this will ${effect}.`);

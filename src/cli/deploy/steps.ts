@@ -13,7 +13,10 @@ import { planPostgres } from "./postgres-plan.ts";
 import { adoptNamespaces, createDatabase, findDatabase } from "./storage.ts";
 import { requireSubdomain } from "./subdomain.ts";
 
-/** Only "there is no such Worker" means "no secrets yet". After any other failure, making new ones could overwrite. */
+/**
+ * Only "there is no such Worker" means that there are no secrets yet. After any other failure, generating new secrets
+ * could overwrite existing ones.
+ */
 async function existingSecrets({ wrangler }: Deployment): Promise<string[]> {
   try {
     const secrets: { name: string }[] = JSON.parse(await wrangler(["secret", "list", "--format", "json"]));

@@ -12,7 +12,9 @@ export async function createDatabase({ wrangler, database: { id, name, jurisdict
   if (!id) await wrangler(["d1", "create", name, ...(jurisdiction ? ["--jurisdiction", jurisdiction] : [])]);
 }
 
-/** Wrangler makes a namespace before it uploads. After a failed upload it tries to make it again, unless given its id. */
+/**
+ * Wrangler makes a namespace before it uploads. After a failed upload it tries to make it again, unless given its id.
+ */
 export async function adoptNamespaces(deployment: Deployment): Promise<void> {
   const { wrangler, config, deployed, rehearsal } = deployment;
   const wanted = inEffect(config).kv_namespaces ?? [];

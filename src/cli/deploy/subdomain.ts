@@ -13,7 +13,7 @@ export async function requireSubdomain(deployment: Deployment): Promise<void> {
   // Not every compliance region has workers.dev.
   if (!wantsWorkersDev(config) || inEffect(config).compliance_region || process.env.CLOUDFLARE_COMPLIANCE_REGION)
     return;
-  // Where the answer cannot be had, as behind a proxy, wrangler still checks at the upload.
+  // If the API cannot be reached, as behind a proxy, wrangler still checks during the upload.
   if (!(await lacksSubdomain(deployment).catch(() => false))) return;
   throw new CliError(
     "The account needs a workers.dev subdomain first. Choose one under Workers & Pages in Cloudflare's dashboard, " +

@@ -11,7 +11,7 @@ async function inTemporaryFolder<Result>(work: (folder: string) => Promise<Resul
   return work(folder).finally(() => rm(folder, { recursive: true, force: true }));
 }
 
-/** Gives what wrangler printed, and its report for programs. */
+/** Returns what wrangler printed, and its report for programs. */
 async function deployWithReport(request: DeployRequest, flags: string[], folder: string) {
   const file = join(folder, "report.jsonl");
   const output = await deployGateway(request, flags, { WRANGLER_OUTPUT_FILE_PATH: file });

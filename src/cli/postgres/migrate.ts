@@ -8,7 +8,10 @@ async function rowOf<Row>(client: pg.Client, text: string): Promise<Row | undefi
   return (await client.query(text)).rows[0];
 }
 
-/** Gives the schema that has pg_trgm. Without USAGE on it, PostgreSQL would only say that an operator class is missing. */
+/**
+ * Returns the schema that has pg_trgm. Without USAGE on it, PostgreSQL would only say that an operator class is
+ * missing.
+ */
 async function prepareTrigrams(client: pg.Client): Promise<string> {
   const found = await rowOf<{ schema: string; role: string; isUsable: boolean }>(
     client,

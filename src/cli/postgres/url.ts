@@ -26,7 +26,10 @@ function normalised(text: string): URL | undefined {
   }
 }
 
-/** To psql, `sslrootcert=system` means verify-full by the usual authorities. The driver would look for such a file. */
+/**
+ * To psql, `sslrootcert=system` means verify-full with the system's certificate authorities. The driver would look for
+ * a file named `system`.
+ */
 function spellOutSystemRoots({ searchParams }: URL, source: string): void {
   if (searchParams.get("sslrootcert") !== "system") return;
   if ((searchParams.get("sslmode") ?? "verify-full") !== "verify-full")

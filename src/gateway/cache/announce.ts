@@ -53,7 +53,7 @@ async function announce({ call, tenant }: Scope): Promise<void> {
   await raising;
 }
 
-/** Only a plain refusal is sure to have changed nothing. */
+/** Only a clear refusal by the store is sure to have changed nothing. */
 const isRefusal = (status: number) => status >= 400 && status < 500;
 
 /** The gateway or a proxy timed out, so the store may still complete the write. */

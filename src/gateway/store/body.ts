@@ -6,7 +6,7 @@ import type { Call } from "../../runtime/http/call.ts";
 import { parseObject, recordFields } from "../../runtime/http/json.ts";
 import type { Target } from "../../stores/target.ts";
 
-/** A field named `data` could pass for the wrapper with some store, so a record that has one is always wrapped. */
+/** Some stores could mistake a field named `data` for the wrapper, so a record that has one is always wrapped. */
 function rewrap(body: JsonObject, fields: JsonObject): string {
   return JSON.stringify(recordFields(body) !== body || Object.hasOwn(fields, "data") ? { data: fields } : fields);
 }

@@ -8,7 +8,7 @@ const DROPPED =
 const LINKING = ["location", "content-location", "link"];
 
 /** Where requests to the store go. A binding takes any host name. */
-export const storeAddress = ({ env, config }: Call): string =>
+export const storeUrl = ({ env, config }: Call): string =>
   (!env.RECORD_STORE && config.RECORD_STORE_URL) || "https://record-store";
 
 /**
@@ -16,7 +16,7 @@ export const storeAddress = ({ env, config }: Call): string =>
  * other sites are unchanged.
  */
 function asSeenByCaller(call: Call, reference: string): string | undefined {
-  const base = new URL(storeAddress(call));
+  const base = new URL(storeUrl(call));
   const basePath = base.pathname.replace(/\/$/, "");
   const url = URL.parse(reference, base.origin + basePath + call.url.pathname);
   if (!url) return undefined;

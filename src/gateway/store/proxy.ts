@@ -8,7 +8,7 @@ import { formatPolicy, POLICY_HEADER } from "../../stores/policy-header.ts";
 import { ROW_FILTER_HEADER } from "../../stores/row-filter.ts";
 import type { StoreRequest } from "../authorise.ts";
 import { screenAnswer } from "./answer.ts";
-import { storeAddress } from "./headers.ts";
+import { storeUrl } from "./headers.ts";
 import { askShippedStore } from "./shipped.ts";
 
 const PASSED_ON = ["Accept-Language", "Idempotency-Key", "Traceparent", "Tracestate", "User-Agent"];
@@ -21,7 +21,7 @@ export const VALIDATORS = ["If-Match", "If-None-Match", "If-Modified-Since", "If
  */
 const PASSED_ON_UNFILTERED = [...PASSED_ON, "Accept", ...VALIDATORS];
 
-/** Built up from nothing, so no credential, cookie or forged identity can come along. */
+/** Built from an empty set, so no credential, cookie or forged identity header can be forwarded. */
 function headersFor(
   { call, principal, tenant }: Scope,
   { body, hiding, rowFilter, rowCheck }: StoreRequest,
@@ -47,7 +47,9 @@ function headersFor(
   return headers;
 }
 
-/** When a kept-alive connection drops, the runtime repeats a PUT or DELETE that has no body, but not one with a stream. */
+/**
+ * When a kept-alive connection drops, the runtime repeats a PUT or DELETE that has no body, but not one with a stream.
+ */
 const unrepeatableEmptyBody = () => new ReadableStream({ start: (controller) => controller.close() });
 
 function send(
@@ -58,7 +60,7 @@ function send(
 ): Promise<Response> {
   const { env, config } = scope.call;
   const { method, pathAndQuery, body } = request;
-  const url = storeAddress(scope.call) + prefix + pathAndQuery;
+  const url = storeUrl(scope.call) + prefix + pathAndQuery;
   const headers = { ...headersFor(scope, request), ...extraHeaders };
   // A followed redirect would carry the identity headers to wherever it points.
   const init: RequestInit = { method, headers, body, redirect: "manual" };

@@ -7,7 +7,7 @@ import { prefixFor, REVISION, REVISION_HEADER, revisionIn, SINCE } from "../../s
 import type { StoreRequest } from "../authorise.ts";
 import { countedFields, recordLimitOf } from "../record-size.ts";
 
-// What passes between the gateway and the stores that we ship, beyond the contract.
+// The protocol between the gateway and the stores that we ship, beyond the public store contract.
 
 type Send = (prefix: string, headers: Record<string, string>) => Promise<Response>;
 

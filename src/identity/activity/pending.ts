@@ -4,7 +4,7 @@ import type { Occurrence, Outcome } from "./outcomes.ts";
 
 const MAX_CELLS = 2000;
 const MAX_REFUSALS = 100;
-/** So that a flood of one kind does not crowd out the one refusal that somebody is looking for. */
+/** A limit, so that a flood of one kind of refusal does not crowd out the one that somebody is looking for. */
 const MAX_REFUSALS_OF_A_KIND = 20;
 const KEPT_REFUSALS = 1000;
 
@@ -41,7 +41,7 @@ export class Pending {
       this.#refusals.push(occurrence);
   }
 
-  /** Lists travel as JSON, so it is a few statements however much there is. */
+  /** Lists are bound as JSON, so the number of statements does not grow with the traffic. */
   writes(tenantId: string): Sql[] {
     const { keys, oldSecrets, bots } = this.#lastUse;
     return [

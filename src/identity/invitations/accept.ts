@@ -4,8 +4,8 @@ import { forbidden, invalid } from "../../rules/errors.ts";
 import { sha256 } from "../../runtime/crypto/secrets.ts";
 import { first } from "../../runtime/db/query.ts";
 import { sql, update } from "../../runtime/db/sql.ts";
-import { addressOf } from "../../runtime/http/address.ts";
 import type { Call } from "../../runtime/http/call.ts";
+import { ipAddressOf } from "../../runtime/http/ip-address.ts";
 import { MINUTE, timestamp } from "../../runtime/time.ts";
 import { exists } from "../commit.ts";
 import { TENANCY_COLUMNS, type TenancyRow, tenancyOf } from "../directory.ts";
@@ -22,10 +22,12 @@ import type { InvitationRow } from "./rows.ts";
 const spent = () => invalid("token", "is wrong, used, revoked or expired: ask for a new invitation");
 const makerLacksIt = () => forbidden("Whoever made this invitation can no longer grant it: ask for a new one.");
 
-/** The pending invitation with this token, in its tenant as that stands now. Anybody may ask, so asking is throttled. */
+/**
+ * The pending invitation with this token, in its tenant as that stands now. Anybody may ask, so asking is throttled.
+ */
 async function findInvitation(call: Call, token: string) {
   if (!/^[0-9a-f]{64}$/.test(token)) return undefined;
-  await countAttempt(call, [{ subject: ["invitation", addressOf(call.request)], limit: 60, windowMs: MINUTE }]);
+  await countAttempt(call, [{ subject: ["invitation", ipAddressOf(call.request)], limit: 60, windowMs: MINUTE }]);
   const invitation = await first<InvitationRow & TenancyRow>(
     call,
     sql`SELECT invitations.*, ${TENANCY_COLUMNS} FROM invitations JOIN tenants ON tenants.id = tenant_id

@@ -72,7 +72,7 @@ export function buildDocument(routes: Record<string, Route[]>): JsonSchema {
 
 let document: JsonSchema | undefined;
 
-/** Takes the routes lazily, because this one is among them. */
+/** Takes the routes lazily, because the route that serves the document is one of them. */
 export const openApiRoute = (routes: () => Record<string, Route[]>): Route =>
   route({
     name: "getOpenApi",

@@ -4,7 +4,7 @@ import { invalid } from "../../rules/errors.ts";
 import { sha256 } from "../../runtime/crypto/secrets.ts";
 import { first } from "../../runtime/db/query.ts";
 import { sql } from "../../runtime/db/sql.ts";
-import { addressOf } from "../../runtime/http/address.ts";
+import { ipAddressOf } from "../../runtime/http/ip-address.ts";
 import { logFailure } from "../../runtime/http/log.ts";
 import { MINUTE, timestamp } from "../../runtime/time.ts";
 import { commit, exists } from "../commit.ts";
@@ -29,7 +29,7 @@ export const passwordResetRoutes = [
       assertEnabled(scope, "passwordResetEnabled");
       const allowance = { limit: 3, windowMs: 15 * MINUTE };
       await countAttempt(call, [
-        { subject: ["forgot by address", tenant.id, addressOf(call.request)], ...allowance },
+        { subject: ["forgot by address", tenant.id, ipAddressOf(call.request)], ...allowance },
         { subject: ["forgot by email", tenant.id, inAscii(body.email)], ...allowance },
       ]);
       // Even the look-up is not awaited, so neither the answer's timing nor an error reveals an account.

@@ -4,7 +4,7 @@ import { ApiError } from "../../rules/errors.ts";
 import { verifyPassword } from "../../runtime/crypto/passwords.ts";
 import { batch } from "../../runtime/db/query.ts";
 import { sql } from "../../runtime/db/sql.ts";
-import { addressOf } from "../../runtime/http/address.ts";
+import { ipAddressOf } from "../../runtime/http/ip-address.ts";
 import { DAY, HOUR, MINUTE } from "../../runtime/time.ts";
 import { commit, exists } from "../commit.ts";
 import type { Scope } from "../principal.ts";
@@ -28,10 +28,10 @@ const asVerified = ({ id, password_hash }: UserRow) =>
  */
 export async function checkPassword(scope: Scope, email: string, password: string): Promise<UserRow | undefined> {
   const { call, tenant } = scope;
-  const address = addressOf(call.request);
-  const guesses = { subject: ["password", tenant.id, inAscii(email), address], limit: 10, windowMs: 15 * MINUTE };
+  const ipAddress = ipAddressOf(call.request);
+  const guesses = { subject: ["password", tenant.id, inAscii(email), ipAddress], limit: 10, windowMs: 15 * MINUTE };
   await countAttempt(call, [
-    { subject: ["password by address", tenant.id, address], limit: 60, windowMs: MINUTE },
+    { subject: ["password by address", tenant.id, ipAddress], limit: 60, windowMs: MINUTE },
     guesses,
     { subject: ["password by email", tenant.id, inAscii(email)], limit: 100, windowMs: HOUR },
   ]);

@@ -1,7 +1,7 @@
 import { countAttempt } from "../../limiter/throttle.ts";
 import { insert } from "../../runtime/db/sql.ts";
-import { addressOf } from "../../runtime/http/address.ts";
 import { conflict } from "../../runtime/http/errors.ts";
+import { ipAddressOf } from "../../runtime/http/ip-address.ts";
 import { DAY, HOUR } from "../../runtime/time.ts";
 import { exists } from "../commit.ts";
 import { registersWith } from "../roles/rows.ts";
@@ -26,7 +26,7 @@ export const registrationRoutes = [
       const { call, tenant } = scope;
       assertEnabled(scope, "selfRegistrationEnabled");
       await countAttempt(call, [
-        { subject: ["register", tenant.id, addressOf(call.request)], limit: 5, windowMs: HOUR },
+        { subject: ["register", tenant.id, ipAddressOf(call.request)], limit: 5, windowMs: HOUR },
       ]);
       const roleId = tenant.settings.selfRegistrationRoleId;
       const requires = [

@@ -25,7 +25,10 @@ export function assertMayAdmit({ principal, tenant }: Pick<Scope, "principal" | 
   assertMayHandOn(principal, grantsOfRole(role, tenant));
 }
 
-/** The user, if the caller may edit them, and the preconditions that keep both ranks true until the commit. */
+/**
+ * The user, if the caller may edit them, and the preconditions that keep the user's and the caller's rank unchanged
+ * until the commit.
+ */
 export async function findManageableUser(scope: Scope, id: string) {
   const user = await findUser(scope, id);
   assertMayManage(scope, user);

@@ -8,9 +8,9 @@ export interface Field {
   type?: string;
 }
 
-/** The store sets these, and leaves them out of the fields in use. */
 export const fieldAt = (steps: string[], type?: string): Field => ({ steps, path: steps.join("."), type });
 
+/** Adds the fields that the store sets itself, which it leaves out of the fields in use. */
 export const withOwnFields = (fields: Field[]): Field[] => [
   fieldAt(["id"], "text"),
   ...fields.filter(({ path }) => !OWN_FIELDS.includes(path)),

@@ -6,16 +6,8 @@ import { Input, Select } from "../ui/fields.tsx";
 import type { Entries } from "../ui/form.tsx";
 import { PlatformAccess, PublicAccess } from "./access.tsx";
 import { Issued } from "./issued.tsx";
-import {
-  type Catalogue,
-  COLLECTIONS,
-  KINDS,
-  type Kind,
-  MAX_TTL_DAYS,
-  nameOf,
-  paramsOf,
-  sampleEntity,
-} from "./kinds.ts";
+import { type Catalogue, COLLECTIONS, KINDS, type Kind, nameOf, paramsOf, sampleEntity } from "./kinds.ts";
+import { LifetimeInput } from "./lifetime-input.tsx";
 import { SUGGESTED } from "./limits.ts";
 import { Restrictions, readRestrictions } from "./restrictions.tsx";
 
@@ -64,19 +56,11 @@ export function CreateKey(props: Props) {
   }
   const create = async (entries: Entries) => showIssued(props, "Key created", await issue(entries));
 
-  const lifetime = isPublic ? { initial: 90, required: true } : { placeholder: "Never" };
   return (
     <FormDialog title={`Create ${KINDS[kind].noun}`} submit="Create key" onClose={dialogs.close} onSubmit={create}>
       <div class="pair">
         <Input label="Label" name="label" required />
-        <Input
-          label="Expires after (days)"
-          name="ttlDays"
-          type="number"
-          min={1}
-          max={MAX_TTL_DAYS[kind]}
-          {...lifetime}
-        />
+        <LifetimeInput kind={kind} required={isPublic} />
       </div>
       {isPublic && <PublicAccess {...catalogue} />}
       {kind === "platform" && <PlatformAccess {...catalogue} />}

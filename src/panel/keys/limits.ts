@@ -5,7 +5,7 @@ export type Limits = Partial<
   Pick<Key, "rateLimitPerMin" | "rateLimitPerDay" | "rateLimitPerVisitorPerMin" | "rateLimitPerVisitorPerDay">
 >;
 
-/** The API's default limits are too low to share out among visitors, so the key's own are suggested as well. */
+/** The API's default limits are too low to divide among visitors, so limits for the whole key are suggested as well. */
 export const SUGGESTED = {
   rateLimitPerMin: 600,
   rateLimitPerDay: 50_000,

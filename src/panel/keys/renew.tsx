@@ -1,10 +1,10 @@
 import { formatDate, formatNumber } from "../format.ts";
 import { useSession } from "../session.ts";
 import { FormDialog } from "../ui/dialog.tsx";
-import { Input } from "../ui/fields.tsx";
 import type { Entries } from "../ui/form.tsx";
 import type { KeyProps } from "./forms.tsx";
 import { COLLECTIONS, MAX_TTL_DAYS, nameOf, paramsOf } from "./kinds.ts";
+import { LifetimeInput } from "./lifetime-input.tsx";
 
 export function RenewKey({ kind, of: key, dialogs }: KeyProps) {
   const { api } = useSession();
@@ -19,13 +19,8 @@ export function RenewKey({ kind, of: key, dialogs }: KeyProps) {
         {key.expiresAt ? `It expires on ${formatDate(key.expiresAt)}.` : "It has no expiry, and this gives it one."} The
         secret stays the same, so nothing has to be deployed again.
       </p>
-      <Input
-        label="Expires after (days)"
-        name="ttlDays"
-        type="number"
-        min={1}
-        max={MAX_TTL_DAYS[kind]}
-        initial={90}
+      <LifetimeInput
+        kind={kind}
         hint={`Counted from now, up to ${formatNumber(MAX_TTL_DAYS[kind])}. It replaces the time that is left.`}
         required
       />

@@ -13,7 +13,10 @@ import { ImportDialog } from "./import.tsx";
 import { Listing } from "./listing.tsx";
 import { AddRecord, EditRecord, type Row, titleOf, ViewRecord } from "./record.tsx";
 
-/** In the order that the first records have them, which is also all there is to go by if the store lists no fields. */
+/**
+ * The fields, in the order that the first records have them. Those records are the only source if the store lists no
+ * fields.
+ */
 async function topLevelFields(api: Client, entity: string): Promise<Field[]> {
   const [first, inUse] = await Promise.all([api.records(entity).list(), fieldsInUse(api, entity)]);
   const fields = topLevel(withoutRepeats([...fieldsOf(first.items), ...(inUse ?? [])]));

@@ -10,7 +10,7 @@ import type { EntityDialog } from "./record.tsx";
 
 const KEPT_MS = 60_000;
 
-/** A download is neither a fetch nor a frame, so the Content-Security-Policy needs no opening for it. */
+/** A download is neither a fetch nor a frame, so the Content-Security-Policy needs no exception for it. */
 function download(file: File) {
   const href = URL.createObjectURL(file);
   Object.assign(document.createElement("a"), { href, download: file.name }).click();

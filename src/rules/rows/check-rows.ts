@@ -1,5 +1,6 @@
+import { type EnvelopeFilter, envelopeView, pageView } from "../envelope-view.ts";
 import type { FieldPolicy } from "../field-policy.ts";
-import { ERROR, Fields, PAGING } from "../hide-fields.ts";
+import { Fields } from "../hide-fields.ts";
 import { pruneJson, type View } from "../prune-json.ts";
 import { isObject, mayHaveLongNumber, parseExact, valueAt } from "../values.ts";
 
@@ -18,21 +19,8 @@ export class RowOutsideRules extends Error {
 
 const SCALAR: View = { member: () => undefined };
 
-/** Nothing but these members, as any other could hold rows. A second one of a name was not the one that was checked. */
-function only(members: Record<string, View | undefined>): View {
-  const seen = new Set<string>();
-  return {
-    member(name) {
-      if (seen.has(name)) throw new TypeError("a member given twice");
-      seen.add(name);
-      return Object.hasOwn(members, name) ? members[name] : undefined;
-    },
-    refusesText: true,
-  };
-}
-
-const scalars = (names: string[]) => Object.fromEntries(names.map((name) => [name, SCALAR]));
-const [PAGING_MEMBERS, ERROR_MEMBERS] = [scalars(PAGING), scalars(ERROR)];
+/** Members that the contract does not name are removed, as they could hold rows that were not checked. */
+const CONTRACT_ONLY: EnvelopeFilter = { rest: SCALAR, isStrict: true };
 
 function dataView(data: unknown, shape: "list" | "item", check: RowCheck): View {
   const views = new Map<FieldPolicy, View>();
@@ -47,7 +35,7 @@ function dataView(data: unknown, shape: "list" | "item", check: RowCheck): View 
   if (shape === "item") return viewOf(data);
   const items = valueAt(data, "items");
   if (!Array.isArray(items)) throw new TypeError("no list where one belongs");
-  return only({ ...PAGING_MEMBERS, items: { ...SCALAR, element: (index) => viewOf(items[index]) } });
+  return pageView(CONTRACT_ONLY, { ...SCALAR, element: (index) => viewOf(items[index]) });
 }
 
 /**
@@ -59,10 +47,7 @@ export function checkRows(text: string, shape: "list" | "item" | "written" | "re
     if (!isObject(parsed)) throw new TypeError("no envelope");
     const { data } = check.comparesNumbers && mayHaveLongNumber(text) ? parseExact(text) : parsed;
     const hasData = shape === "written" ? isObject(data) : shape !== "refusal";
-    return only({
-      success: SCALAR,
-      error: only(ERROR_MEMBERS),
-      data: hasData ? dataView(data, shape === "list" ? "list" : "item", check) : undefined,
-    });
+    const view = hasData ? dataView(data, shape === "list" ? "list" : "item", check) : undefined;
+    return envelopeView(CONTRACT_ONLY, view);
   });
 }

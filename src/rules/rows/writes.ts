@@ -71,7 +71,8 @@ export function planCreation(access: Access, sent: JsonObject): Write {
     return { rows, fields, policy: [allowed], faults: contradictions(rows, fields) };
   });
   const possible = attempts.filter(({ faults }) => faults.length === 0);
-  // An outside store may have ids and dates of its own kind, so a grant that only those decide is left to it, last.
+  // An outside store may generate its own kind of ids and dates. So a grant that depends only on those is tried last,
+  // and left to the store to check.
   const chosen = possible.find(({ rows, fields }) => fitsNewRecord(rows, fields)) ?? possible[0];
   if (!chosen)
     throw outsideRule(

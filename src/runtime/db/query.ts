@@ -31,7 +31,7 @@ export const all = <Row>(call: HasDatabase, query: Sql): Promise<Row[]> =>
 export const first = async <Row>(call: HasDatabase, query: Sql): Promise<Row | undefined> =>
   (await all<Row>(call, query))[0];
 
-/** One transaction. Gives the rows of its last statement. */
+/** One transaction. Returns the rows of its last statement. */
 export const batch = <Row>(call: HasDatabase, statements: Sql[]): Promise<Row[]> =>
   reach(async () => {
     const results = await call.env.DB.batch<Row>(statements.map((statement) => prepare(call, statement)));

@@ -1,28 +1,19 @@
 import { invalid } from "../../rules/errors.ts";
+import { MAX_NESTING, structureFault } from "../../rules/json-structure.ts";
 import { isObject, type JsonObject } from "../../rules/values.ts";
 
-const MAX_NESTING = 32;
 /** A row rule can fill in a field whose path is this deep. */
 const MAX_STORED_NESTING = 128;
 
-/** Strings, with the colon that makes one a name, and brackets. Only meaningful on valid JSON. */
-const STRUCTURE = /("[^"\\]*(?:\\.[^"\\]*)*")(\s*:)?|[[\]{}]/g;
-
-/** A name given twice is refused because parsers disagree on which value counts. */
 function checkStructure(text: string, maxLevels: number, wrappingLevels: number): void {
-  const open: Set<string>[] = [];
-  for (const [token, quoted, colon] of text.matchAll(STRUCTURE)) {
-    if (quoted) {
-      const string: string = JSON.parse(quoted);
-      if (!string.isWellFormed()) throw invalid("body", "has half of a surrogate pair, which is not Unicode text");
-      if (!colon) continue;
-      if (open.at(-1)?.has(string)) throw invalid(string.slice(0, 100), "is given twice: keep one");
-      open.at(-1)?.add(string);
-    } else if (token === "}" || token === "]") {
-      open.pop();
-    } else if (open.push(new Set()) > maxLevels + wrappingLevels) {
+  const fault = structureFault(text, maxLevels + wrappingLevels);
+  switch (fault?.kind) {
+    case "lone surrogate":
+      throw invalid("body", "has half of a surrogate pair, which is not Unicode text");
+    case "repeated name":
+      throw invalid(fault.name.slice(0, 100), "is given twice: keep one");
+    case "too deep":
       throw invalid("body", `is nested deeper than the limit of ${maxLevels} levels`);
-    }
   }
 }
 

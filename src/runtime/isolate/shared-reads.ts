@@ -8,7 +8,10 @@ export interface Reading<Value> {
   readAt: number;
 }
 
-/** The lease rule: a reading serves the requests that start less than one lease after it began. */
+/**
+ * The lease rule: a value that was read may be used by the requests that start less than one lease after the read
+ * began.
+ */
 export const isLeased = (call: Call, { readAt }: { readAt: number }): boolean =>
   call.startedAt < readAt + call.config.ACCESS_LEASE_MS;
 

@@ -18,7 +18,7 @@ const firstRows = (head: string, dialect: Dialect): Row[] =>
     .filter((row) => filled(row) > 0 && !(row.line === 1 && /^sep=/i.test(row.cells[0] ?? "")))
     .slice(0, ROWS_LOOKED_AT);
 
-/** The one that gives the most rows of one width. */
+/** Picks the delimiter that gives the most rows of equal width. */
 function findDelimiter(head: string): string {
   const [best, second] = DELIMITERS.flatMap((delimiter) => {
     // A stray quote in TSV would hide the rows below it.

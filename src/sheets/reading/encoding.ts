@@ -23,7 +23,7 @@ function isEncoding(name: string): boolean {
   }
 }
 
-/** Without a byte-order mark. A piece never ends between CR and LF. */
+/** The decoded text, without its byte-order mark. A chunk never ends between CR and LF. */
 export async function* textOf(file: Source, encoding: string): AsyncGenerator<string> {
   const decoder = new TextDecoder(encoding);
   let held = "";

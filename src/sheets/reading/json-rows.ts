@@ -1,3 +1,4 @@
+import { JSON_STRING, MAX_NESTING, structureFault } from "../../rules/json-structure.ts";
 import { FileError, shown } from "../plan.ts";
 import { MAX_BATCH_BYTES } from "../transfer.ts";
 import { lineEndsIn } from "./encoding.ts";
@@ -5,14 +6,11 @@ import { membersOf } from "./json-text.ts";
 
 // Only finds where each record ends, so that a list of any length streams. `JSON.parse` judges the record itself.
 
-const MAX_NESTING = 32;
-const STRING = String.raw`"[^"\\]*(?:\\.[^"\\]*)*"`;
-const TOKEN = new RegExp(String.raw`${STRING}|["{}[\]]`, "gs");
-const STRUCTURE = new RegExp(String.raw`(${STRING})(\s*:)?|[{}[\]]`, "g");
-const SPACE = new RegExp(String.raw`(${STRING})|\s+`, "g");
+const TOKEN = new RegExp(String.raw`${JSON_STRING}|["{}[\]]`, "gs");
+const SPACE = new RegExp(String.raw`(${JSON_STRING})|\s+`, "g");
 
 /** The start of `{ "products": [{ …`. */
-export const WRAPPER = new RegExp(String.raw`^\s*\{\s*${STRING}\s*:\s*(?=\[\s*\{)`);
+export const WRAPPER = new RegExp(String.raw`^\s*\{\s*${JSON_STRING}\s*:\s*(?=\[\s*\{)`);
 
 /** The index just past the object that the text begins with, or 0 if the object is not closed yet. */
 function endOfObject(text: string): number {
@@ -27,16 +25,13 @@ function endOfObject(text: string): number {
 
 /** Refuses what the gateway would, but before anything is written. */
 export function assertStorable(json: string, line: number): void {
-  const open: Set<string>[] = [];
-  for (const [token, quoted, colon] of json.matchAll(STRUCTURE)) {
-    if (quoted) {
-      const string: string = JSON.parse(quoted);
-      if (/\p{Cs}/u.test(string)) throw new FileError("half of a surrogate pair is not Unicode text.", { line });
-      if (colon && open.at(-1)?.has(string))
-        throw new FileError(`${shown(string)} is given twice: keep one.`, { line });
-      if (colon) open.at(-1)?.add(string);
-    } else if (token === "}" || token === "]") open.pop();
-    else if (open.push(new Set()) > MAX_NESTING)
+  const fault = structureFault(json, MAX_NESTING);
+  switch (fault?.kind) {
+    case "lone surrogate":
+      throw new FileError("half of a surrogate pair is not Unicode text.", { line });
+    case "repeated name":
+      throw new FileError(`${shown(fault.name)} is given twice: keep one.`, { line });
+    case "too deep":
       throw new FileError(`the record is nested deeper than the limit of ${MAX_NESTING} levels.`, { line });
   }
 }

@@ -1,6 +1,9 @@
+import { JSON_STRING } from "../../rules/json-structure.ts";
+
 // Takes valid JSON apart without parsing its values, so numbers keep every digit even where `JSON.rawJSON` is missing.
 
-const STRING_OR_MARK = /"[^"\\]*(?:\\.[^"\\]*)*"|[[\]{},]/g;
+const STRING_OR_MARK = new RegExp(String.raw`${JSON_STRING}|[[\]{},]`, "g");
+const LEADING_STRING = new RegExp(`^${JSON_STRING}`);
 
 /** The text of each element of an array, or of each `"name":value` of an object. */
 export function partsOf(json: string): string[] {
@@ -19,7 +22,7 @@ export function partsOf(json: string): string[] {
 /** An object's members, each value as its text. */
 export const membersOf = (json: string): [name: string, value: string][] =>
   partsOf(json).map((member) => {
-    const [quoted = '""'] = member.match(/^"[^"\\]*(?:\\.[^"\\]*)*"/) ?? [];
+    const [quoted = '""'] = member.match(LEADING_STRING) ?? [];
     return [JSON.parse(quoted), member.slice(member.indexOf(":", quoted.length) + 1).trim()];
   });
 

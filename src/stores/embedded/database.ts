@@ -64,8 +64,8 @@ export class ObjectDatabase implements Database {
       const [newest] = this.select<{ seq: number | null }>(sql`SELECT max(seq) AS seq FROM records`);
       let last = Math.max(newest?.seq ?? 0, this.#upgrade?.lastSeq() ?? 0);
       for (const record of records) {
-        if (record.seq && record.isMadeAnew) tables.delete(record.seq);
-        if (record.seq && !record.isMadeAnew) tables.replace(collection, record.seq, record);
+        if (record.seq && record.isRecreated) tables.delete(record.seq);
+        if (record.seq && !record.isRecreated) tables.replace(collection, record.seq, record);
         else tables.insert(collection, ++last, record);
       }
     });
@@ -78,7 +78,7 @@ export class ObjectDatabase implements Database {
     });
   }
 
-  /** Gives the collection's number. */
+  /** Returns the collection's number. */
   #resize(target: Target, by: number): number {
     const unchanged = by === 0 && this.collection(target);
     if (unchanged) return unchanged.seq;

@@ -21,8 +21,8 @@ export const SQLITE: Dialect = {
       SELECT 1 FROM texts, json_each(texts.json) AS text
       WHERE texts.seq = ${record} AND CASE WHEN instr(text.value, word.value) THEN ${visibleSql(wanted)} END))`,
 
-  withClues(collection, clues) {
-    const phrases = clues.map((clue) => `"${clue.replaceAll('"', '""')}"`).join(" ");
+  withTerms(collection, terms) {
+    const phrases = terms.map((term) => `"${term.replaceAll('"', '""')}"`).join(" ");
     return sql`SELECT seq AS record FROM trigrams CROSS JOIN records ON seq = trigrams.rowid
                WHERE trigrams MATCH ${phrases} AND collection = ${collection}`;
   },

@@ -24,7 +24,7 @@ async function measure(database: Database, seqs: number[]): Promise<Map<number, 
 }
 
 /** A record that an upgrade has not reached is measured by loading it alone. */
-async function unmoved(database: Database, collection: number, seq: number): Promise<Measured | undefined> {
+async function measureUnmigrated(database: Database, collection: number, seq: number): Promise<Measured | undefined> {
   const [stored] = await database.bodies([seq]);
   return stored && { ...stored, collection, size: Buffer.byteLength(stored.body) };
 }
@@ -41,7 +41,7 @@ export async function firstBatch(database: Database, collection: number, seqs: n
   let bytes = 0;
   let passed = 0;
   for (const seq of wanted) {
-    const row = measured.get(seq) ?? (await unmoved(database, collection, seq));
+    const row = measured.get(seq) ?? (await measureUnmigrated(database, collection, seq));
     // The `seq` of a deleted record may have been reused in another collection.
     if (row?.collection === collection) {
       bytes += row.size;
@@ -58,4 +58,17 @@ export async function firstBatch(database: Database, collection: number, seqs: n
     ),
     rest: seqs.slice(passed),
   };
+}
+
+/** All of these records, in this order, with one batch in memory at a time. */
+export async function* inBatches(
+  database: Database,
+  collection: number,
+  seqs: number[],
+): AsyncGenerator<StoredRecord[]> {
+  for (let rest = seqs; rest.length > 0; ) {
+    const batch = await firstBatch(database, collection, rest);
+    yield batch.records;
+    rest = batch.rest;
+  }
 }

@@ -22,7 +22,7 @@ export interface Dialect {
   /** Whether the record with this `seq` has the words. */
   hasWords(record: Sql, words: Words): Sql;
   /** A SELECT of distinct `record` values that includes at least every record that contains all of these terms. */
-  withClues(collection: number, clues: string[]): Sql;
+  withTerms(collection: number, terms: string[]): Sql;
 }
 
 /**

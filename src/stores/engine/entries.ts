@@ -1,6 +1,7 @@
 import { digitsOf, instantOf, numberKey } from "../../rules/order.ts";
 import { isNumber, isObject, isScalar, type JsonObject } from "../../rules/values.ts";
 import { foldForSorting, storable } from "./fold.ts";
+import { entryStep } from "./paths.ts";
 
 // The index needs no schema: each value in a record is an entry under its path. An entry's rank is its sort key, text
 // that sorts as the values do. So every comparison is one of plain strings, both in any database and in this code.
@@ -100,10 +101,6 @@ function indexEntries(path: string, place: Place, room: number): Entry[] {
   return [...unique.values()];
 }
 
-/** A name with a dot in it must not pass for a path. */
-const stepOf = (name: string) =>
-  name.replace(/[%.\0]/g, (mark) => `%${mark.charCodeAt(0).toString(16).padStart(2, "0")}`);
-
 /**
  * What the index holds of a record: a bounded number of entries, each of bounded length, the top level first. A path
  * is there with all of its values or with none, so the index is never wrong about a path that it has.
@@ -112,7 +109,7 @@ export function entriesOf({ id, createdAt, updatedAt, ...fields }: JsonObject): 
   const entries: Entry[] = [];
   const childrenOf = (prefix: string, parent: Place) =>
     [...below(parent)]
-      .map(([name, place]) => ({ path: prefix + stepOf(name), place }))
+      .map(([name, place]) => ({ path: prefix + entryStep(name), place }))
       .filter(({ path }) => path.length <= MAX_PATH_LENGTH);
 
   const queue = childrenOf("", { values: [{ id, createdAt, updatedAt, ...fields }], depth: OWN });

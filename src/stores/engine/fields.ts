@@ -2,13 +2,14 @@ import { compareText, instantOf } from "../../rules/order.ts";
 import { isObject, OWN_FIELDS } from "../../rules/values.ts";
 import { join, type Sql, sql } from "../../runtime/db/sql.ts";
 import type { Target } from "../target.ts";
-import type { Database, StoredRecord } from "./database.ts";
+import { inBatches } from "./batches.ts";
+import type { Database } from "./database.ts";
 import { BELOW_ARRAY, KINDS, OWN, PARTIAL, rankOf } from "./entries.ts";
+import { fieldPathOf } from "./paths.ts";
 import { kinds } from "./probes.ts";
 
 const MAX_FIELDS = 5000;
 const MAX_NAME_LENGTH = 256;
-const BYTES_AT_ONCE = 2_000_000;
 const DEPTHS = [OWN, BELOW_ARRAY];
 
 /** A skip scan of the index from one path to the next, so the cost grows with the fields and not with the records. */
@@ -64,23 +65,17 @@ class Fields {
   }
 }
 
-/** The records with more values than the index takes, a few megabytes at a time. */
-async function* partlyIndexed(database: Database, collection: number): AsyncGenerator<StoredRecord> {
-  const all = await database.select<{ seq: number; size: number }>(
-    sql`SELECT record AS seq, (SELECT octet_length(body) FROM records WHERE seq = record) AS size
-        FROM entries WHERE collection = ${collection} AND path = ${PARTIAL}`,
+/** The `seq` of each record that has more values than the index takes. */
+async function partlyIndexed(database: Database, collection: number): Promise<number[]> {
+  const rows = await database.select<{ record: number }>(
+    sql`SELECT record FROM entries WHERE collection = ${collection} AND path = ${PARTIAL}`,
   );
-  let [seqs, bytes] = [[] as number[], 0];
-  for (const [index, { seq, size }] of all.entries()) {
-    seqs.push(seq);
-    bytes += size;
-    if (bytes < BYTES_AT_ONCE && index < all.length - 1) continue;
-    yield* await database.bodies(seqs);
-    [seqs, bytes] = [[], 0];
-  }
+  return rows.map(({ record }) => record);
 }
 
-/** The fields that some record has, nested ones by their dotted paths. What the index lacks is read from the records. */
+/**
+ * The fields that some record has, nested ones by their dotted paths. What the index lacks is read from the records.
+ */
 export function fieldsInUse(database: Database, target: Target) {
   return database.reading(async () => {
     const collection = (await database.collection(target))?.seq ?? 0;
@@ -88,8 +83,9 @@ export function fieldsInUse(database: Database, target: Target) {
     for (const { name, letters } of await database.select<{ name: string; letters: string }>(
       kindsByPathSql(collection),
     ))
-      if (name !== PARTIAL) fields.add(decodeURIComponent(name), letters);
-    for await (const { body } of partlyIndexed(database, collection)) fields.addBelow(JSON.parse(body));
+      if (name !== PARTIAL) fields.add(fieldPathOf(name), letters);
+    for await (const batch of inBatches(database, collection, await partlyIndexed(database, collection)))
+      for (const { body } of batch) fields.addBelow(JSON.parse(body));
     for (const { body } of database.unindexed?.(collection) ?? []) fields.addBelow(JSON.parse(body));
     return fields.first().map(([name, letters]) => ({ fieldKey: name, fieldType: typeOf(letters) }));
   });

@@ -13,7 +13,10 @@ const UNPLAIN = /[øłđħŧæœς‘’‛ʼ′`´＇]/g;
 /** In other scripts a mark makes another letter, as in й or が. */
 const ACCENTS = /(?<=^|[\p{Script=Latin}\p{Script=Greek}])[\u0300-\u036f]+/gu;
 
-/** Equal for texts that differ only in case, accents or the kind of apostrophe. Going through upper case joins ß with ss. */
+/**
+ * Equal for texts that differ only in case, accents or the kind of apostrophe. Going through upper case joins ß with
+ * ss.
+ */
 export function fold(text: string): string {
   if (ASCII.test(text)) return text.toLowerCase();
   return text

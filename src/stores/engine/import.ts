@@ -19,7 +19,7 @@ function merged(given: JsonObject, stored: Found | undefined, replace: boolean, 
   const own = { id: given.id ?? before.id, createdAt: given.createdAt ?? before.createdAt };
   const withDate = (updatedAt: unknown) => prepare({ ...own, updatedAt }, replace ? given : { ...before, ...given });
   if (!stored) return withDate(given.updatedAt ?? now);
-  if (replace) return { ...withDate(given.updatedAt ?? now), seq: stored.seq, isMadeAnew: true };
+  if (replace) return { ...withDate(given.updatedAt ?? now), seq: stored.seq, isRecreated: true };
   // What is sent again unchanged keeps its date, and costs no write.
   const record = withDate(given.updatedAt ?? before.updatedAt);
   if (record.body === stored.body) return undefined;

@@ -41,7 +41,7 @@ export class IndexedList {
   readonly #order: Order;
   readonly #except: number[];
 
-  /** `except` are records that the caller judges by itself. */
+  /** `except` lists the records that the calling code checks by itself. */
   constructor(database: Database, collection: Collection, parts: Query[], order: Order, except: number[]) {
     this.#database = database;
     this.#collection = collection;

@@ -2,7 +2,7 @@ import { compareText } from "../../rules/order.ts";
 import { leavesIn } from "../../rules/rows/condition.ts";
 import { distinct, type JsonObject, mayHaveLongNumber, parseExact, valueAt } from "../../rules/values.ts";
 import { sql } from "../../runtime/db/sql.ts";
-import { firstBatch } from "./batches.ts";
+import { inBatches } from "./batches.ts";
 import type { Collection, Database, StoredRecord } from "./database.ts";
 import { ANY_DEPTH, cut, KINDS, PARTIAL, rankOf } from "./entries.ts";
 import { type Hit, IndexedList, type Order, type Range, tiesDescend } from "./indexed-list.ts";
@@ -54,7 +54,10 @@ const inOrder = (order: Order) => (a: Hit, b: Hit) => {
   return byRank || (a.record - b.record) * (tiesDescend(order) ? -1 : 1);
 };
 
-/** One page of the records that meet every part. What the indexes cannot tell is read and judged one by one. */
+/**
+ * One page of the records that meet every condition. Records that the indexes cannot decide are read and checked one by
+ * one.
+ */
 export async function findPage(
   database: Database,
   collection: Collection,
@@ -75,11 +78,8 @@ export async function findPage(
 
   const judged: Hit[] = [];
   for (const stored of unindexed ?? []) judged.push(...judge(stored, parts, order));
-  for (let rest = except; rest.length > 0; ) {
-    const batch = await firstBatch(database, collection.seq, rest);
-    for (const stored of batch.records) judged.push(...judge(stored, parts, order));
-    rest = batch.rest;
-  }
+  for await (const batch of inBatches(database, collection.seq, except))
+    for (const stored of batch) judged.push(...judge(stored, parts, order));
   const { hits, total } = await list.page({ offset: 0, limit: end });
   return {
     hits: [...hits, ...judged].sort(inOrder(order)).slice(offset, end),

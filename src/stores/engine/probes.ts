@@ -73,7 +73,9 @@ export const finds = ({ depths, tests }: Probe, entries: Entry[]): boolean =>
 
 const isLong = (key: string) => key.length >= MAX_KEY_LENGTH;
 
-/** The index has only the start of a long value. This finds the entries that start like one of the probe's long values. */
+/**
+ * The index has only the start of a long value. This finds the entries that start like one of the probe's long values.
+ */
 export function undecidedBy({ path, tests }: Probe): Probe[] {
   const only = (rank: string): Span => ({ from: cut(rank), to: justAfter(cut(rank)) });
   const startingAs = (span: Span, text: string): Span => ({ ...span, exact: { op: "eq", text: cut(text) } });

@@ -5,7 +5,7 @@ import type { Dialect } from "./database.ts";
 import { KINDS, OWN } from "./entries.ts";
 import type { OneOf, Probe, Span } from "./probes.ts";
 import type { Query } from "./query.ts";
-import { cluesIn, type Words } from "./texts.ts";
+import { indexTermsIn, type Words } from "./texts.ts";
 
 const OPERATORS = { eq: "=", gt: ">", gte: ">=", lt: "<", lte: "<=" };
 
@@ -86,9 +86,9 @@ export class QuerySql {
 
   #selects(query: Query): Source[] | undefined {
     if ("words" in query) {
-      const clues = cluesIn(query);
-      return clues.length > 0
-        ? [{ records: this.#dialect.withClues(this.#collection, clues), isExact: false }]
+      const terms = indexTermsIn(query);
+      return terms.length > 0
+        ? [{ records: this.#dialect.withTerms(this.#collection, terms), isExact: false }]
         : undefined;
     }
     if ("tests" in query) {

@@ -6,8 +6,9 @@ import { type Comparison, type Condition, holds, mapLeaves, type Tree, valuesOf 
 import { type JsonObject, numberFrom, OWN_FIELDS, type Scalar } from "../../rules/values.ts";
 import { ANY_DEPTH, entriesAt, KINDS, MEMBER, OWN } from "./entries.ts";
 import { fold } from "./fold.ts";
+import { textPath } from "./paths.ts";
 import { finds, kinds, oneOf, ordered, type Probe } from "./probes.ts";
-import { hasWords, placesOf, textPath, textsOf, type Words, wordsIn } from "./texts.ts";
+import { hasWords, placesOf, textsOf, type Words, wordsIn } from "./texts.ts";
 
 /** Filters, search and row rules as one tree, which SQL can answer from the indexes and `fits` from a record. */
 export type Query = Tree<Probe | Words>;

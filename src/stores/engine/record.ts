@@ -11,7 +11,7 @@ export interface Prepared {
   /** Set if it replaces a stored one. */
   seq?: number;
   /** The record then moves to the end of the creation order, so a restore brings that order back too. */
-  isMadeAnew?: true;
+  isRecreated?: true;
   id: string;
   /** JSON text, which goes in and out as it is, so numbers keep every digit. */
   body: string;

@@ -15,7 +15,10 @@ import { prepare } from "./record.ts";
 
 const DEFAULT_LIMIT = 20;
 
-/** What the routes do with one entity or channel, within the row rules. Answers are JSON text, so numbers keep every digit. */
+/**
+ * What the routes do with one entity or channel, within the row rules. Answers are JSON text, so numbers keep every
+ * digit.
+ */
 export class Records {
   readonly #database: Database;
   readonly #target: Target;
@@ -27,7 +30,10 @@ export class Records {
     this.#rows = rows;
   }
 
-  /** A page that is too large to hold is cut short, if the gateway passes `nextOffset` on and no `page` counts on its length. */
+  /**
+   * A page that is too large for memory is cut short, provided that the gateway forwards `nextOffset` and the caller
+   * does not use `page`, which relies on full pages.
+   */
   async list(query: ListQuery, policy: FieldPolicy, knowsNextOffset: boolean): Promise<Response> {
     const database = this.#database;
     const limit = query.limit ?? DEFAULT_LIMIT;

@@ -1,16 +1,12 @@
 import type { FieldPolicy } from "../../rules/field-policy.ts";
 import { distinct, isObject, type JsonObject, leavesOf } from "../../rules/values.ts";
 import { fold } from "./fold.ts";
+import { textPath, textStep } from "./paths.ts";
 
 // Each record is stored with its texts: every string in it, folded for case and accents, under its path. `search` and
 // `contains` look in those, and the paths let a search leave hidden fields out.
 
 export type Texts = [path: string, text: string][];
-
-const step = (name: string) => `${name.replace(/[%.\0]/g, (mark) => `%${mark.charCodeAt(0)};`)}.`;
-
-/** Such as `.supplier.name.`. With a dot on both sides of each name, a name is found by a plain substring test. */
-export const textPath = (names: string[]): string => `.${names.map(step).join("")}`;
 
 /** Keeps a match from running across two elements of an array. */
 const SEPARATOR = "\u001f";
@@ -23,7 +19,7 @@ function collect(values: unknown[], path: string, texts: Texts): Texts {
   for (const [name, members] of Map.groupBy(leaves.filter(isObject).flatMap(Object.entries), ([name]) => name)) {
     collect(
       members.map(([, child]) => child),
-      path + step(name),
+      path + textStep(name),
       texts,
     );
   }
@@ -62,7 +58,7 @@ export function hasWords(texts: Texts, wanted: Words): boolean {
 }
 
 /** The few longest words, truncated, which are enough to narrow a search with the trigram index. */
-export const cluesIn = ({ words }: Words): string[] =>
+export const indexTermsIn = ({ words }: Words): string[] =>
   words
     .map((word) => [...word].slice(0, 32))
     .filter(({ length }) => length >= 3)

@@ -24,7 +24,9 @@ export class PostgresDatabase implements Database {
 
   reading = <Result>(work: () => Promise<Result>) => this.#session.reading(work);
 
-  /** Writes to one collection take turns. So no update loses another's fields, and `seq` follows the order of commits. */
+  /**
+   * Writes to one collection take turns. So no update loses another's fields, and `seq` follows the order of commits.
+   */
   writing<Result>({ area, name }: Target, work: () => Promise<Result>): Promise<Result> {
     // This makes the collection's row, or locks it without changing it. A refused write rolls a new row back.
     const turn = sql`INSERT INTO collections (tenant, area, name, size) VALUES (${this.#tenant}, ${area}, ${name}, 0)
@@ -74,7 +76,7 @@ export class PostgresDatabase implements Database {
     const collection = await this.#resize(target, records.length - replaced.length);
     if (replaced.length > 0) await this.#delete(replaced);
 
-    const keptSeq = ({ seq, isMadeAnew }: Prepared) => (isMadeAnew ? undefined : seq);
+    const keptSeq = ({ seq, isRecreated }: Prepared) => (isRecreated ? undefined : seq);
     const fresh = await this.#newSeqs(records.filter((record) => !keptSeq(record)).length);
     const numbered = records.map((record) => ({ ...record, seq: keptSeq(record) ?? fresh.shift() ?? 0 }));
     const rows = numbered.map(({ seq, id, body, texts, words }) => ({ seq, id, body, texts, words }));
@@ -112,7 +114,10 @@ export class PostgresDatabase implements Database {
       DELETE FROM records WHERE ${among(sql`seq`, seqs)}`);
   }
 
-  /** Gives the collection's number. The stamp keeps older Workers out: see postgres/migrations/0003_row_locks.sql. */
+  /**
+   * Returns the collection's `seq`. The stamp stops older Workers from writing: see
+   * postgres/migrations/0003_row_locks.sql.
+   */
   async #resize({ area, name }: Target, by: number): Promise<number> {
     const [row] = await this.select<{ seq: number }>(
       sql`UPDATE collections SET size = size + ${by}, written_at = clock_timestamp()

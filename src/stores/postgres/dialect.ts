@@ -30,8 +30,8 @@ export const POSTGRES: Dialect = {
         SELECT 1 FROM jsonb_each_text(by_path) AS found_text WHERE strpos(found_text.value, word) > 0 AND ${visibleSql(wanted)}))
     FROM texts WHERE texts.seq = ${record})`,
 
-  withClues(collection, clues) {
-    const patterns = clues.map((clue) => sql`words LIKE ${`%${clue.replace(/[%_\\]/g, "\\$&")}%`}`);
+  withTerms(collection, terms) {
+    const patterns = terms.map((term) => sql`words LIKE ${`%${term.replace(/[%_\\]/g, "\\$&")}%`}`);
     return sql`SELECT seq AS record FROM texts WHERE collection = ${collection} AND ${join(patterns, " AND ")}`;
   },
 };

@@ -9,7 +9,9 @@ const CONNECT_MS = 3 * SECOND;
 const STATEMENT_MS = 8 * SECOND;
 const TOTAL_MS = 12 * SECOND;
 
-/** How long a writer may hold a pooled connection while it waits for its turn. It does the rest of its waiting without. */
+/**
+ * How long a writer may hold a pooled connection while it waits for its turn. It does the rest of its waiting without.
+ */
 const LOCK_MS = 50;
 const LONGEST_PAUSE_MS = SECOND;
 
