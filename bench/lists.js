@@ -1,3 +1,6 @@
+// Targets for the embedded store: a category with a price range and a sort, and a search for a rare word, should each
+// reach 40% of the first page's rate.
+
 import { PRODUCTS } from "../test/support/workspace.js";
 import { catalogueOf, productOf, rareWord } from "./catalogue.js";
 import { compare, rounded } from "./compare.js";
