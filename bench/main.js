@@ -7,6 +7,7 @@ import { measureImport } from "./import.js";
 import { measureLists, measurePostgresScale, measureStoreScale } from "./lists.js";
 import { stopAll } from "./runtimes.js";
 import { measureKeyScale, measureMemory } from "./scale.js";
+import { measureStart } from "./start.js";
 import { measureStorage } from "./storage.js";
 import { measureThroughput } from "./throughput.js";
 
@@ -26,6 +27,7 @@ const PARTS = {
   storage: measureStorage,
   import: measureImport,
   memory: measureMemory,
+  start: measureStart,
   bundle: () => [{ name: "bundle", "kB gzipped": gzipSync(readFileSync(BUNDLE)).length / 1000 }],
 };
 

@@ -7,7 +7,7 @@ const RETRY_FOR_MS = 120_000;
 
 /** Waits for the gateway to answer. Its own 503 ends the wait at once, since that names what to mend. */
 export async function untilHealthy(gateway: Client, signal?: AbortSignal): Promise<void> {
-  for (const deadline = Date.now() + RETRY_FOR_MS; ; await sleep(100, undefined, { signal })) {
+  for (const deadline = Date.now() + RETRY_FOR_MS; ; await sleep(50, undefined, { signal })) {
     try {
       await gateway.call("GET /health");
       return;

@@ -5,9 +5,9 @@ import { CliError } from "../errors.ts";
 import { readVars } from "../flags.ts";
 import { untilHealthy } from "../health.ts";
 import { POSTGRES_SETTINGS, refuseContraryVars } from "../postgres/config.ts";
-import { setUpTables } from "../postgres/setup.ts";
 import { PostgresUrl } from "../postgres/url.ts";
 import { ensureDemo } from "./demo/ensure.ts";
+import { startHourlyJob } from "./hourly-job.ts";
 import { relayOutput, welcome } from "./output.ts";
 import { LOOPBACK, readPort } from "./ports.ts";
 import { startRuntime } from "./runtime.ts";
@@ -51,7 +51,11 @@ export async function run(args: string[]): Promise<void> {
 
   const state = new State(values.state);
   await state.claim(port);
-  if (postgres) console.log(await setUpTables(postgres));
+  if (postgres) {
+    // The driver is loaded only for a run that needs it.
+    const { setUpTables } = await import("../postgres/setup.ts");
+    console.log(await setUpTables(postgres));
+  }
   const settings: Record<string, string | undefined> = { ...state.settings(), ...vars };
   const lastDemo = state.takeLastDemo();
   state.shareWithPlainWrangler();
@@ -79,6 +83,7 @@ export async function run(args: string[]): Promise<void> {
     state.saveDemo(demo);
     console.log(welcome(demo, state.demoFile));
     output.release({ withHeld: false });
+    startHourlyJob(url, ended);
 
     if (!ended.aborted) await once(ended, "abort");
     if (!stop.aborted) throw stopped;

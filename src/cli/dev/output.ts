@@ -17,13 +17,17 @@ function mailIn(line: string): string | undefined {
 /** The Worker logs each request itself. Wrangler's line would repeat it, with a path that can hold a token. */
 const WRANGLERS_REQUEST_LINE = /^\[wrangler:\w+\] [A-Z]+ \/\S* \d{3} /;
 
+/** The hourly job's line is worth showing only if it has deleted something. */
+const NOTHING_PRUNED = /^\{"event":"pruned"(,"\w+":0)*\}$/;
+
 /** Holds wrangler's output back while the demo is set up. `release` shows it from then on, or all of it on a failure. */
 export function relayOutput(streams: Readable[], redact = (line: string) => line) {
   let held: string[] | undefined = [];
   const show = (line: string) => (held ? held.push(line) : console.log(line));
   for (const input of streams) {
     createInterface({ input }).on("line", (line) => {
-      if (WRANGLERS_REQUEST_LINE.test(stripVTControlCharacters(line))) return;
+      const plain = stripVTControlCharacters(line);
+      if (WRANGLERS_REQUEST_LINE.test(plain) || NOTHING_PRUNED.test(plain)) return;
       show(redact(line));
       const mail = mailIn(line);
       if (mail) show(mail);

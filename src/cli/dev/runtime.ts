@@ -5,6 +5,7 @@ import { boundToStore, storeConfigFor } from "../postgres/config.ts";
 import type { PostgresUrl } from "../postgres/url.ts";
 import { readConfig, writeConfig } from "../wrangler/config.ts";
 import { runWrangler, spawnWrangler } from "../wrangler/run.ts";
+import { hasAllMigrations } from "./migrations.ts";
 import { LOOPBACK } from "./ports.ts";
 import type { State } from "./state.ts";
 
@@ -23,7 +24,9 @@ export async function startRuntime(state: State, port: number, vars: Record<stri
   const local = ["--local", "--persist-to", state.folder];
   // Its own registry and inspector port let two gateways run side by side.
   const env = { WRANGLER_REGISTRY_PATH: join(state.folder, "registry"), WRANGLER_WRITE_LOGS: "false" };
-  await runWrangler(["d1", "migrations", "apply", "DB", "--force", "--config", WRANGLER_CONFIG, ...local], env);
+  if (!hasAllMigrations(state.folder, WRANGLER_CONFIG)) {
+    await runWrangler(["d1", "migrations", "apply", "DB", "--force", "--config", WRANGLER_CONFIG, ...local], env);
+  }
   const configs = (postgres ? writePostgresConfigs(state) : [WRANGLER_CONFIG]).flatMap((file) => ["--config", file]);
   const listening = ["--ip", LOOPBACK, "--port", String(port), "--inspector-port", "0"];
   const settings = ["--env-file", state.settingsFile, ...varFlags(vars)];
