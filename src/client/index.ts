@@ -1,4 +1,4 @@
-// What `fyso-gateway/client` exports.
+// What `fyso-gateway-client`, `fyso-gateway/client` and the gateway's `/client.js` export.
 export type * from "./api.generated.ts";
 export { Client } from "./client.ts";
 export { GatewayError } from "./errors.ts";

@@ -1,21 +1,24 @@
-import { type ChildProcessByStdio, spawn } from "node:child_process";
+import { type ChildProcessByStdio, spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { existsSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import type { Readable } from "node:stream";
 import { text } from "node:stream/consumers";
 import { CliError } from "../errors.ts";
+import { PACKAGE_ROOT } from "../package.ts";
 
 const folderOf = (name: string) => dirname(createRequire(import.meta.url).resolve(`${name}/package.json`));
 
-/** Wrangler needs Node 22.19. On an older one it runs on the `node` package that is installed beside it. */
+/** Wrangler needs Node 22.19. On an older one it runs on another, which `bin/wrangler-node.js` finds or fetches. */
 export function nodeForWrangler(): string {
   const [major = 0, minor = 0] = process.versions.node.split(".").map(Number);
   if (major > 22 || (major === 22 && minor >= 19)) return process.execPath;
-  const bundled = join(folderOf("node"), "bin", process.platform === "win32" ? "node.exe" : "node");
-  if (existsSync(bundled)) return bundled;
-  throw new CliError("Wrangler needs Node 22.19 or later. Upgrade Node, or run `npm rebuild node` to fetch one.");
+  const { status, stdout } = spawnSync(process.execPath, [join(PACKAGE_ROOT, "bin/wrangler-node.js")], {
+    encoding: "utf8",
+    stdio: ["ignore", "pipe", "inherit"],
+  });
+  if (status === 0) return stdout.trim();
+  throw new CliError("Wrangler needs Node 22.19 or later. Upgrade Node, or try again with the npm registry in reach.");
 }
 
 /** `undefined` takes a variable out. */
