@@ -20,7 +20,7 @@ export function showAccount(mode) {
 
 async function register(account) {
   try {
-    await asVisitor("auth/tenant/register", account);
+    await asVisitor((gateway) => gateway.call("POST /api/auth/tenant/register", { body: account }));
   } catch (failure) {
     if (failure.code === "FORBIDDEN") throw new Failure("Sign-up is off in this shop. Its owner can switch it on.");
     if (failure.code === "CONFLICT" && failure.message.includes("email")) {
@@ -36,7 +36,9 @@ onSubmit(form, async ({ name, email, password }) => {
   element("account-problem").textContent = "";
   try {
     if (isSigningUp) await register({ name, email, password });
-    const { token, user } = await asVisitor("auth/tenant/login", { email, password });
+    const { token, user } = await asVisitor((gateway) =>
+      gateway.call("POST /api/auth/tenant/login", { body: { email, password } }),
+    );
     form.reset();
     // An address that was typed before a token ended is kept for the same shopper alone.
     if (user.id !== lastUserId) element("checkout").reset();
@@ -50,7 +52,7 @@ onSubmit(form, async ({ name, email, password }) => {
 
 /** The page forgets the token at once, whether or not the gateway can be told to end it. */
 element("sign-out").addEventListener("click", async () => {
-  const ending = asShopper("auth/tenant/logout", {});
+  const ending = asShopper((gateway) => gateway.call("POST /api/auth/tenant/logout"));
   setLines([]);
   element("checkout").reset();
   setSession(null);

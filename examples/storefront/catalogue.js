@@ -9,8 +9,8 @@ const TYPING_PAUSE_MS = 300;
 function fetchPage(page) {
   const controls = new FormData(element("controls"));
   const [sort, order] = controls.get("sort").split(" ");
-  const query = new URLSearchParams({ search: controls.get("search").trim(), sort, order, page, limit: PAGE_SIZE });
-  return browse(`entities/products/records?${query}`);
+  const query = { search: controls.get("search").trim(), sort, order, page, limit: PAGE_SIZE };
+  return browse((gateway) => gateway.records("products").list(query));
 }
 
 function cardOf(product) {

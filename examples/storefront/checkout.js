@@ -51,7 +51,7 @@ async function checkProducts() {
 async function placeOrder(address) {
   const items = lines.map(({ productId, quantity }) => ({ productId, quantity }));
   try {
-    await asShopper("entities/orders/records", { items, address });
+    await asShopper((gateway) => gateway.records("orders").create({ items, address }));
   } catch (failure) {
     if (failure.status >= 400 && failure.status < 500) throw failure;
     throw new Failure("The order was not confirmed, but may have arrived. Look under My orders before you try again.");

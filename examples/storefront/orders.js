@@ -14,7 +14,8 @@ const itemsOf = ({ items }) =>
 
 /** No filter for the owner is sent: the row rule sees to that. */
 async function fetchPage(page) {
-  const list = await asShopper(`entities/orders/records?sort=createdAt&order=desc&limit=${PAGE_SIZE}&page=${page}`);
+  const query = { sort: "createdAt", order: "desc", limit: PAGE_SIZE, page };
+  const list = await asShopper((gateway) => gateway.records("orders").list(query));
   const ids = new Set(list.items.flatMap(itemsOf).map(({ productId }) => productId));
   const products = new Map(await Promise.all([...ids].map(async (id) => [id, await findProduct(id)])));
   const describe = ({ productId, quantity }) =>

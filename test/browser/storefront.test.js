@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { fill, follow, look, press, see, submit, takeSecret, useBrowser } from "../support/browser.js";
-import { ok } from "../support/http.js";
+import { Caller, ok } from "../support/http.js";
 import { PRODUCTS } from "../support/workspace.js";
 
 const { demo, open, admin } = await useBrowser();
@@ -83,6 +83,30 @@ test("a key made in the panel hides its field, holds to its origin and limit, an
   await submit(panel, "Revoke key");
   await shop.reload();
   await see(shop, "could not be loaded (401)");
+});
+
+test("any origin may import /client.js, and the panel's own files stay closed", async () => {
+  const stranger = new Caller(demo.url).with({ Origin: "https://elsewhere.example" });
+  expect((await stranger.get("/client.js")).headers).toMatchObject({
+    "access-control-allow-origin": "*",
+    "content-type": expect.stringContaining("javascript"),
+  });
+  expect((await stranger.get("/admin/panel.js")).headers).not.toHaveProperty("access-control-allow-origin");
+});
+
+test("the shop opens while the client cannot be loaded, recovers, and then runs no other origin's script", async () => {
+  const shop = await open("about:blank", { expectedErrors: /ERR_FAILED|Content Security Policy/ });
+  await shop.route(`${demo.url}/client.js`, (route) => route.abort());
+  await shop.goto(demo.storefrontUrl);
+  await see(shop, "could not be reached");
+  await press(shop, "Try again");
+  await see(shop, "Page 1 of");
+  await expect(shop.addScriptTag({ url: `${demo.url}/client.js?again`, type: "module" })).rejects.toThrow();
+});
+
+test("the shop does not send a secret key", async () => {
+  const shop = await open(`${demo.storefrontUrl}/?key=${demo.apiKey}`);
+  await see(shop, "could not be loaded (401). The shop needs a public key");
 });
 
 test("paging skips nothing where a page of products is over 4 MB", async () => {

@@ -1,24 +1,12 @@
-import { execFileSync } from "node:child_process";
-import { readdirSync, rmSync, writeFileSync } from "node:fs";
-import { delimiter, join } from "node:path";
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { ROOT } from "../support/bundle.js";
-import { startDev, temporaryFolder } from "../support/dev.js";
+import { startDev } from "../support/dev.js";
 import { Caller, ok } from "../support/http.js";
 import { connectMcp } from "../support/mcp.js";
 import { PRODUCTS } from "../support/workspace.js";
-
-/** The machine's own Node, and nothing of this checkout or of the npm that runs the tests. */
-const env = {
-  ...Object.fromEntries(
-    Object.entries(process.env).filter(
-      ([name]) => !/^npm_(lifecycle|package|command|config_(local_)?prefix)/.test(name),
-    ),
-  ),
-  PATH: process.env.PATH.split(delimiter)
-    .filter((folder) => !folder.includes("node_modules"))
-    .join(delimiter),
-};
+import { emptyProject, env } from "./project.js";
 
 const LIST_PRODUCTS = `
   import { Client } from "fyso-gateway/client";
@@ -33,14 +21,15 @@ const LIST_PRODUCTS = `
   () => gateway.call("GET /api/roles/{id}");`;
 
 test("the packed package, installed in an empty folder, serves the demo and the panel and lists its MCP tools", async () => {
-  const cwd = temporaryFolder();
-  onTestFinished(() => rmSync(cwd, { recursive: true, force: true }));
-  const run = (program, ...args) => execFileSync(program, args, { cwd, env, encoding: "utf8", stdio: "pipe" });
-  run("npm", "pack", ROOT);
+  const { cwd, write, run, install } = emptyProject();
+  await run("npm", "pack", ROOT);
   const [archive] = readdirSync(cwd);
-  expect(run("tar", "-tzf", archive)).not.toMatch(/\.dev\.vars|\.wrangler|demo\.json|settings\.env/);
-  writeFileSync(join(cwd, "package.json"), "{}");
-  run("npm", "install", `./${archive}`);
+  expect(await run("tar", "-tzf", archive)).not.toMatch(/\.dev\.vars|\.wrangler|demo\.json|settings\.env/);
+  const whichNode = () => run("npm", "run", "--silent", "which-node");
+  const ownNode = await whichNode();
+  await install(`./${archive}`);
+  expect(readdirSync(join(cwd, "node_modules/.bin"))).not.toContain("node");
+  expect(await whichNode()).toBe(ownNode);
 
   const command = ["npx", "fyso-gateway"];
   const { demo, pressCtrlC } = await startDev({ command, cwd, env, state: join(cwd, "state") });
@@ -49,12 +38,13 @@ test("the packed package, installed in an empty folder, serves the demo and the 
   expect((await ok(visitor.with({ "X-Public-Key": demo.publicKey }).get(PRODUCTS))).items[0].name).toBe("Red mug");
   expect((await visitor.get("/admin")).text).toContain("/admin/panel.js");
   expect((await visitor.get("/admin/panel.js")).status).toBe(200);
+  expect((await visitor.get("/client.js")).status).toBe(200);
   expect((await new Caller(demo.storefrontUrl).get("/")).text).toContain("Example shop");
 
-  writeFileSync(join(cwd, "list.mts"), LIST_PRODUCTS);
+  write("list.mts", LIST_PRODUCTS);
   const strictly = ["--strict", "--module", "nodenext", "--target", "es2022", "--outDir", "built"];
-  run(process.execPath, join(ROOT, "node_modules/typescript/bin/tsc"), ...strictly, "list.mts");
-  expect(run("node", "built/list.mjs", demo.url, demo.publicKey)).toBe("Dot grid notebook, Cork desk mat\n");
+  await run(process.execPath, join(ROOT, "node_modules/typescript/bin/tsc"), ...strictly, "list.mts");
+  expect(await run("node", "built/list.mjs", demo.url, demo.publicKey)).toBe("Dot grid notebook, Cork desk mat\n");
 
   const { tools, call } = await connectMcp(
     { ...env, FYSO_API_KEY: demo.apiKey, FYSO_API_URL: `${demo.url}/api` },
@@ -62,5 +52,5 @@ test("the packed package, installed in an empty folder, serves the demo and the 
   );
   expect(tools).toHaveLength(19);
   expect(await call("list_public_keys")).toMatchObject([{ label: "Demo storefront" }]);
-  expect(run(...command, "deploy", "--dry-run")).toContain("The bundle builds");
+  expect(await run(...command, "deploy", "--dry-run")).toContain("The bundle builds");
 });
