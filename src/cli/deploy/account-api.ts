@@ -4,7 +4,7 @@ import { inEffect } from "../wrangler/config.ts";
 import { UNRECORDED } from "../wrangler/run.ts";
 import type { Deployment } from "./deployment.ts";
 
-/** Cloudflare's error codes for "there is no such Worker" and "there is no workers.dev subdomain". */
+/** Cloudflare's error code for both "there is no such Worker" and "there is no workers.dev subdomain". */
 const NOT_THERE = 10007;
 
 /** Sends a GET, or a POST if there is a body, to a path under the account. Returns `undefined` if it is not found. */

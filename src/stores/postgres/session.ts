@@ -112,7 +112,7 @@ export class Session {
         // Hyperdrive takes its connection back when the transaction ends, so ours can stay for the next try.
         if (codeOf(error) === LOCK_TIMEOUT) await this.query(sql`ROLLBACK`);
         else this.#disconnect();
-        // Random jitter, so that writers that were refused together do not retry together.
+        // Random jitter, so that requests that were refused together do not retry together.
         const pause = (longest * (1 + Math.random())) / 2;
         if (Date.now() + pause > start + retryForMs) throw error;
         await sleep(pause);
