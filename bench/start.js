@@ -38,8 +38,7 @@ export const npmStart = (state) => ({
   isReady: (_port, output) => output.includes("is ready") && existsSync(join(state, "demo.json")),
 });
 
-export async function secondsToStart({ name, cwd, command: [program, ...args], isReady }) {
-  const port = await freePortPair();
+export async function secondsToStart({ name, cwd, command: [program, ...args], isReady }, port) {
   const began = performance.now();
   const child = spawn(program, [...args, "--port", port], { cwd, detached: true, env: { ...process.env, ...OFFLINE } });
   const closed = once(child, "close");
@@ -63,10 +62,10 @@ export async function secondsToStart({ name, cwd, command: [program, ...args], i
 }
 
 /** Starts each in turn. A ratio compares with the first subject in the same round. */
-export async function compareStarts(subjects, rounds) {
+export async function compareStarts(subjects, port, rounds) {
   const timings = subjects.map(() => []);
   for (let round = 0; round < rounds; round++) {
-    for (const [index, subject] of subjects.entries()) timings[index].push(await secondsToStart(subject));
+    for (const [index, subject] of subjects.entries()) timings[index].push(await secondsToStart(subject, port));
   }
   return subjects.map(({ name }, index) => ({
     name,
@@ -75,12 +74,13 @@ export async function compareStarts(subjects, rounds) {
   }));
 }
 
-/** A second `npm start` beside a plain `wrangler dev`. */
+/** A second `npm start` beside a plain `wrangler dev`. On another port it would also add an origin to the demo's key. */
 export async function measureStart() {
   const state = temporaryFolder();
   try {
-    await secondsToStart(npmStart(state));
-    return await compareStarts([plainWrangler(state), npmStart(state)], 5);
+    const port = await freePortPair();
+    await secondsToStart(npmStart(state), port);
+    return await compareStarts([plainWrangler(state), npmStart(state)], port, 5);
   } finally {
     rmSync(state, { recursive: true, force: true });
   }

@@ -23,7 +23,12 @@ function writePostgresConfigs({ folder }: State): string[] {
 export async function startRuntime(state: State, port: number, vars: Record<string, string>, postgres?: PostgresUrl) {
   const local = ["--local", "--persist-to", state.folder];
   // Its own registry and inspector port let two gateways run side by side.
-  const env = { WRANGLER_REGISTRY_PATH: join(state.folder, "registry"), WRANGLER_WRITE_LOGS: "false" };
+  const env = {
+    WRANGLER_REGISTRY_PATH: join(state.folder, "registry"),
+    WRANGLER_WRITE_LOGS: "false",
+    // Compiling wrangler is a good part of a start.
+    NODE_COMPILE_CACHE: process.env.NODE_COMPILE_CACHE ?? join(state.folder, "compile-cache"),
+  };
   if (!hasAllMigrations(state.folder, WRANGLER_CONFIG)) {
     await runWrangler(["d1", "migrations", "apply", "DB", "--force", "--config", WRANGLER_CONFIG, ...local], env);
   }
