@@ -234,3 +234,68 @@ CREATE TABLE invitations (
 ) STRICT;
 CREATE INDEX invitations_by_tenant ON invitations (tenant_id);
 CREATE INDEX invitations_by_expiry ON invitations (expires_at);
+
+-- Each holds an email address, and counts only while that is still the address of the user. So a change of address
+-- by code that does not know these columns also ends what they say.
+ALTER TABLE users ADD COLUMN verified_email TEXT;
+ALTER TABLE users ADD COLUMN admin_chosen_email TEXT;
+ALTER TABLE users ADD COLUMN is_self_registered INTEGER NOT NULL DEFAULT 0;
+
+-- A session from before these columns has no created_at, and is never a recent sign-in.
+ALTER TABLE sessions ADD COLUMN method TEXT NOT NULL DEFAULT 'password';
+ALTER TABLE sessions ADD COLUMN device TEXT;
+ALTER TABLE sessions ADD COLUMN has_second_factor INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE sessions ADD COLUMN created_at TEXT;
+ALTER TABLE sessions ADD COLUMN last_used_at TEXT;
+CREATE INDEX sessions_by_age ON sessions (user_id, created_at);
+
+-- Mailed codes, tickets and WebAuthn challenges. The hash is the SHA-256 of what the browser holds, and code_hash
+-- that of the same joined with the mailed code. The email is in its ASCII spelling.
+CREATE TABLE challenges (
+  hash TEXT PRIMARY KEY,
+  tenant_id TEXT NOT NULL REFERENCES tenants (id),
+  purpose TEXT NOT NULL,
+  user_id TEXT REFERENCES users (id) ON DELETE CASCADE,
+  email TEXT,
+  code_hash TEXT,
+  data TEXT NOT NULL,
+  tries INTEGER NOT NULL DEFAULT 0,
+  expires_at TEXT NOT NULL
+) STRICT, WITHOUT ROWID;
+CREATE INDEX challenges_by_user ON challenges (user_id) WHERE user_id IS NOT NULL;
+CREATE INDEX challenges_by_email ON challenges (tenant_id, email);
+CREATE INDEX challenges_by_expiry ON challenges (expires_at);
+
+-- The seed is sealed with SECRETS_KEY. last_step is the last 30-second step whose code was used.
+CREATE TABLE totp (
+  user_id TEXT PRIMARY KEY REFERENCES users (id) ON DELETE CASCADE,
+  sealed_seed TEXT NOT NULL,
+  last_step INTEGER NOT NULL DEFAULT 0,
+  confirmed_at TEXT
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE recovery_codes (
+  user_id TEXT NOT NULL REFERENCES users (id) ON DELETE CASCADE,
+  hash TEXT NOT NULL,
+  PRIMARY KEY (user_id, hash)
+) STRICT, WITHOUT ROWID;
+
+-- The domain is the relying party. credential_id and public_key (COSE) are in base64url.
+CREATE TABLE passkeys (
+  seq INTEGER PRIMARY KEY,
+  id TEXT NOT NULL UNIQUE,
+  tenant_id TEXT NOT NULL REFERENCES tenants (id),
+  user_id TEXT NOT NULL REFERENCES users (id) ON DELETE CASCADE,
+  credential_id TEXT NOT NULL,
+  domain TEXT NOT NULL,
+  public_key TEXT NOT NULL,
+  counter INTEGER NOT NULL,
+  transports TEXT NOT NULL,
+  name TEXT NOT NULL,
+  created_at TEXT NOT NULL,
+  last_used_at TEXT,
+  UNIQUE (tenant_id, credential_id)
+) STRICT;
+CREATE INDEX passkeys_by_user ON passkeys (user_id);
+
+ALTER TABLE keys ADD COLUMN names_visitors INTEGER NOT NULL DEFAULT 0;

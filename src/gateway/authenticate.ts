@@ -5,6 +5,7 @@ import { keyVerdict, UNKNOWN_KEY } from "../identity/keys/principal.ts";
 import { OPERATOR, type Principal, type Tenant, type Verdict, VISITOR } from "../identity/principal.ts";
 import { mayHaveChanged, type TenantVersions, tenantVersions } from "../identity/tenant-versions.ts";
 import { userVerdict } from "../identity/users/principal.ts";
+import { noteUse, seemsIdle } from "../identity/users/sessions.ts";
 import { verifyToken } from "../runtime/crypto/tokens.ts";
 import type { Call } from "../runtime/http/call.ts";
 import { unauthorized } from "../runtime/http/errors.ts";
@@ -74,10 +75,10 @@ async function load(call: Call, credential: string, digest: string): Promise<Kno
   return principal;
 }
 
-function stillHolds(known: Known, versions: TenantVersions | undefined): boolean {
-  const { tenant, sessionId, id } = known.principal;
+function stillHolds(call: Call, known: Known, versions: TenantVersions | undefined): boolean {
+  const { tenant, session, id } = known.principal;
   if (versions?.accessVersion !== tenant.accessVersion) return false;
-  if (sessionId && mayHaveChanged(versions, id, known.userVersion)) return false;
+  if (session && (mayHaveChanged(versions, id, known.userVersion) || seemsIdle(call, session))) return false;
   known.userVersion = versions.userVersion;
   return true;
 }
@@ -106,9 +107,11 @@ export async function authenticate(call: Call, meanwhile?: Meanwhile): Promise<P
   const known = principals.get(digest);
   const versions = known && tenantVersions.get(call, known.principal.tenant.id);
   if (known && versions instanceof Promise) meanwhile?.(known.principal);
-  const principal = known && stillHolds(known, await versions) ? known.principal : await load(call, credential, digest);
+  const principal =
+    known && stillHolds(call, known, await versions) ? known.principal : await load(call, credential, digest);
   const expiry = expiryOf(call, principal);
   if (expiry) throw new DeadCredential(expiry);
+  if (principal.session) noteUse(call, principal.session);
   return principal;
 }
 

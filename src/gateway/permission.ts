@@ -1,5 +1,6 @@
 import { AUDIENCES } from "../identity/audiences.ts";
 import { type Principal, type Tenant, VISITOR } from "../identity/principal.ts";
+import { assertRecentSignIn, restricted } from "../identity/restrictions.ts";
 import type { Match } from "../identity/route.ts";
 import { ApiError, forbidden } from "../rules/errors.ts";
 import { EVERY_FIELD } from "../rules/field-policy.ts";
@@ -18,9 +19,14 @@ function assertMayUse(method: string, principal: Principal): void {
 
 export function checkAudience({ route, params }: Match, principal: Principal, tenant: Tenant | undefined): void {
   assertMayUse(route.method, principal);
-  const { admits, who } = AUDIENCES[route.audience];
-  if (admits(principal, { tenant, params })) return;
-  throw principal === VISITOR ? unauthorized("no credential") : forbidden(`This route is for ${who}.`);
+  const { admits, who, isOpen } = AUDIENCES[route.audience];
+  const { restriction } = principal;
+  const isAdmitted = admits(principal, { tenant, params });
+  // A user whose email address is not verified still has the use of their own account.
+  const isExempt = isAdmitted && (isOpen || route.whileEnrolling || restriction === "EMAIL_NOT_VERIFIED");
+  if (restriction && !isExempt) throw restricted(restriction);
+  if (!isAdmitted) throw principal === VISITOR ? unauthorized("no credential") : forbidden(`This route is for ${who}.`);
+  if (route.needsRecentSignIn) assertRecentSignIn(principal, route.needsRecentSignIn);
 }
 
 /** What a caller holds for this request's own action, and for reading the same entity. */
@@ -51,6 +57,7 @@ function actionOf(method: string, { area, shape }: Target): Action | undefined {
 export function permitFor(method: string, target: Target, principal: Principal): Permit {
   if (!METHODS.includes(method)) throw methodNotAllowed(METHODS);
   assertMayUse(method, principal);
+  if (principal.restriction) throw restricted(principal.restriction);
   if (isAdminRole(principal.role)) return UNRESTRICTED;
 
   const scope = target.area === "entities" ? "records:read" : "channels:read";

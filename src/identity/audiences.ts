@@ -22,8 +22,10 @@ const rules = {
   anyone: { who: "anyone", admits: () => true, isOpen: true },
   /** A credential, if one is sent, only names the tenant. */
   visitors: { who: "anyone, within a tenant", admits: () => true, isOpen: true },
+  /** The same, except that the route learns of a user who is signed in. */
+  visitorsOrUsers: { who: "anyone, within a tenant", admits: () => true, isOpen: true },
   credentials: { who: "any credential", admits: () => true },
-  users: { who: "a user's token", admits: ({ sessionId }) => sessionId !== undefined },
+  users: { who: "a user's token", admits: ({ session }) => session !== undefined },
   operator: { who: "the operator", admits: ({ kind }) => kind === "operator" },
   owners: { who: "owners, API keys and the operator", admits: ({ role }) => role === "owner" },
   admins: { who: "admins", admits: isAdmin },
@@ -33,8 +35,8 @@ const rules = {
   settingsManagers: holders("canManageSettings"),
   userManagersOrSelf: {
     who: "admins, users with canManageUsers, and that user",
-    admits: ({ grants, id, sessionId }, { params }) =>
-      grants.flags.includes("canManageUsers") || (sessionId !== undefined && id === params.userId),
+    admits: ({ grants, id, session }, { params }) =>
+      grants.flags.includes("canManageUsers") || (session !== undefined && id === params.userId),
   },
   adminsOrBots: {
     who: "admins, or anyone once botSelfIdentifyEnabled is set",

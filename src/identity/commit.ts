@@ -2,7 +2,7 @@ import { ApiError } from "../rules/errors.ts";
 import { all, batch, D1_WAS_LATE, first } from "../runtime/db/query.ts";
 import { insert, join, type Sql, sql } from "../runtime/db/sql.ts";
 import type { Call } from "../runtime/http/call.ts";
-import { conflict } from "../runtime/http/errors.ts";
+import { conflict, unauthorized } from "../runtime/http/errors.ts";
 import { causeOf, logFailure } from "../runtime/http/log.ts";
 import { sleep, timestamp } from "../runtime/time.ts";
 import type { Scope, Tenant } from "./principal.ts";
@@ -48,6 +48,10 @@ export const overtaken = () => conflict("Another change came first. Try again.")
 
 /** D1 has no interactive transactions, so a failed precondition aborts the batch by breaking a CHECK. */
 const enforce = ({ holds }: Precondition) => sql`INSERT INTO preconditions (holds) SELECT 0 WHERE NOT (${holds})`;
+
+/** An ended token works for up to a lease, in which a thief must not be able to leave a key or a passkey behind. */
+const sessionIsAlive = ({ principal: { session } }: Scope) =>
+  session && exists(sql`SELECT 1 FROM sessions WHERE id = ${session.id}`, unauthorized("ended session"));
 
 async function explainFailure(call: Call, preconditions: Precondition[]): Promise<ApiError> {
   const cases = preconditions.map(({ holds }, index) => sql`WHEN NOT (${holds}) THEN ${index}`);
@@ -98,7 +102,7 @@ async function findOut<Row>(
  */
 export async function commit<Row = undefined>(scope: Scope, change: Change): Promise<Row> {
   const { call, tenant } = scope;
-  const preconditions = change.requires?.filter((precondition) => precondition !== undefined) ?? [];
+  const preconditions = [sessionIsAlive(scope), ...(change.requires ?? [])].filter((each) => each !== undefined);
   const auditId = crypto.randomUUID();
   const statements = [
     ...preconditions.map(enforce),

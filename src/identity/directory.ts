@@ -18,6 +18,15 @@ export const INITIAL_SETTINGS: TenantSettings = {
   passwordResetUrl: null,
   userRateLimitPerMin: null,
   maxRecordBytes: null,
+  sessionHours: 24,
+  sessionIdleHours: null,
+  developerTokensEnabled: true,
+  passwordMinLength: 8,
+  refuseCommonPasswords: false,
+  emailCodeEnabled: false,
+  requireVerifiedEmail: false,
+  passkeyDomain: null,
+  requireSecondFactorForAdmins: false,
   defaultPermissions: {},
 };
 

@@ -17,6 +17,15 @@ export interface TenantSettings {
   passwordResetUrl: string | null;
   userRateLimitPerMin: number | null;
   maxRecordBytes: number | null;
+  sessionHours: number;
+  sessionIdleHours: number | null;
+  developerTokensEnabled: boolean;
+  passwordMinLength: number;
+  refuseCommonPasswords: boolean;
+  emailCodeEnabled: boolean;
+  requireVerifiedEmail: boolean;
+  passkeyDomain: string | null;
+  requireSecondFactorForAdmins: boolean;
   defaultPermissions: { member?: Permissions; viewer?: Permissions };
 }
 
@@ -33,6 +42,20 @@ export interface Tenant {
    * caches.
    */
   cached?: { entities: string[]; channels: boolean };
+}
+
+/** Why a user who is signed in cannot use their permissions yet. */
+export type Restriction = "EMAIL_NOT_VERIFIED" | "SECOND_FACTOR_ENROLMENT_REQUIRED";
+
+/** Times are Unix milliseconds. */
+export interface Session {
+  id: string;
+  /** As far as this isolate knows. */
+  lastUsedAt?: number;
+  idleMs: number;
+  /** Until when it counts as a recent sign-in. */
+  recentUntil: number;
+  userHasFactor: boolean;
 }
 
 /** What every credential becomes. The request's steps check its permissions, and use `kind` only as a label. */
@@ -58,8 +81,10 @@ export interface Principal {
   isOldSecret?: boolean;
   /** The SHA-256 of the key's secret that the request used. */
   secretHash?: string;
-  /** The session of a user's token. */
-  sessionId?: string;
+  /** Set for a user's token. */
+  session?: Session;
+  /** Set while a user must do something before they can use their permissions. They then have no role and no grants. */
+  restriction?: Restriction;
 }
 
 /** Who is acting, in which tenant, during which request. */

@@ -2,6 +2,7 @@ import type * as z from "zod";
 import type { Page } from "../runtime/http/envelope.ts";
 import type { Audience } from "./audiences.ts";
 import type { Scope, Tenant } from "./principal.ts";
+import type { Recency } from "./restrictions.ts";
 
 /** `context`: from the headers, the credential or the host. `optional`: the same, if any. `path`: from `:id`. */
 type TenantSource = "context" | "optional" | "path";
@@ -19,6 +20,10 @@ interface Declaration<Path extends string, Source extends TenantSource, Body, Qu
   method: "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
   path: Path;
   audience: Audience;
+  /** For a change to one's own ways in, and for whatever gives lasting access. */
+  needsRecentSignIn?: Recency;
+  /** Open to an admin who must set up a second factor first. */
+  whileEnrolling?: true;
   tenant?: Source;
   body?: z.ZodType<Body>;
   query?: z.ZodType<Query>;

@@ -21,5 +21,6 @@ export async function countAttempt(call: Call, throttles: Throttle[]): Promise<v
   }
 }
 
-export const clearAttempts = (call: Call, throttle: Throttle): Promise<void> =>
-  askLimiter(call, nameOf(throttle), (limiter) => limiter.clearAttempts());
+export async function clearAttempts(call: Call, ...throttles: Throttle[]): Promise<void> {
+  await Promise.all(throttles.map((each) => askLimiter(call, nameOf(each), (limiter) => limiter.clearAttempts())));
+}

@@ -5,6 +5,10 @@ export type ErrorCode =
   | "FORBIDDEN"
   | "TENANT_MISMATCH"
   | "ORIGIN_NOT_ALLOWED"
+  | "SECOND_FACTOR_REQUIRED"
+  | "SECOND_FACTOR_ENROLMENT_REQUIRED"
+  | "RECENT_SIGN_IN_REQUIRED"
+  | "EMAIL_NOT_VERIFIED"
   | "NOT_FOUND"
   | "METHOD_NOT_ALLOWED"
   | "CONFLICT"
@@ -19,6 +23,8 @@ interface Extras {
   /** The paths of the fields that failed validation. */
   details?: string[];
   headers?: Record<string, string>;
+  /** With which a sign-in goes on to its second factor. */
+  ticket?: string;
   /** What really happened. It goes to the log and never to the caller. */
   cause?: unknown;
 }
@@ -28,12 +34,14 @@ export class ApiError extends Error {
   readonly code: ErrorCode;
   readonly details?: string[];
   readonly headers?: Record<string, string>;
+  readonly ticket?: string;
 
-  constructor(code: ErrorCode, message: string, { details, headers, cause }: Extras = {}) {
+  constructor(code: ErrorCode, message: string, { details, headers, ticket, cause }: Extras = {}) {
     super(message, { cause });
     this.code = code;
     this.details = details;
     this.headers = headers;
+    this.ticket = ticket;
   }
 
   static from(thrown: unknown): ApiError {

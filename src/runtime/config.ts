@@ -36,6 +36,8 @@ const variables = z.object({
   OPERATOR_TOKEN: secret,
   JWT_SECRET: secret,
   JWT_SECRET_PREVIOUS: secret.optional(),
+  SECRETS_KEY: secret.optional(),
+  SECRETS_KEY_PREVIOUS: secret.optional(),
   BASE_DOMAIN: hostname.default("localhost"),
   PUBLIC_URL: baseUrl.optional(),
   MAIL_FROM: z.string().includes("@", "must be an email address").optional(),

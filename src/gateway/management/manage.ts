@@ -35,7 +35,8 @@ async function anybodyCalling(call: Call): Promise<Principal> {
 /** On a route for visitors a credential grants nothing, but its use is still recorded. */
 async function principalFor(call: Call, { audience }: Route, trace: Trace): Promise<Principal> {
   const caller = trace.identified(await (AUDIENCES[audience].isOpen ? anybodyCalling(call) : requireCredential(call)));
-  return audience === "visitors" ? { ...VISITOR, tenant: caller.tenant } : caller;
+  const isVisitor = audience === "visitors" || (audience === "visitorsOrUsers" && !caller.session);
+  return isVisitor ? { ...VISITOR, tenant: caller.tenant } : caller;
 }
 
 function tenantFor(call: Call, principal: Principal, { route, params }: Match) {

@@ -10,10 +10,7 @@ import { apiKeyRoutes, platformKeyRoutes, publicKeyRoutes } from "../../identity
 import { openApiRoute } from "../../identity/openapi/document.ts";
 import { roleRoutes } from "../../identity/roles/routes.ts";
 import type { Route } from "../../identity/route.ts";
-import { ownAccountRoutes } from "../../identity/sign-in/own-account.ts";
-import { passwordRoutes } from "../../identity/sign-in/password.ts";
-import { passwordResetRoutes } from "../../identity/sign-in/password-reset.ts";
-import { registrationRoutes } from "../../identity/sign-in/registration.ts";
+import { accountRoutes, signInRoutes } from "../../identity/sign-in/routes.ts";
 import { systemRoutes } from "../../identity/system/routes.ts";
 import { domainRoutes } from "../../identity/tenants/domains.ts";
 import { tenantRoutes } from "../../identity/tenants/routes.ts";
@@ -31,7 +28,8 @@ export const ROUTES: Record<string, Route[]> = {
   "API keys": apiKeyRoutes,
   "Public keys": publicKeyRoutes,
   "Platform APIs": [...apiRoutes, ...platformKeyRoutes],
-  "Sign-in": [...passwordRoutes, ...registrationRoutes, ...passwordResetRoutes, ...ownAccountRoutes],
+  "Sign-in": signInRoutes,
+  "Own account": accountRoutes,
   Users: userRoutes,
   Invitations: [...invitationRoutes, ...acceptRoutes],
   Bots: [...botRoutes, identifyRoute],

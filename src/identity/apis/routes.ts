@@ -33,6 +33,7 @@ export const apiRoutes = [
     method: "POST",
     path: "/api/apis",
     audience: "admins",
+    needsRecentSignIn: "with a second factor",
     body: apiFields,
     output: apiView,
     status: 201,
@@ -80,6 +81,7 @@ export const apiRoutes = [
     method: "PUT",
     path: "/api/apis/:apiId",
     audience: "admins",
+    needsRecentSignIn: "with a second factor",
     body: apiFields.partial(),
     output: apiView,
     async handle(scope, { params: { apiId }, body }) {

@@ -43,6 +43,7 @@ export const botRoutes = [
     method: "POST",
     path: "/api/auth/bots/register",
     audience: "admins",
+    needsRecentSignIn: "with a second factor",
     body: z.strictObject({ name: botName, tenantSlug: slug.optional(), permissions: botPermissions.optional() }),
     output: botWithSecret,
     status: 201,
@@ -102,6 +103,7 @@ export const botRoutes = [
     method: "POST",
     path: "/api/auth/bots/:id/reset-secret",
     audience: "admins",
+    needsRecentSignIn: "with a second factor",
     output: botWithSecret,
     async handle(scope, { params: { id } }) {
       const { secret, columns } = newSecret();

@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { countAttempt } from "../../limiter/throttle.ts";
 import { forbidden, invalid } from "../../rules/errors.ts";
+import { isAdminRole } from "../../rules/roles.ts";
 import { sha256 } from "../../runtime/crypto/secrets.ts";
 import { first } from "../../runtime/db/query.ts";
 import { sql, update } from "../../runtime/db/sql.ts";
@@ -12,10 +13,11 @@ import { TENANCY_COLUMNS, type TenancyRow, tenancyOf } from "../directory.ts";
 import { isPending, revokeInvitationsTo } from "../pending-invitations.ts";
 import { VISITOR } from "../principal.ts";
 import { route } from "../route.ts";
+import { spellingsOf } from "../spellings.ts";
 import { createUser } from "../users/create.ts";
+import { hashNewPassword } from "../users/password.ts";
 import { presentUser, userView } from "../users/rows.ts";
 import { account } from "../users/schemas.ts";
-import { spellingsOf } from "../users/spellings.ts";
 import { checkInviter } from "./inviter.ts";
 import type { InvitationRow } from "./rows.ts";
 
@@ -54,21 +56,23 @@ export const acceptRoutes = [
       const { id, email, role } = invitation;
       if (email && !spellingsOf(email).includes(fields.email))
         throw invalid("email", "must be the one that was invited");
-      const inviterHolds = await checkInviter(scope, invitation);
-      if (!inviterHolds) throw makerLacksIt();
+      const inviter = await checkInviter(scope, invitation);
+      if (!inviter) throw makerLacksIt();
 
       const beside = {
         details: { invitationId: id },
         requires: [
           exists(sql`SELECT 1 FROM invitations WHERE id = ${id} AND ${isPending()}`, spent()),
-          ...inviterHolds,
+          ...inviter.requires,
         ],
         writes: [
           update("invitations", id, { accepted_at: timestamp() }),
           revokeInvitationsTo(scope, spellingsOf(fields.email)),
         ],
       };
-      return presentUser(await createUser(scope, "invitation.accept", { ...fields, role }, beside));
+      const passwordHash = hashNewPassword(scope.tenant, fields);
+      const user = { ...fields, role, passwordHash, isChosenByAdmin: email !== null && isAdminRole(inviter.role) };
+      return presentUser(await createUser(scope, "invitation.accept", user, beside), scope.tenant);
     },
   }),
 

@@ -26,16 +26,11 @@ const operatorId = ({ call }: Scope) => sha256(`inviter:${call.config.operatorDi
 export const inviterIdOf = (scope: Scope): string =>
   scope.principal === OPERATOR ? operatorId(scope) : scope.principal.id;
 
-/**
- * A credential works for up to one lease after it is revoked, and must not be able to create an invitation in that
- * time.
- */
-export function credentialIsAlive({ principal: { sessionId, secretHash } }: Scope): Precondition | undefined {
-  const ended = forbidden("Your credential has just ended.");
-  if (sessionId) return exists(sql`SELECT 1 FROM sessions WHERE id = ${sessionId}`, ended);
+/** A key's secret works for up to a lease after a rotation, and must not leave an invitation behind in that time. */
+export function secretIsCurrent({ principal: { secretHash } }: Scope): Precondition | undefined {
   if (!secretHash) return undefined;
   const secret = sql`SELECT 1 FROM key_secrets WHERE hash = ${secretHash} AND (retires_at IS NULL OR retires_at > ${timestamp()})`;
-  return exists(secret, ended);
+  return exists(secret, forbidden("Your credential has just ended."));
 }
 
 function userAsInviter(scope: Scope, user: UserRow): Inviter {
@@ -81,17 +76,20 @@ function mayInvite({ tenant }: Scope, { principal }: Inviter, { role }: Invitati
 }
 
 /**
- * An invitation grants no more than its inviter could grant now. Returns a function that takes one of these invitations
- * and gives the preconditions that keep this true until a commit, or nothing if it is not true.
+ * An invitation grants no more than its inviter could grant now. The function that this returns gives an invitation's
+ * inviter if that is so, with the preconditions that keep it so until a commit.
  */
 export async function checkInviters(scope: Scope, invitations: InvitationRow[]) {
   const { tenant } = scope;
   const inviters = await findInviters(scope, invitations);
   const sameSettings = sql`SELECT 1 FROM tenants WHERE id = ${tenant.id} AND access_version = ${tenant.accessVersion}`;
-  return (invitation: InvitationRow): Precondition[] | undefined => {
+  return (invitation: InvitationRow) => {
     const inviter = inviters.get(invitation.maker_id);
     if (!inviter || !mayInvite(scope, inviter, invitation)) return undefined;
-    return [inviter.unchanged, sameSettings].map((rows) => exists(rows, overtaken()));
+    return {
+      ...inviter.principal,
+      requires: [inviter.unchanged, sameSettings].map((rows) => exists(rows, overtaken())),
+    };
   };
 }
 

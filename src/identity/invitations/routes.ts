@@ -15,11 +15,11 @@ import { assertRanksWith } from "../delegation.ts";
 import { missingForMail, sendMail } from "../mail.ts";
 import type { Scope } from "../principal.ts";
 import { route } from "../route.ts";
+import { inAscii } from "../spellings.ts";
 import { assertMayAdmit } from "../users/guards.ts";
 import { emailIsFree } from "../users/rows.ts";
 import { email } from "../users/schemas.ts";
-import { inAscii } from "../users/spellings.ts";
-import { checkInviters, credentialIsAlive, inviterIdOf } from "./inviter.ts";
+import { checkInviters, inviterIdOf, secretIsCurrent } from "./inviter.ts";
 import { type InvitationRow, invitationsOf, invitationView, presentInvitation } from "./rows.ts";
 
 /** The account's daily quota of mail is shared by all tenants. */
@@ -44,6 +44,7 @@ export const invitationRoutes = [
     method: "POST",
     path: "/api/invitations",
     audience: "userManagers",
+    needsRecentSignIn: "with a second factor",
     body: z.strictObject({
       email: email.nullish(),
       expiresInDays: z.int().min(1).max(90).default(7),
@@ -77,7 +78,7 @@ export const invitationRoutes = [
         action: "invitation.create",
         targetId: id,
         details: body,
-        requires: [credentialIsAlive(scope), email ? emailIsFree(scope, id, email) : undefined],
+        requires: [secretIsCurrent(scope), email ? emailIsFree(scope, id, email) : undefined],
         writes: [
           insert("invitations", { id, tenant_id: tenant.id, hash: sha256(token), ...columns, created_at: timestamp() }),
         ],

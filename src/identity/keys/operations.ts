@@ -79,6 +79,7 @@ export function keyOperations({ kind, noun, path, editors, changes, findParent }
       method: "PATCH",
       path: `${path}/:id`,
       audience: editors,
+      needsRecentSignIn: "with a second factor",
       body: changes,
       output: keyView,
       async handle(scope, { params, body }) {
@@ -103,6 +104,7 @@ export function keyOperations({ kind, noun, path, editors, changes, findParent }
       method: "POST",
       path: `${path}/:id/rotate`,
       audience: editors,
+      needsRecentSignIn: "with a second factor",
       body: z.strictObject({
         graceSeconds: z
           .int()

@@ -20,6 +20,7 @@ export const apiKeyRoutes = [
     method: "POST",
     path: "/api/auth/api-keys",
     audience: "owners",
+    needsRecentSignIn: "with a second factor",
     body: keyFields,
     output: issuedKeyView,
     status: 201,
@@ -44,6 +45,7 @@ export const publicKeyRoutes = [
     method: "POST",
     path: "/api/auth/public-keys",
     audience: "admins",
+    needsRecentSignIn: "with a second factor",
     body: keyFields.extend({
       roleId: uuid,
       scopes: z.array(z.enum(SCOPES)).min(1).overwrite(distinct).default(["records:read"]),
@@ -84,6 +86,7 @@ export const platformKeyRoutes = [
     method: "POST",
     path: "/api/apis/:apiId/keys",
     audience: "admins",
+    needsRecentSignIn: "with a second factor",
     body: keyFields.partial({ label: true }).extend({ role: z.string().trim().max(200) }),
     output: issuedKeyView,
     status: 201,

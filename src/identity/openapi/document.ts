@@ -14,6 +14,7 @@ const failure = z
       message: z.string().describe("Says what to change"),
       requestId: z.string(),
       details: z.array(z.string()).optional().describe("The paths of the fields that failed validation"),
+      ticket: z.string().optional().describe("With SECOND_FACTOR_REQUIRED: for POST /api/auth/tenant/second-factor"),
     }),
   })
   .meta({ id: "Failure" });
@@ -29,7 +30,7 @@ const securitySchemes = {
   publicKey: header("X-Public-Key", "A public key, fyso_pk_*"),
   anonKey: header("X-Anon-Key", "A public key, under the header's older name"),
   publicKeyBearer: bearer("A public key, fyso_pk_*"),
-  userToken: { ...bearer("From login or register, for 24 hours; or a developer token"), bearerFormat: "JWT" },
+  userToken: { ...bearer("From any way to sign in"), bearerFormat: "JWT" },
   botToken: { ...bearer("From identify; lasts an hour"), bearerFormat: "JWT" },
 };
 

@@ -1,5 +1,6 @@
 import type * as z from "zod";
 import { AUDIENCES, type Audience } from "../audiences.ts";
+import type { Recency } from "../restrictions.ts";
 import type { Route } from "../route.ts";
 import { enveloped, envelopedPage, type JsonSchema, jsonContent, type Schemas } from "./schemas.ts";
 
@@ -27,10 +28,16 @@ export const PUBLIC_KEYS = anyOf("publicKey", "publicKeyBearer", "anonKey");
 const SECURITY: Partial<Record<Audience, Operation["security"]>> = {
   anyone: [],
   visitors: [{}, ...PUBLIC_KEYS],
+  visitorsOrUsers: [{}, ...PUBLIC_KEYS, ...anyOf("userToken")],
   credentials: [...WRITERS, ...PUBLIC_KEYS],
   users: anyOf("userToken"),
   operator: anyOf("operatorToken"),
   adminsOrBots: [...ADMINS, {}],
+};
+
+const RECENCY: Record<Recency, string> = {
+  always: " It needs a sign-in of the last 10 minutes.",
+  "with a second factor": " A user who has a second factor or a passkey needs a sign-in of the last 10 minutes.",
 };
 
 function answerOf({ output, paged, bare }: Route): z.ZodType {
@@ -43,7 +50,7 @@ export const operationOf = (route: Route): Operation => ({
   path: route.path,
   operationId: route.name,
   summary: route.summary,
-  description: `For ${AUDIENCES[route.audience].who}.`,
+  description: `For ${AUDIENCES[route.audience].who}.${route.needsRecentSignIn ? RECENCY[route.needsRecentSignIn] : ""}`,
   security: SECURITY[route.audience] ?? ADMINS,
   body: route.body,
   query: route.query,

@@ -40,6 +40,7 @@ export const roleRoutes = [
     method: "POST",
     path: "/api/roles",
     audience: "roleManagers",
+    needsRecentSignIn: "with a second factor",
     body: roleFields,
     output: roleView,
     status: 201,
@@ -88,6 +89,7 @@ export const roleRoutes = [
     method: "PUT",
     path: "/api/roles/:id",
     audience: "roleManagers",
+    needsRecentSignIn: "with a second factor",
     body: roleFields.partial(),
     output: roleView,
     async handle(scope, { params, body }) {

@@ -1,41 +1,71 @@
 import * as z from "zod";
 import { describe } from "../../rules/describe.ts";
-import { sql } from "../../runtime/db/sql.ts";
+import { first } from "../../runtime/db/query.ts";
+import { sql, update } from "../../runtime/db/sql.ts";
+import { found } from "../../runtime/http/errors.ts";
+import { line } from "../../runtime/http/fields.ts";
 import { commit } from "../commit.ts";
 import { heldPermissions } from "../permission-schemas.ts";
+import type { Scope } from "../principal.ts";
+import { RESTRICTIONS } from "../restrictions.ts";
 import { route } from "../route.ts";
-import { findUser, summariseUser, userSummary } from "../users/rows.ts";
+import { presentSignIn, signInView, summariseUser, USER_COLUMNS, type UserRow, userSummary } from "../users/rows.ts";
+
+const ownUserView = userSummary
+  .extend({
+    ...signInView.shape,
+    recoveryCodesLeft: z.int(),
+    permissions: heldPermissions,
+    restriction: z.enum(RESTRICTIONS).nullable().describe("What must be done before the permissions can be used"),
+  })
+  .meta({ id: "OwnUser" });
+
+type OwnRow = UserRow & { recovery_codes: number };
+
+const ownRow = ({ principal }: Scope) =>
+  sql`SELECT ${USER_COLUMNS}, (SELECT count(*) FROM recovery_codes WHERE user_id = users.id) AS recovery_codes
+      FROM users WHERE id = ${principal.id}`;
+
+const present = ({ principal, tenant }: Scope, row: OwnRow): z.output<typeof ownUserView> => ({
+  ...summariseUser(row),
+  ...presentSignIn(row, tenant),
+  recoveryCodesLeft: row.recovery_codes,
+  permissions: describe(principal.grants),
+  restriction: principal.restriction ?? null,
+});
 
 export const ownAccountRoutes = [
   route({
     name: "getOwnUser",
-    summary: "The user of this token, and what they may do now",
+    summary: "The user of this token, their ways to sign in, and what they may do now",
     method: "GET",
     path: "/api/auth/tenant/me",
     audience: "users",
-    output: userSummary.extend({ permissions: heldPermissions }),
-    handle: async (scope) => ({
-      ...summariseUser(await findUser(scope, scope.principal.id)),
-      permissions: describe(scope.principal.grants),
-    }),
+    whileEnrolling: true,
+    output: ownUserView,
+    handle: async (scope) => present(scope, found(await first<OwnRow>(scope.call, ownRow(scope)), "user")),
   }),
 
   route({
-    name: "logout",
-    summary: "End this token",
-    method: "POST",
-    path: "/api/auth/tenant/logout",
+    name: "updateOwnUser",
+    summary: "Change one's own name",
+    method: "PATCH",
+    path: "/api/auth/tenant/me",
     audience: "users",
-    output: z.object({ loggedOut: z.boolean() }),
-    async handle(scope) {
-      const { id, sessionId } = scope.principal;
-      await commit(scope, {
-        action: "user.logout",
+    body: z.strictObject({ name: line }),
+    output: ownUserView,
+    async handle(scope, { body }) {
+      const { id } = scope.principal;
+      const row = await commit<OwnRow>(scope, {
+        action: "user.update",
         targetId: id,
-        onlyUser: id,
-        writes: [sql`DELETE FROM sessions WHERE id = ${sessionId}`],
+        details: { changed: ["name"] },
+        writes: [update("users", id, body)],
+        // No isolate keeps a user's name.
+        onlyAdds: true,
+        returning: ownRow(scope),
       });
-      return { loggedOut: true };
+      return present(scope, row);
     },
   }),
 ];

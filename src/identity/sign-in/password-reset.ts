@@ -9,10 +9,13 @@ import { logFailure } from "../../runtime/http/log.ts";
 import { MINUTE, timestamp } from "../../runtime/time.ts";
 import { commit, exists } from "../commit.ts";
 import { route } from "../route.ts";
-import { passwordChangedView, setPassword } from "../users/password.ts";
+import { inAscii } from "../spellings.ts";
+import { setPassword } from "../users/credentials.ts";
+import { hashNewPassword, passwordChangedView } from "../users/password.ts";
+import { USER_COLUMNS, type UserRow } from "../users/rows.ts";
 import { email, newPassword } from "../users/schemas.ts";
-import { inAscii } from "../users/spellings.ts";
 import { assertEnabled } from "./enabled.ts";
+import { mailboxProof, tellOfEndedAccess } from "./mailbox.ts";
 import { mailResetLinks } from "./reset-mail.ts";
 
 export const passwordResetRoutes = [
@@ -43,25 +46,29 @@ export const passwordResetRoutes = [
     summary: "Set a new password with a mailed token, and end all of the user's tokens",
     method: "POST",
     path: "/api/auth/tenant/reset-password",
-    audience: "visitors",
+    audience: "visitorsOrUsers",
     body: z.strictObject({ token: z.string().trim(), new_password: newPassword }),
     output: passwordChangedView,
     async handle(scope, { body }) {
       assertEnabled(scope, "passwordResetEnabled");
       const spent = invalid("token", "is wrong, used or expired: ask for a new link");
-      const holder = sql`SELECT id, email FROM reset_tokens JOIN users ON id = user_id
+      const holder = sql`SELECT ${USER_COLUMNS} FROM reset_tokens JOIN users ON id = user_id
         WHERE hash = ${sha256(body.token)} AND expires_at > ${timestamp()}
           AND tenant_id = ${scope.tenant.id} AND is_active`;
-      const user = await first<{ id: string; email: string }>(scope.call, holder);
+      const user = await first<UserRow>(scope.call, holder);
       if (!user) throw spent;
+      const hash = hashNewPassword(scope.tenant, { email: user.email, password: body.new_password }, "new_password");
+      const proof = mailboxProof(scope, user);
       await commit(scope, {
         action: "user.reset_password",
         targetId: user.id,
         onlyUser: user.id,
         details: { email: user.email },
-        requires: [exists(holder, spent)],
-        writes: setPassword(scope, user.id, body.new_password),
+        requires: [exists(holder, spent), ...proof.requires],
+        writes: [...proof.writes, ...setPassword(scope, user, hash)],
       });
+      // That the password and the sessions end is what the user asked for.
+      if (proof.endsFactors) tellOfEndedAccess(scope, user, proof);
       return { passwordChanged: true };
     },
   }),

@@ -1,26 +1,26 @@
 import * as z from "zod";
 import { clearAttempts, countAttempt } from "../../limiter/throttle.ts";
-import { ApiError } from "../../rules/errors.ts";
-import { verifyPassword } from "../../runtime/crypto/passwords.ts";
-import { batch } from "../../runtime/db/query.ts";
+import { ApiError, invalid } from "../../rules/errors.ts";
+import { isAdminRole } from "../../rules/roles.ts";
+import { isPassword, verifyPassword } from "../../runtime/crypto/passwords.ts";
 import { sql } from "../../runtime/db/sql.ts";
 import { ipAddressOf } from "../../runtime/http/ip-address.ts";
 import { DAY, HOUR, MINUTE } from "../../runtime/time.ts";
 import { commit, exists } from "../commit.ts";
+import { tellUser } from "../notices.ts";
 import type { Scope } from "../principal.ts";
+import { assertRecentSignIn } from "../restrictions.ts";
 import { route } from "../route.ts";
-import { passwordChangedView, setPassword } from "../users/password.ts";
-import { activeUsersByEmail, findUser, summariseUser, type UserRow } from "../users/rows.ts";
+import { inAscii } from "../spellings.ts";
+import { setPassword } from "../users/credentials.ts";
+import { hashNewPassword, passwordChangedView } from "../users/password.ts";
+import { activeUsersByEmail, findUser, hasFactor, type UserRow, userById } from "../users/rows.ts";
 import { attemptedPassword, email, newPassword } from "../users/schemas.ts";
-import { inAscii } from "../users/spellings.ts";
-import { draftSession, signedInView } from "./session.ts";
+import { assertEnabled } from "./enabled.ts";
+import { signedInView, signIn } from "./session.ts";
 
 const wrongLogin = () => new ApiError("UNAUTHORIZED", "The email or the password is wrong.");
 const wrongPassword = () => new ApiError("UNAUTHORIZED", "current_password is wrong.");
-
-/** Checking a password is slow enough that the password may be changed in the meantime. */
-const asVerified = ({ id, password_hash }: UserRow) =>
-  sql`FROM users WHERE id = ${id} AND password_hash = ${password_hash} AND is_active`;
 
 /**
  * The active user with this email and password. The attempt is counted before any hashing, so parallel guesses cannot
@@ -45,24 +45,29 @@ export async function checkPassword(scope: Scope, email: string, password: strin
 
 const login = z.strictObject({ email, password: attemptedPassword });
 
-async function signIn(scope: Scope, { email, password }: z.output<typeof login>, lifetimeMs: number) {
+async function holderOf(scope: Scope, { email, password }: z.output<typeof login>): Promise<UserRow> {
   const user = await checkPassword(scope, email, password);
   if (!user) throw wrongLogin();
-  const { writes, ...session } = await draftSession(scope, user.id, lifetimeMs, asVerified(user));
-  if ((await batch(scope.call, writes)).length === 0) throw wrongLogin();
-  return { ...session, user: summariseUser(user) };
+  return user;
+}
+
+/** A user who has no password yet proves themselves by a recent sign-in. */
+async function checkOwnPassword(scope: Scope, user: UserRow, password: string | undefined): Promise<void> {
+  if (!isPassword(user.password_hash)) return assertRecentSignIn(scope.principal, "always");
+  if (password === undefined) throw invalid("current_password", "is required");
+  if ((await checkPassword(scope, user.email, password))?.id !== user.id) throw wrongPassword();
 }
 
 export const passwordRoutes = [
   route({
     name: "login",
-    summary: "Exchange an email and a password for a token that lasts 24 hours",
+    summary: "Exchange an email and a password for a token",
     method: "POST",
     path: "/api/auth/tenant/login",
     audience: "visitors",
     body: login,
     output: signedInView,
-    handle: (scope, { body }) => signIn(scope, body, DAY),
+    handle: async (scope, { body }) => signIn(scope, { user: await holderOf(scope, body), method: "password" }),
   }),
 
   route({
@@ -73,7 +78,11 @@ export const passwordRoutes = [
     audience: "visitors",
     body: login.extend({ ttl_days: z.int().min(1).max(365).default(360) }),
     output: signedInView,
-    handle: (scope, { body }) => signIn(scope, body, body.ttl_days * DAY),
+    async handle(scope, { body }) {
+      const user = await holderOf(scope, body);
+      if (!isAdminRole(user.role)) assertEnabled(scope, "developerTokensEnabled");
+      return signIn(scope, { user, method: "developer_token", lifetimeMs: body.ttl_days * DAY });
+    },
   }),
 
   route({
@@ -82,19 +91,25 @@ export const passwordRoutes = [
     method: "POST",
     path: "/api/auth/tenant/change-password",
     audience: "users",
-    body: z.strictObject({ current_password: attemptedPassword, new_password: newPassword }),
+    body: z.strictObject({
+      current_password: attemptedPassword.optional().describe("Unless there is none"),
+      new_password: newPassword,
+    }),
     output: passwordChangedView,
     async handle(scope, { body }) {
-      const { id, sessionId } = scope.principal;
-      const user = await checkPassword(scope, (await findUser(scope, id)).email, body.current_password);
-      if (user?.id !== id) throw wrongPassword();
+      const { id, session } = scope.principal;
+      const user = await findUser(scope, id);
+      await checkOwnPassword(scope, user, body.current_password);
+      const hash = hashNewPassword(scope.tenant, { email: user.email, password: body.new_password }, "new_password");
       await commit(scope, {
         action: "user.change_password",
         targetId: id,
         onlyUser: id,
-        requires: [exists(sql`SELECT 1 ${asVerified(user)}`, wrongPassword())],
-        writes: setPassword(scope, id, body.new_password, sessionId),
+        // Checking a password is slow enough that it may be changed in the meantime.
+        requires: [exists(sql`${userById(scope, id)} AND password_hash = ${user.password_hash}`, wrongPassword())],
+        writes: setPassword(scope, user, hash, session?.id),
       });
+      if (hasFactor(user) || !isPassword(user.password_hash)) tellUser(scope, user.email, "Your password was changed");
       return { passwordChanged: true };
     },
   }),

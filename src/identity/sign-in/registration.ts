@@ -2,15 +2,35 @@ import { countAttempt } from "../../limiter/throttle.ts";
 import { insert } from "../../runtime/db/sql.ts";
 import { conflict } from "../../runtime/http/errors.ts";
 import { ipAddressOf } from "../../runtime/http/ip-address.ts";
-import { DAY, HOUR } from "../../runtime/time.ts";
+import { HOUR, timestamp } from "../../runtime/time.ts";
 import { exists } from "../commit.ts";
+import type { Scope } from "../principal.ts";
 import { registersWith } from "../roles/rows.ts";
 import { route } from "../route.ts";
-import { createUser } from "../users/create.ts";
-import { presentUser, summariseUser, userView } from "../users/rows.ts";
+import { createUser, type NewUser } from "../users/create.ts";
+import { assertGoodPassword, hashNewPassword } from "../users/password.ts";
+import { presentUser, type UserRow, userView } from "../users/rows.ts";
 import { account } from "../users/schemas.ts";
 import { assertEnabled } from "./enabled.ts";
-import { draftSession, signedInView } from "./session.ts";
+import { signedInView, signIn } from "./session.ts";
+
+/** Makes a newcomer's account, whichever way they came in: a member with the newcomers' role, or else a viewer. */
+export function register(scope: Scope, fields: Omit<NewUser, "role">): Promise<UserRow> {
+  assertEnabled(scope, "selfRegistrationEnabled");
+  const roleId = scope.tenant.settings.selfRegistrationRoleId;
+  const id = crypto.randomUUID();
+  return createUser(
+    scope,
+    "user.register",
+    { ...fields, role: roleId ? "member" : "viewer", isSelfRegistered: true },
+    {
+      id,
+      details: roleId ? { roleId } : {},
+      requires: [exists(registersWith(scope, roleId), conflict("The tenant's settings have just changed. Try again."))],
+      writes: [roleId ? insert("user_roles", { user_id: id, role_id: roleId }) : undefined],
+    },
+  );
+}
 
 export const registrationRoutes = [
   route({
@@ -25,19 +45,14 @@ export const registrationRoutes = [
     async handle(scope, { body }) {
       const { call, tenant } = scope;
       assertEnabled(scope, "selfRegistrationEnabled");
+      // Before the attempt is counted, so that a newcomer can try several passwords.
+      assertGoodPassword(tenant, body);
       await countAttempt(call, [
         { subject: ["register", tenant.id, ipAddressOf(call.request)], limit: 5, windowMs: HOUR },
       ]);
-      const roleId = tenant.settings.selfRegistrationRoleId;
-      const requires = [
-        exists(registersWith(scope, roleId), conflict("The tenant's settings have just changed. Try again.")),
-      ];
-      const id = crypto.randomUUID();
-      const { writes, ...session } = await draftSession(scope, id, DAY);
-      const assignment = roleId ? insert("user_roles", { user_id: id, role_id: roleId }) : undefined;
-      const beside = { id, details: roleId ? { roleId } : {}, requires, writes: [assignment, ...writes] };
-      const user = await createUser(scope, "user.register", { ...body, role: roleId ? "member" : "viewer" }, beside);
-      return { ...presentUser(user), ...session, user: summariseUser(user) };
+      const user = await register(scope, { ...body, passwordHash: hashNewPassword(tenant, body) });
+      const signedIn = await signIn(scope, { user, method: "password" });
+      return { ...presentUser(user, tenant), lastLogin: timestamp(), ...signedIn };
     },
   }),
 ];

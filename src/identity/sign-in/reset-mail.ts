@@ -5,8 +5,8 @@ import type { Call } from "../../runtime/http/call.ts";
 import { HOUR, timestamp } from "../../runtime/time.ts";
 import { missingForMail, sendMail } from "../mail.ts";
 import type { Scope, TenantSettings } from "../principal.ts";
+import { inAscii } from "../spellings.ts";
 import { activeUsersByEmail, type UserRow } from "../users/rows.ts";
-import { inAscii } from "../users/spellings.ts";
 
 /** What the operator must still do before reset links can be mailed. */
 export function missingForResetMail(call: Call, settings: TenantSettings): string | undefined {

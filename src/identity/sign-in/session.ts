@@ -1,34 +1,77 @@
 import * as z from "zod";
+import { ApiError } from "../../rules/errors.ts";
 import { expiryIn, signToken } from "../../runtime/crypto/tokens.ts";
-import { sql } from "../../runtime/db/sql.ts";
+import { batch } from "../../runtime/db/query.ts";
+import { type Sql, sql } from "../../runtime/db/sql.ts";
 import { time } from "../../runtime/http/fields.ts";
-import { iso, timestamp } from "../../runtime/time.ts";
+import { iso, MINUTE, timestamp } from "../../runtime/time.ts";
 import type { Scope } from "../principal.ts";
-import { userSummary } from "../users/rows.ts";
+import { HAS_TOTP, summariseUser, type UserRow, userSummary } from "../users/rows.ts";
+import { loginLifetimeMs, type SignInMethod } from "../users/sessions.ts";
+import { issueChallenge } from "./challenges.ts";
+import { deviceOf } from "./device.ts";
 
 export const signedInView = z.object({ token: z.string(), expiresAt: time, user: userSummary });
 
-/**
- * A new token, and the writes that store its session. The last write returns a row if `user`, a FROM clause, still
- * finds the user.
- */
-export async function draftSession(
-  { call, tenant }: Scope,
-  userId: string,
-  lifetimeMs: number,
-  user = sql`FROM users WHERE id = ${userId}`,
-) {
-  const claims = {
+/** What a way in has found out. */
+export interface Proof {
+  /** As they were when the proof was checked. */
+  user: UserRow;
+  method: SignInMethod;
+  /** In place of the tenant's `sessionHours`. */
+  lifetimeMs?: number;
+  hasSecondFactor?: boolean;
+  /** What else must still be true when the session is stored. */
+  stillHolds?: Sql;
+}
+
+/** Every way in ends here: second factor → lifetime → session → token. Nothing else makes a session. */
+export async function signIn(scope: Scope, proof: Proof): Promise<z.output<typeof signedInView>> {
+  const { call, tenant } = scope;
+  const { user } = proof;
+  if (user.has_totp && !proof.hasSecondFactor) throw await secondFactorRequired(scope, proof);
+  const expiresAt = expiryIn(proof.lifetimeMs ?? loginLifetimeMs(tenant.settings, user.role));
+  const tokenId = await storeSession(scope, proof, expiresAt);
+  const token = await signToken(call.config, {
     kind: "user",
-    subject: userId,
+    subject: user.id,
     tenantId: tenant.id,
-    tokenId: crypto.randomUUID(),
-    expiresAt: expiryIn(lifetimeMs),
-  } as const;
-  const expiresAt = iso(claims.expiresAt);
-  const writes = [
-    sql`UPDATE users SET last_login_at = ${timestamp()} WHERE id = (SELECT id ${user})`,
-    sql`INSERT INTO sessions (id, user_id, expires_at) SELECT ${claims.tokenId}, id, ${expiresAt} ${user} RETURNING id`,
-  ];
-  return { token: await signToken(call.config, claims), expiresAt, writes };
+    tokenId,
+    expiresAt,
+  });
+  return { token, expiresAt: iso(expiresAt), user: summariseUser(user) };
+}
+
+/** Checking a proof takes long enough for the account to change meanwhile. This finds the user only if it has not. */
+const asProven = ({ user, stillHolds = sql`TRUE` }: Proof) =>
+  sql`FROM users WHERE id = ${user.id} AND email = ${user.email} AND password_hash = ${user.password_hash}
+        AND is_active AND ${HAS_TOTP} = ${user.has_totp} AND ${stillHolds}`;
+
+/** What a ticket keeps of the first step. */
+export type Ticket = Pick<Proof, "method" | "lifetimeMs">;
+
+async function secondFactorRequired(scope: Scope, proof: Proof): Promise<ApiError> {
+  const { user, method, lifetimeMs } = proof;
+  const { secret: ticket } = await issueChallenge(scope, {
+    purpose: "second factor",
+    lifetimeMs: 5 * MINUTE,
+    userId: user.id,
+    data: { method, lifetimeMs } satisfies Ticket,
+    onlyIf: sql`EXISTS (SELECT 1 ${asProven(proof)})`,
+  });
+  const advice = "Send the ticket to /api/auth/tenant/second-factor, with a code from your authenticator app.";
+  return new ApiError("SECOND_FACTOR_REQUIRED", advice, { ticket });
+}
+
+async function storeSession({ call }: Scope, proof: Proof, expiresAt: number): Promise<string> {
+  const { method, hasSecondFactor = false } = proof;
+  const [id, now] = [crypto.randomUUID(), timestamp()];
+  const stored = await batch(call, [
+    sql`UPDATE users SET last_login_at = ${now} WHERE id = (SELECT id ${asProven(proof)})`,
+    sql`INSERT INTO sessions (id, user_id, method, device, has_second_factor, created_at, last_used_at, expires_at)
+        SELECT ${id}, id, ${method}, ${deviceOf(call.request)}, ${hasSecondFactor}, ${now}, ${now}, ${iso(expiresAt)}
+        ${asProven(proof)} RETURNING id`,
+  ]);
+  if (stored.length === 0) throw new ApiError("UNAUTHORIZED", "The account has just changed. Sign in again.");
+  return id;
 }

@@ -26,6 +26,7 @@ export async function prune(env: Env): Promise<void> {
   const auditCutoff = timestamp(-configOf(env).AUDIT_RETENTION_DAYS * DAY);
   const deleted = {
     sessions: await deleteRows(env, sql`sessions`, sql`id`, sql`expires_at < ${now}`),
+    challenges: await deleteRows(env, sql`challenges`, sql`hash`, sql`expires_at < ${now}`),
     resetTokens: await deleteRows(env, sql`reset_tokens`, sql`user_id`, sql`expires_at < ${now}`),
     // Kept for a while past their end, so that whoever still sends one can be told why it is refused.
     keySecrets: await deleteRows(

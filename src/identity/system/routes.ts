@@ -8,13 +8,14 @@ import { LeaseCache } from "../../runtime/isolate/lease-cache.ts";
 import { iso } from "../../runtime/time.ts";
 import { heldPermissions } from "../permission-schemas.ts";
 import { PRINCIPAL_KINDS, type Tenant } from "../principal.ts";
+import { RESTRICTIONS } from "../restrictions.ts";
 import { route } from "../route.ts";
 
 /**
  * Queries the last thing that the newest migration creates. The result is cached for one lease, since anybody may call
  * /health at any rate.
  */
-const schemaCheck = new LeaseCache(2, (call) => all(call, sql`SELECT seq FROM invitations LIMIT 0`));
+const schemaCheck = new LeaseCache(2, (call) => all(call, sql`SELECT names_visitors FROM keys LIMIT 0`));
 
 const tenantSummary = z.object({ id: uuid, slug: z.string(), name: z.string() }).nullable();
 
@@ -52,6 +53,7 @@ export const systemRoutes = [
     method: "GET",
     path: "/api/auth/me",
     audience: "credentials",
+    whileEnrolling: true,
     tenant: "optional",
     output: z
       .object({
@@ -64,6 +66,10 @@ export const systemRoutes = [
         permissions: heldPermissions,
         scopes: z.array(z.enum(SCOPES)),
         expiresAt: time.nullable(),
+        restriction: z
+          .enum(RESTRICTIONS)
+          .nullable()
+          .describe("What a user must do before they have their role and permissions"),
       })
       .meta({ id: "Me" }),
     handle: async ({ principal, tenant }) => ({
@@ -76,6 +82,7 @@ export const systemRoutes = [
       permissions: describe(principal.grants),
       scopes: [...principal.scopes],
       expiresAt: principal.expiresAt ? iso(principal.expiresAt) : null,
+      restriction: principal.restriction ?? null,
     }),
   }),
 ];

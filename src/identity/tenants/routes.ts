@@ -11,7 +11,8 @@ import { draftKey } from "../keys/issue.ts";
 import type { Tenant } from "../principal.ts";
 import { insertSystemRoles } from "../roles/rows.ts";
 import { route } from "../route.ts";
-import { draftUser } from "../users/rows.ts";
+import { insertUser } from "../users/create.ts";
+import { hashNewPassword } from "../users/password.ts";
 import { account } from "../users/schemas.ts";
 
 interface TenantRow {
@@ -54,13 +55,22 @@ export const tenantRoutes = [
       const tenant: Tenant = { id, slug, name, isActive: true, accessVersion: 1, originsHash: null, settings };
       const scope = { call, principal, tenant };
       const apiKey = await draftKey(scope, "api_key", { label: "First API key" });
-      const user = owner && draftUser(tenant, { ...owner, role: "owner" });
+      const ownerId = owner && crypto.randomUUID();
+      const addOwner =
+        owner && ownerId
+          ? insertUser(tenant, ownerId, {
+              ...owner,
+              role: "owner",
+              passwordHash: hashNewPassword(tenant, owner),
+              isChosenByAdmin: true,
+            })
+          : undefined;
       const subdomain = `${slug}.${call.config.BASE_DOMAIN}`;
 
       const row = await commit<TenantRow>(scope, {
         action: "tenant.create",
         targetId: id,
-        details: { slug, name, apiKeyId: apiKey.id, ownerId: user?.id },
+        details: { slug, name, apiKeyId: apiKey.id, ownerId },
         requires: [
           absent(sql`SELECT 1 FROM tenants WHERE slug = ${slug}`, inUse("slug")),
           absent(
@@ -72,7 +82,7 @@ export const tenantRoutes = [
           insert("tenants", { id, slug, name, settings, created_at: timestamp() }),
           ...insertSystemRoles(tenant),
           ...apiKey.writes,
-          user?.write,
+          addOwner,
         ],
         onlyAdds: true,
         returning: tenantById(id),

@@ -1,7 +1,6 @@
 import * as z from "zod";
 import { ORIGINS_COLUMN, stageAllowlist } from "../../cors/allowlists.ts";
 import { allowedOrigins } from "../../cors/origins.ts";
-import { invalid } from "../../rules/errors.ts";
 import { unite } from "../../rules/grants.ts";
 import { NO_PERMISSIONS } from "../../rules/permissions.ts";
 import { registrationWarnings } from "../../rules/registration.ts";
@@ -16,8 +15,8 @@ import { perMinute } from "../keys/issue.ts";
 import { entitiesOrEvery } from "../permission-schemas.ts";
 import type { Scope } from "../principal.ts";
 import { route } from "../route.ts";
-import { missingForResetMail } from "../sign-in/reset-mail.ts";
 import { checkRegistration } from "./registration.ts";
+import { checkSignInSettings, settableBy, signInSettings } from "./sign-in-settings.ts";
 
 const roleDefaults = z.strictObject({ entities: entitiesOrEvery.default({}) }).optional();
 
@@ -32,6 +31,7 @@ const settings = z.strictObject({
     .nullable(),
   userRateLimitPerMin: perMinute.nullable().describe("For each user, on the record and channel routes"),
   maxRecordBytes: z.int().min(1024).max(1_900_000).nullable().describe("For the records that non-admins write"),
+  ...signInSettings,
   allowedOrigins,
   defaultPermissions: z.strictObject({ member: roleDefaults, viewer: roleDefaults }),
 });
@@ -56,7 +56,7 @@ function present(row: SettingsRow) {
   return { ...settings, allowedOrigins: JSON.parse(row.origins), warnings };
 }
 
-function checkChanges({ call, principal, tenant }: Scope, changes: z.output<typeof settingsChanges>): void {
+function checkDefaults({ principal, tenant }: Scope, changes: z.output<typeof settingsChanges>): void {
   const before = tenant.settings;
   const after = { ...before, ...changes };
 
@@ -65,10 +65,6 @@ function checkChanges({ call, principal, tenant }: Scope, changes: z.output<type
     if (JSON.stringify(old) === JSON.stringify(next)) continue;
     assertHolds(principal, unite([old]));
     assertMayGrant(principal, next, old);
-  }
-  if (after.passwordResetEnabled && (changes.passwordResetEnabled || changes.passwordResetUrl === null)) {
-    const missing = missingForResetMail(call, after);
-    if (missing) throw invalid("passwordResetEnabled", `needs mail to be set up: ${missing}`);
   }
 }
 
@@ -94,7 +90,8 @@ export const settingsRoutes = [
     body: settingsChanges,
     output: settingsView,
     async handle(scope, { body: { warnings: _, ...body } }) {
-      checkChanges(scope, body);
+      checkDefaults(scope, body);
+      checkSignInSettings(scope, body);
       const { id, accessVersion } = scope.tenant;
       const unchanged = sql`SELECT 1 FROM tenants WHERE id = ${id} AND access_version = ${accessVersion}`;
       const requires = [
@@ -105,7 +102,7 @@ export const settingsRoutes = [
       ];
       const { allowedOrigins, ...named } = body;
       const origins = await stageAllowlist(scope.call, allowedOrigins);
-      const settings = Object.entries(named).reduce(
+      const settings = Object.entries(settableBy(scope, named)).reduce(
         (json, [name, value]) => sql`json_set(${json}, ${`$.${name}`}, json(${JSON.stringify(value)}))`,
         sql`settings`,
       );

@@ -44,6 +44,7 @@ export const assignmentRoutes = [
     method: "POST",
     path: "/api/roles/users/:userId/roles",
     audience: "roleManagers",
+    needsRecentSignIn: "with a second factor",
     body: z.strictObject({ roleId: uuid }),
     output: assignmentView,
     status: 201,

@@ -40,7 +40,7 @@ export async function findManageableUser(scope: Scope, id: string) {
       conflict("Another change to this user came first: read them and try again."),
     ),
   ];
-  if (principal.sessionId) {
+  if (principal.session) {
     const caller = sql`SELECT 1 FROM users WHERE id = ${principal.id} AND role = ${principal.role} AND is_active`;
     stillHolds.push(exists(caller, forbidden("Your own role has just changed.")));
   }

@@ -1,24 +1,21 @@
 import * as z from "zod";
+import { invalid } from "../../rules/errors.ts";
 import { hashPassword } from "../../runtime/crypto/passwords.ts";
-import { type Sql, sql } from "../../runtime/db/sql.ts";
-import { revokeInvitationsBy } from "../pending-invitations.ts";
-import type { Scope } from "../principal.ts";
+import type { Tenant } from "../principal.ts";
 
 export const passwordChangedView = z.object({ passwordChanged: z.boolean() }).meta({ id: "PasswordChanged" });
 
-export const endResetToken = (userId: string): Sql => sql`DELETE FROM reset_tokens WHERE user_id = ${userId}`;
+type Account = { email: string; password: string };
 
-/**
- * Tokens are revoked through their stored sessions, not by time of issue, so two that were issued within the same
- * second are never confused.
- */
-export const endTokens = (userId: string, exceptSessionId?: string): Sql[] => [
-  sql`DELETE FROM sessions WHERE user_id = ${userId} AND id IS NOT ${exceptSessionId}`,
-  endResetToken(userId),
-];
+/** `field` is the password's name in the request. */
+export function assertGoodPassword({ settings }: Tenant, { password }: Account, field = "password"): void {
+  const { passwordMinLength } = settings;
+  if ([...password].length < passwordMinLength)
+    throw invalid(field, `must have at least ${passwordMinLength} characters`);
+}
 
-export const setPassword = (scope: Scope, userId: string, password: string, keptSessionId?: string): Sql[] => [
-  sql`UPDATE users SET password_hash = ${hashPassword(password)} WHERE id = ${userId}`,
-  ...endTokens(userId, keptSessionId),
-  revokeInvitationsBy(scope, userId),
-];
+/** Every new password comes through here, whoever sets it. */
+export function hashNewPassword(tenant: Tenant, account: Account, field?: string): string {
+  assertGoodPassword(tenant, account, field);
+  return hashPassword(account.password);
+}

@@ -1,18 +1,32 @@
 import * as z from "zod";
+import { isAdminRole } from "../../rules/roles.ts";
 import { pageQuery, readPage } from "../../runtime/db/paging.ts";
 import { sql, update } from "../../runtime/db/sql.ts";
 import { deletedView } from "../../runtime/http/fields.ts";
 import { commit } from "../commit.ts";
 import { assertMayGrant, keptRulesRemain } from "../delegation.ts";
+import { tellUser } from "../notices.ts";
 import { revokeInvitationsBy, revokeInvitationsTo } from "../pending-invitations.ts";
 import type { Scope } from "../principal.ts";
+import { assertRecentSignIn } from "../restrictions.ts";
 import { type Route, route } from "../route.ts";
+import { spellingsOf } from "../spellings.ts";
 import { createUser } from "./create.ts";
+import { endTokens, setEmail, setPassword } from "./credentials.ts";
 import { anOwnerRemains, assertMayAdmit, assertMayChange, findManageableUser } from "./guards.ts";
-import { endResetToken, endTokens, passwordChangedView, setPassword } from "./password.ts";
-import { emailIsFree, findUser, presentUser, type UserRow, userById, usersOf, userView } from "./rows.ts";
+import { hashNewPassword, passwordChangedView } from "./password.ts";
+import {
+  emailIsFree,
+  findUser,
+  hasFactor,
+  isVerified,
+  presentUser,
+  type UserRow,
+  userById,
+  usersOf,
+  userView,
+} from "./rows.ts";
 import { newPassword, userFields } from "./schemas.ts";
-import { spellingsOf } from "./spellings.ts";
 
 const updateUser = route({
   name: "updateUser",
@@ -20,9 +34,11 @@ const updateUser = route({
   method: "PATCH",
   path: "/api/auth/tenant/users/:id",
   audience: "userManagers",
+  needsRecentSignIn: "with a second factor",
   body: userFields.extend({ isActive: z.boolean() }).partial(),
   output: userView,
   async handle(scope, { params: { id }, body }) {
+    const { principal, tenant } = scope;
     const { email, name, role, permissions, metadata, password, isActive } = body;
     const { user, stillHolds } = await findManageableUser(scope, id);
     if (permissions) assertMayGrant(scope.principal, permissions, JSON.parse(user.permissions));
@@ -32,6 +48,9 @@ const updateUser = route({
       metadata: metadata ? JSON.stringify(metadata) : user.metadata,
     });
     const newEmail = email !== user.email && email;
+    // Where a mailed code signs in, whoever sets the email address has the account.
+    if (newEmail && id === principal.id && tenant.settings.emailCodeEnabled) assertRecentSignIn(principal, "always");
+    const hash = password && hashNewPassword(tenant, { email: email ?? user.email, password });
     const endsAsNoOwner = isActive === false || (role !== undefined && role !== "owner");
 
     const row = await commit<UserRow>(scope, {
@@ -50,27 +69,29 @@ const updateUser = route({
         endsAsNoOwner ? anOwnerRemains(scope, user) : undefined,
       ],
       writes: [
-        update("users", id, { email, name, role, permissions, metadata, is_active: isActive }),
-        ...(password ? setPassword(scope, id, password) : []),
-        ...(isActive === false ? [...endTokens(id), revokeInvitationsTo(scope, spellingsOf(user.email))] : []),
+        update("users", id, { name, role, permissions, metadata, is_active: isActive }),
+        ...(newEmail ? setEmail(scope, user, newEmail, { isChosenByAdmin: isAdminRole(principal.role) }) : []),
+        ...(hash ? setPassword(scope, user, hash) : []),
+        ...(isActive === false ? [...endTokens(scope, user), revokeInvitationsTo(scope, spellingsOf(user.email))] : []),
         // Their invitations stopped working with the deactivation, and do not come back.
         isActive && !user.is_active ? revokeInvitationsBy(scope, id) : undefined,
-        newEmail ? endResetToken(id) : undefined,
       ],
       returning: userById(scope, id),
     });
-    return presentUser(row);
+    if (newEmail && (isVerified(user) || hasFactor(user)))
+      tellUser(scope, user.email, "Your email address was changed", `It is now ${newEmail}.`);
+    return presentUser(row, tenant);
   },
 });
 
-async function setPasswordOf(scope: Scope, id: string, password: string) {
-  const { stillHolds } = await findManageableUser(scope, id);
+async function setPasswordOf(scope: Scope, id: string, password: string, field: string) {
+  const { user, stillHolds } = await findManageableUser(scope, id);
   await commit(scope, {
     action: "user.set_password",
     targetId: id,
     onlyUser: id,
     requires: stillHolds,
-    writes: setPassword(scope, id, password),
+    writes: setPassword(scope, user, hashNewPassword(scope.tenant, { email: user.email, password }, field)),
   });
   return { passwordChanged: true };
 }
@@ -82,13 +103,16 @@ export const userRoutes = [
     method: "POST",
     path: "/api/auth/tenant/users",
     audience: "userManagers",
+    needsRecentSignIn: "with a second factor",
     body: userFields,
     output: userView,
     status: 201,
-    handle(scope, { body: { role = "member", ...fields } }) {
+    async handle(scope, { body: { role = "member", ...fields } }) {
       assertMayAdmit(scope, role);
       if (fields.permissions) assertMayGrant(scope.principal, fields.permissions);
-      return createUser(scope, "user.create", { ...fields, role }).then(presentUser);
+      const passwordHash = hashNewPassword(scope.tenant, fields);
+      const user = { ...fields, role, passwordHash, isChosenByAdmin: isAdminRole(scope.principal.role) };
+      return presentUser(await createUser(scope, "user.create", user), scope.tenant);
     },
   }),
 
@@ -98,14 +122,23 @@ export const userRoutes = [
     method: "GET",
     path: "/api/auth/tenant/users",
     audience: "userManagers",
-    query: pageQuery.extend({ search: z.string().trim().max(254).optional().describe("Part of an email or a name") }),
+    query: pageQuery.extend({
+      search: z
+        .string()
+        .trim()
+        .max(254)
+        .optional()
+        .describe("Part of an email address or a name, or an id or its first 8 characters"),
+    }),
     output: userView,
     paged: true,
     handle(scope, { query: { search, ...query } }) {
       const matching = search
-        ? sql`AND (instr(email, ${search.toLowerCase()}) OR instr(lower(name), lower(${search})))`
+        ? sql`AND (instr(email, ${search.toLowerCase()}) OR instr(lower(name), lower(${search}))
+                   OR (${search.length >= 8} AND instr(id, ${search.toLowerCase()}) = 1))`
         : sql``;
-      return readPage(scope.call, query, { rows: sql`${usersOf(scope)} ${matching}`, present: presentUser });
+      const present = (row: UserRow) => presentUser(row, scope.tenant);
+      return readPage(scope.call, query, { rows: sql`${usersOf(scope)} ${matching}`, present });
     },
   }),
 
@@ -116,7 +149,7 @@ export const userRoutes = [
     path: "/api/auth/tenant/users/:id",
     audience: "userManagers",
     output: userView,
-    handle: async (scope, { params }) => presentUser(await findUser(scope, params.id)),
+    handle: async (scope, { params }) => presentUser(await findUser(scope, params.id), scope.tenant),
   }),
 
   updateUser,
@@ -149,9 +182,10 @@ export const userRoutes = [
     method: "PATCH",
     path: "/api/auth/tenant/users/:id/reset-password",
     audience: "userManagers",
+    needsRecentSignIn: "with a second factor",
     body: z.strictObject({ new_password: newPassword }),
     output: passwordChangedView,
-    handle: (scope, { params, body }) => setPasswordOf(scope, params.id, body.new_password),
+    handle: (scope, { params, body }) => setPasswordOf(scope, params.id, body.new_password, "new_password"),
   }),
 
   route({
@@ -160,8 +194,9 @@ export const userRoutes = [
     method: "PUT",
     path: "/api/auth/tenant/users/:id/password",
     audience: "userManagers",
+    needsRecentSignIn: "with a second factor",
     body: z.strictObject({ password: newPassword }),
     output: passwordChangedView,
-    handle: (scope, { params, body }) => setPasswordOf(scope, params.id, body.password),
+    handle: (scope, { params, body }) => setPasswordOf(scope, params.id, body.password, "password"),
   }),
 ];

@@ -33,6 +33,13 @@ function isExact(value: unknown): boolean {
 
 const metadata = dictionary(z.string(), z.unknown()).refine(isExact, "has a number too long to keep: send it as text");
 
+/** People copy a code with spaces in it, or type it on a keyboard with wide digits. */
+export const typedCode = z
+  .string()
+  .max(100)
+  .normalize("NFKC")
+  .overwrite((text) => text.replace(/\s/g, ""));
+
 export const account = z.strictObject({ email, password: newPassword, name: line });
 
 export const userFields = account.extend({

@@ -10,17 +10,19 @@ export type Rule = Tree<Comparison<Operand>>;
 /** Who is asking. A key or a bot is no user. */
 export interface Variables {
   tenantId?: string;
-  user?: { id: string; metadata: JsonObject };
+  /** `email` is set only once it is verified. */
+  user?: { id: string; email?: string; metadata: JsonObject };
 }
 
 const METADATA = "$currentUser.metadata.";
-const KNOWN = /^\$(currentTenant|currentUser(\.metadata\.[^.]+)?)$/;
+const KNOWN = /^\$(currentTenant|currentUser(\.email|\.metadata\.[^.]+)?)$/;
 
 export function readVariable({ text, position }: Token): Operand {
   if (KNOWN.test(text)) return { variable: text };
-  const problem = /^\$currentUser\.(email|name)$/.test(text)
-    ? `anybody can claim an email or a name, so ${text} proves nothing. Use $currentUser, which is the id`
-    : `the variables are $currentUser, ${METADATA}<name> and $currentTenant`;
+  const problem =
+    text === "$currentUser.name"
+      ? `anybody can claim a name, so ${text} proves nothing. Use $currentUser, which is the id`
+      : `the variables are $currentUser, $currentUser.email, ${METADATA}<name> and $currentTenant`;
   throw new RuleError(position, problem);
 }
 
@@ -34,11 +36,8 @@ export const isPersonal = (rule: Rule): boolean => variablesIn(rule).some((name)
 
 /** Null stands for "no usable value". */
 function lookUp(name: string, { tenantId, user }: Variables): Scalar {
-  const value = name.startsWith(METADATA)
-    ? valueAt(user?.metadata, name.slice(METADATA.length))
-    : name === "$currentUser"
-      ? user?.id
-      : tenantId;
+  const plain: JsonObject = { $currentUser: user?.id, "$currentUser.email": user?.email, $currentTenant: tenantId };
+  const value = name.startsWith(METADATA) ? valueAt(user?.metadata, name.slice(METADATA.length)) : plain[name];
   return isScalar(value) && value !== "" ? value : null;
 }
 

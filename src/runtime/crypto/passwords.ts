@@ -11,8 +11,15 @@ const derive = (password: string, salt: string, cost: typeof COST): Buffer =>
 const format = (salt: string, hash: Buffer) =>
   ["scrypt", COST.N, COST.r, COST.p, salt, hash.toString("base64url")].join("$");
 
+const NEVER_DERIVED = Buffer.alloc(HASH_BYTES);
+
 /** Matches no password, and takes as long to check as a real hash. */
-const DECOY = format("decoy", Buffer.alloc(HASH_BYTES));
+const DECOY = format("decoy", NEVER_DERIVED);
+
+/** The same for a user without a password. Each is different, so that a sign-in under way notices that it was replaced. */
+export const noPassword = (): string => format(randomBytes(16).toString("base64url"), NEVER_DERIVED);
+
+export const isPassword = (stored: string): boolean => !stored.endsWith(`$${NEVER_DERIVED.toString("base64url")}`);
 
 export function hashPassword(password: string): string {
   const salt = randomBytes(16).toString("base64url");

@@ -19,7 +19,7 @@ export const success = (data: unknown, status = 200) => rawSuccess(JSON.stringif
 export const pageOf = ({ items, nextCursor }: Page<unknown>) =>
   jsonResponse(JSON.stringify({ success: true, data: items, nextCursor }));
 
-export function failure({ code, message, details, headers }: ApiError, requestId: string): Response {
-  const body = JSON.stringify({ success: false, error: { code, message, requestId, details } });
+export function failure({ code, message, details, ticket, headers }: ApiError, requestId: string): Response {
+  const body = JSON.stringify({ success: false, error: { code, message, requestId, details, ticket } });
   return jsonResponse(body, STATUS_OF[code], code === "UNAUTHORIZED" ? { "WWW-Authenticate": "Bearer" } : headers);
 }

@@ -37,7 +37,7 @@ test.each([
 test.each([
   ["status == new", 11, "'new'"],
   ["admin in roles", 1, "'admin'"],
-  ["email == $currentUser.email", 10, "anybody can claim"],
+  ["owner == $currentUser.name", 10, "anybody can claim"],
   ["a == $user", 6, "$currentUser"],
   ["a == 1 && b == 2", 8, "write and"],
   ["a == 'x", 6, "never closed"],

@@ -1,5 +1,5 @@
 import { domainToASCII, domainToUnicode } from "node:url";
-import { distinct } from "../../rules/values.ts";
+import { distinct } from "../rules/values.ts";
 
 // A browser's email box sends ana@bücher.example as ana@xn--bcher-kva.example. An email is stored as it was first
 // given, and found in either spelling.
