@@ -4,6 +4,7 @@ interface Refusal {
   requestId?: string;
   details?: string[];
   retryAfterSeconds?: number;
+  ticket?: string;
 }
 
 /** A refusal by the gateway, or a failure to reach it. The message is fit to show. */
@@ -11,7 +12,7 @@ export class GatewayError extends Error {
   override readonly name = "GatewayError";
   /** 0 if there was no answer. */
   readonly status: number;
-  /** Such as `RATE_LIMITED`. Set if the gateway itself answered. */
+  /** Such as `RATE_LIMITED`. Set if the gateway itself answered, or if a passkey's prompt failed. */
   readonly code?: string;
   /** Finds the request in the gateway's log. */
   readonly requestId?: string;
@@ -19,6 +20,8 @@ export class GatewayError extends Error {
   readonly details?: string[];
   /** How long to wait before another try can pass. */
   readonly retryAfterSeconds?: number;
+  /** With `SECOND_FACTOR_REQUIRED`: what finishes the sign-in, together with a code. */
+  declare readonly ticket?: string;
 
   constructor(message: string, refusal: Refusal = { status: 0 }) {
     super(message);
@@ -27,5 +30,7 @@ export class GatewayError extends Error {
     this.requestId = refusal.requestId;
     this.details = refusal.details;
     this.retryAfterSeconds = refusal.retryAfterSeconds;
+    // Not enumerable, so that logging the error does not log the ticket.
+    Object.defineProperty(this, "ticket", { value: refusal.ticket });
   }
 }
