@@ -8,6 +8,8 @@ export interface Connection {
   credential?: string;
   /** A slug or an id. Needed only where neither the credential nor the host names the tenant. */
   tenant?: string;
+  /** The IP address of the visitor for whom a server asks. It counts only with a key that has `namesVisitors`. */
+  visitor?: string;
   /** In a Worker, a service binding's. */
   fetch?(url: string, init: RequestInit): Promise<Response>;
   /** In place of `JSON`: one that keeps long numbers whole, for instance. */
@@ -54,10 +56,15 @@ function pathOf(template: string, { params = {}, query = {} }: AnyInput): string
 }
 
 /** Checked here because `fetch` would put the whole value, credential and all, into its own error. */
-function headersOf({ credential, tenant }: Connection): Record<string, string> {
+function headersOf({ credential, tenant, visitor }: Connection): Record<string, string> {
   if (/[^ -~]/.test(credential ?? "")) throw new GatewayError("The credential has characters that none can have.");
   if (/[^ -~]/.test(tenant ?? "")) throw new GatewayError("A tenant's slug is letters, digits and hyphens.");
-  return { ...(credential && { Authorization: `Bearer ${credential}` }), ...(tenant && { "X-Tenant-ID": tenant }) };
+  if (/[^ -~]/.test(visitor ?? "")) throw new GatewayError("visitor must be an IP address.");
+  return {
+    ...(credential && { Authorization: `Bearer ${credential}` }),
+    ...(tenant && { "X-Tenant-ID": tenant }),
+    ...(visitor && { "X-Fyso-Visitor": visitor }),
+  };
 }
 
 /** One attempt. Whatever the gateway answers is a result; only not reaching it throws. */
