@@ -2,6 +2,8 @@ import { codeRoutes } from "./codes/routes.ts";
 import { deviceRoutes } from "./devices.ts";
 import { methodsRoute } from "./methods.ts";
 import { ownAccountRoutes } from "./own-account.ts";
+import { ownPasskeyRoutes } from "./passkeys/own-passkeys.ts";
+import { passkeySignInRoutes } from "./passkeys/sign-in.ts";
 import { passwordRoutes } from "./password.ts";
 import { passwordResetRoutes } from "./password-reset.ts";
 import { registrationRoutes } from "./registration.ts";
@@ -15,7 +17,8 @@ export const signInRoutes = [
   ...registrationRoutes,
   ...passwordResetRoutes,
   ...codeRoutes,
+  ...passkeySignInRoutes,
   secondFactorRoute,
 ];
 
-export const accountRoutes = [...ownAccountRoutes, ...deviceRoutes, ...factorRoutes];
+export const accountRoutes = [...ownAccountRoutes, ...deviceRoutes, ...factorRoutes, ...ownPasskeyRoutes];
