@@ -1,6 +1,7 @@
 import { randomBytes } from "node:crypto";
 
-export const REQUIRED_SECRETS = ["OPERATOR_TOKEN", "JWT_SECRET"] as const;
+/** `dev` and `deploy` make each of these if it is missing, and never replace one. */
+export const GENERATED_SECRETS = ["OPERATOR_TOKEN", "JWT_SECRET", "SECRETS_KEY"] as const;
 
 export const newSecret = (): string => randomBytes(32).toString("hex");
 

@@ -1,5 +1,5 @@
 import { execSync, spawnSync } from "node:child_process";
-import { rmSync, statSync } from "node:fs";
+import { readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { CLI, freePortPair, livingProcesses, startDev, temporaryFolder } from "../support/dev.js";
@@ -78,6 +78,7 @@ test("a first start makes a demo that works as printed; a second keeps it; Ctrl-
   const lifted = { rateLimitPerVisitorPerMin: null, rateLimitPerVisitorPerDay: null, cacheSeconds: 0 };
   await ok(admin.patch(`${PUBLIC_KEYS}/${id}`, { rateLimitPerMin: 60, rateLimitPerDay: 1000, ...lifted }));
   await ok(admin.put(SETTINGS, { userRateLimitPerMin: null }));
+  const secrets = readFileSync(join(state, "settings.env"), "utf8");
   await first.pressCtrlC();
   await expect.poll(() => livingProcesses().filter(({ group }) => group === first.pid)).toEqual([]);
 
@@ -88,7 +89,38 @@ test("a first start makes a demo that works as printed; a second keeps it; Ctrl-
     storefrontUrl: `http://127.0.0.1:${second.port + 1}`,
   });
   expect((await ok(second.shopper.with({ Origin: second.demo.storefrontUrl }).get(PRODUCTS))).total).toBe(19);
+  expect(readFileSync(join(state, "settings.env"), "utf8")).toBe(secrets);
+  const { passwordResetUrl } = await ok(second.admin.get(SETTINGS));
+  expect(passwordResetUrl).toBe(`http://localhost:${second.port + 1}/reset-password.html`);
   expect(await fairUseOf(second)).toEqual({ key: [60, 1000], visitor: [null, null], cache: 0, user: null });
+});
+
+test("a new demo offers every way in and shows its mail; an older state folder gains SECRETS_KEY", async () => {
+  const state = newState();
+  const file = join(state, "settings.env");
+  const older = `OPERATOR_TOKEN=${"o".repeat(32)}\nJWT_SECRET=${"j".repeat(32)}\nSECRETS_KEY=\nMAIL_FROM=a@example.com`;
+  writeFileSync(file, older);
+  const { admin, shopper, visitor, demo, port, output } = await started({ state, args: NO_LEASE });
+  const [kept, added] = readFileSync(file, "utf8").split(/\n(?=.+\n$)/);
+  expect([kept, added]).toEqual([older, expect.stringMatching(/^SECRETS_KEY=\w{64}\n$/)]);
+
+  const shopUrl = `http://localhost:${port + 1}`;
+  expect(output()).toContain(`Storefront   ${shopUrl}`);
+  expect(await ok(admin.get(SETTINGS))).toMatchObject({
+    passkeyDomain: "localhost",
+    sessionHours: 720,
+    refuseCommonPasswords: true,
+    requireVerifiedEmail: false,
+    requireSecondFactorForAdmins: false,
+  });
+  const page = shopper.with({ Origin: shopUrl });
+  const { handle } = await ok(page.post("/api/auth/tenant/code", { email: "new@example.com" }));
+  const CODE = /(?<![\w-])\d{8}(?![\w-])/;
+  await expect.poll(output).toMatch(CODE);
+  const { token } = await ok(page.post("/api/auth/tenant/code/confirm", { handle, code: CODE.exec(output())[0] }));
+  expect((await ok(visitor.as(token).post("/api/auth/tenant/me/totp"))).uri).toContain("otpauth://");
+  await ok(page.post("/api/auth/tenant/forgot-password", { email: demo.member.email }));
+  await expect.poll(output).toContain(`${shopUrl}/reset-password.html?token=`);
 });
 
 const rolesOf = async ({ admin }) => (await ok(admin.get("/api/roles"))).filter(({ isSystem }) => !isSystem);

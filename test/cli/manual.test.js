@@ -100,7 +100,7 @@ test.each(
 });
 
 test("dev prints a panel link with the tenant, and logs each request once", async () => {
-  expect(dev.output()).toContain(`${dev.demo.url}/admin?tenant=my-workspace`);
+  expect(dev.output()).toContain(`http://localhost:${dev.port}/admin?tenant=my-workspace`);
   const visitor = new Caller(dev.demo.url);
   // The assets' router has no rule for this path, and hands it to the Worker as it has no such file.
   const invitation = await visitor.get("/auth/invite/telltale");

@@ -4,6 +4,7 @@ import { CliError } from "../errors.ts";
 import { readGatewayUrl, readVars } from "../flags.ts";
 import { WRANGLER_CONFIG } from "../package.ts";
 import { PostgresUrl } from "../postgres/url.ts";
+import { GENERATED_SECRETS } from "../secrets.ts";
 import { inEffect, readConfig, type WranglerConfig } from "../wrangler/config.ts";
 import type { Database, DeployRequest } from "./deployment.ts";
 import { deployStore } from "./postgres.ts";
@@ -30,9 +31,16 @@ Installs the gateway on a Cloudflare account, or upgrades it. Log in first with 
                        \`auto\`, the default, places it by the database's host.
   --postgres-ca ID     Have Hyperdrive verify the database by this authority, from \`wrangler cert upload\`.
 
-Set OPERATOR_TOKEN in the environment to choose that secret on a first install, so that it is not printed.`;
+Set OPERATOR_TOKEN in the environment to choose that secret on a first install, so that it is not printed.
+Set SECRETS_KEY there to choose that one, if the gateway has none: rotating it later needs its value.`;
 
-const SECRET_SETTINGS = ["OPERATOR_TOKEN", "JWT_SECRET", "JWT_SECRET_PREVIOUS", "RECORD_STORE_TOKEN"];
+const SECRET_SETTINGS = [...GENERATED_SECRETS, "JWT_SECRET_PREVIOUS", "SECRETS_KEY_PREVIOUS", "RECORD_STORE_TOKEN"];
+
+function chosenSecret(name: string): string | undefined {
+  const secret = process.env[name]?.trim() || undefined;
+  if (secret && secret.length < 32) throw new CliError(`${name} needs at least 32 characters.`);
+  return secret;
+}
 
 function databaseIn({ d1_databases: databases }: WranglerConfig, file: string): Database {
   const entry = Array.isArray(databases) ? databases.find(({ binding }) => binding === "DB") : undefined;
@@ -72,8 +80,6 @@ function readRequest(args: string[]): DeployRequest & { isDryRun?: boolean } {
     const command = `npx wrangler secret put ${secret} --name <the Worker's name>`;
     throw new CliError(`--var would store ${secret} in the clear. Use \`${command}\`.`);
   }
-  const operatorToken = process.env.OPERATOR_TOKEN?.trim() || undefined;
-  if (operatorToken && operatorToken.length < 32) throw new CliError("OPERATOR_TOKEN needs at least 32 characters.");
 
   // The gateway validates these two as well, but only after the upload, so mistakes are caught here first.
   if (!/^[a-z0-9]([a-z0-9-]*[a-z0-9])?$/i.test(values.tenant))
@@ -96,7 +102,8 @@ function readRequest(args: string[]): DeployRequest & { isDryRun?: boolean } {
     ownerEmail,
     allowedChanges: values["allow-change"],
     url,
-    operatorToken,
+    operatorToken: chosenSecret("OPERATOR_TOKEN"),
+    secretsKey: chosenSecret("SECRETS_KEY"),
     ...readPostgres(values.postgres, values["postgres-region"], values["postgres-ca"]),
   };
 }

@@ -61,6 +61,8 @@ export interface Deployment {
   postgresRegion?: string;
   /** The id of a certificate authority that was uploaded to Cloudflare. */
   postgresCa?: string;
+  /** The value for `SECRETS_KEY`, if the gateway has none yet. */
+  secretsKey?: string;
   rehearsal: Rehearsal;
   /** This field and those below are filled in by the steps, unless the user gave them. */
   url?: string;

@@ -1,7 +1,7 @@
 import { Client } from "../../client/index.ts";
 import { CliError } from "../errors.ts";
 import { untilHealthy } from "../health.ts";
-import { newPassword, newSecret, REQUIRED_SECRETS } from "../secrets.ts";
+import { newPassword } from "../secrets.ts";
 import { customDomainsIn } from "../wrangler/config.ts";
 import { deployedBindings } from "./deployed.ts";
 import type { Deployment, Step } from "./deployment.ts";
@@ -10,34 +10,9 @@ import { refuseLosses } from "./losses.ts";
 import { OUTSIDE_STORE_STEP } from "./outside-store.ts";
 import { POSTGRES_STEPS } from "./postgres.ts";
 import { planPostgres } from "./postgres-plan.ts";
+import { SECRETS_STEP } from "./secrets.ts";
 import { adoptNamespaces, createDatabase, findDatabase } from "./storage.ts";
 import { requireSubdomain } from "./subdomain.ts";
-
-/**
- * Only "there is no such Worker" means that there are no secrets yet. After any other failure, generating new secrets
- * could overwrite existing ones.
- */
-async function existingSecrets({ wrangler }: Deployment): Promise<string[]> {
-  try {
-    const secrets: { name: string }[] = JSON.parse(await wrangler(["secret", "list", "--format", "json"]));
-    return secrets.map(({ name }) => name);
-  } catch (error) {
-    if (error instanceof CliError && /Worker "[^"]+" not found/.test(error.message)) return [];
-    throw error;
-  }
-}
-
-async function makeMissingSecrets(deployment: Deployment): Promise<void> {
-  const existing = await existingSecrets(deployment);
-  const missing = REQUIRED_SECRETS.filter((name) => !existing.includes(name));
-  if (missing.includes("OPERATOR_TOKEN") && !deployment.operatorToken) {
-    deployment.operatorToken = newSecret();
-    // Shown before the upload, so that it is not lost if a later step fails.
-    deployment.say(`   Operator token, shown only now. Keep it safe: ${deployment.operatorToken}`);
-  }
-  const make = (name: string) => (name === "OPERATOR_TOKEN" && deployment.operatorToken) || newSecret();
-  deployment.newSecrets = Object.fromEntries(missing.map((name) => [name, make(name)]));
-}
 
 async function createFirstTenant({ url, operatorToken, tenant, ownerEmail, say }: Deployment): Promise<void> {
   if (!url) {
@@ -91,11 +66,7 @@ export const STEPS: Step[] = [
     command: "wrangler d1 migrations apply DB --remote --force",
     run: ({ wrangler }) => wrangler(["d1", "migrations", "apply", "DB", "--remote", "--force"]),
   },
-  {
-    title: `Make the secrets ${REQUIRED_SECRETS.join(" and ")}, unless they exist`,
-    command: "wrangler secret list --format json",
-    run: makeMissingSecrets,
-  },
+  SECRETS_STEP,
   {
     title: "Upload the Worker and the panel; the first upload creates the KV namespace",
     command: "wrangler kv namespace list; wrangler deploy [--secrets-file <new secrets>] [--var …]",

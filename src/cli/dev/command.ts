@@ -78,7 +78,7 @@ export async function run(args: string[]): Promise<void> {
       operatorToken: settings.OPERATOR_TOKEN ?? "",
     };
     const store = postgres ? "postgres" : settings.RECORD_STORE_URL ? "outside" : "embedded";
-    const demo = await ensureDemo(gateway, place, lastDemo, store);
+    const demo = await ensureDemo(gateway, place, lastDemo, { store, hasMail: Boolean(settings.MAIL_FROM) });
     (await serveStorefront(port + 1, demo)).unref();
     state.saveDemo(demo);
     console.log(welcome(demo, state.demoFile));

@@ -3,8 +3,9 @@ import { createInterface } from "node:readline";
 import type { Readable } from "node:stream";
 import { stripVTControlCharacters } from "node:util";
 import { DEMO_DOMAIN, type Demo } from "./demo/ensure.ts";
+import { onLocalhost } from "./ports.ts";
 
-/** Local mail is not sent: wrangler saves it and prints the file's path. Its text is shown too, for its link. */
+/** Local mail is not sent: wrangler saves it and prints the file's path. Its text is shown too, for its code or link. */
 function mailIn(line: string): string | undefined {
   const path = /^Text: (.*email.*\.txt)$/.exec(stripVTControlCharacters(line))?.[1];
   try {
@@ -45,8 +46,8 @@ export const welcome = ({ url, storefrontUrl, tenant, apiKey, publicKey, owner }
 fyso-gateway is ready.
 
   Gateway      ${url}
-  Admin panel  ${url}/admin?tenant=${tenant}   (${owner.email}; the password is in demo.json)
-  Storefront   ${storefrontUrl}
+  Admin panel  ${onLocalhost(url)}/admin?tenant=${tenant}   (${owner.email}; the password is in demo.json)
+  Storefront   ${onLocalhost(storefrontUrl)}
   Credentials  ${demoFile}
 
 The catalogue as a storefront sees it, without cost_price:
@@ -58,5 +59,5 @@ The same with the API key, which sees every row and field:
 The tenant that a custom domain names:
   curl -H "Host: ${DEMO_DOMAIN}" "${url}/api/auth/context"
 
-Ctrl-C stops it. Requests are logged below.
+Ctrl-C stops it. Requests are logged below. Mail is not sent: its codes and links are shown here.
 `;

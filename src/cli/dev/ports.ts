@@ -3,6 +3,9 @@ import { CliError } from "../errors.ts";
 
 export const LOOPBACK = "127.0.0.1";
 
+/** The same server under a host name, since a passkey cannot belong to an IP address. */
+export const onLocalhost = (url: string): string => url.replace(LOOPBACK, "localhost");
+
 export function isFree(port: number): Promise<boolean> {
   return new Promise((resolve) => {
     const probe = createServer().once("error", () => resolve(false));

@@ -3,12 +3,14 @@ import { join, relative, resolve } from "node:path";
 import { parseEnv } from "node:util";
 import { CliError } from "../errors.ts";
 import { PACKAGE_ROOT } from "../package.ts";
-import { newSecret, REQUIRED_SECRETS } from "../secrets.ts";
+import { GENERATED_SECRETS, newSecret } from "../secrets.ts";
 import type { Demo } from "./demo/ensure.ts";
 import { isFree } from "./ports.ts";
 
 /** Where a plain `wrangler dev` keeps its data too. */
 export const DEFAULT_STATE = ".wrangler/state";
+
+const FIRST_SETTINGS = "MAIL_FROM=gateway@example.com\nPUBLIC_URL=http://127.0.0.1:8787\n";
 
 /** Written whole or not at all, since other programs wait for these files, and for the owner's eyes only. */
 function writePrivately(path: string, content: string): void {
@@ -49,13 +51,16 @@ export class State {
     process.once("exit", () => fs.rmSync(this.#portFile, { force: true }));
   }
 
-  /** Makes the secrets on the first run, and keeps whatever is there on later ones. */
+  /** Adds the secrets that are missing, and keeps whatever is there. */
   settings(): Record<string, string | undefined> {
-    if (!fs.existsSync(this.settingsFile)) {
-      const secrets = REQUIRED_SECRETS.map((name) => `${name}=${newSecret()}\n`).join("");
-      writePrivately(this.settingsFile, `${secrets}MAIL_FROM=gateway@example.com\nPUBLIC_URL=http://127.0.0.1:8787\n`);
-    }
-    return parseEnv(fs.readFileSync(this.settingsFile, "utf8"));
+    if (!fs.existsSync(this.settingsFile)) writePrivately(this.settingsFile, FIRST_SETTINGS);
+    const text = fs.readFileSync(this.settingsFile, "utf8");
+    const saved = parseEnv(text);
+    const added = GENERATED_SECRETS.filter((name) => !saved[name])
+      .map((name) => `${name}=${newSecret()}\n`)
+      .join("");
+    if (added) fs.appendFileSync(this.settingsFile, text.endsWith("\n") ? added : `\n${added}`);
+    return { ...saved, ...parseEnv(added) };
   }
 
   /** Lets a plain `wrangler dev` in the checkout find the same secrets. A `.dev.vars` of the user's own is kept. */

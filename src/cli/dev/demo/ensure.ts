@@ -2,9 +2,11 @@ import { GatewayError } from "../../../client/errors.ts";
 import type { Client } from "../../../client/index.ts";
 import type { Permissions } from "../../../rules/permissions.ts";
 import { newPassword } from "../../secrets.ts";
+import { onLocalhost } from "../ports.ts";
 import { liftRuleIfRefused, restoreLiftedRule } from "./outside-store.ts";
 import { ensureRecords } from "./records.ts";
 import { ensureStorefrontRole, openShop } from "./roles.ts";
+import { moveResetPage, offerSignInMethods } from "./sign-in.ts";
 
 const DEMO_TENANT = "my-workspace";
 export const DEMO_DOMAIN = "my-workspace.example";
@@ -55,7 +57,7 @@ async function ensurePublicKey(
   storefrontUrl: string,
   usesShippedStore: boolean,
 ): Promise<string> {
-  const origins = [storefrontUrl, storefrontUrl.replace("127.0.0.1", "localhost")];
+  const origins = [storefrontUrl, onLocalhost(storefrontUrl)];
   const id = await idOfKey(operator, last);
   if (last && id) {
     const { allowedOrigins } = await operator.call("GET /api/auth/public-keys/{id}", { params: { id } });
@@ -92,7 +94,7 @@ export async function ensureDemo(
   gateway: Client,
   place: Pick<Demo, "url" | "storefrontUrl" | "operatorToken">,
   last: Partial<Demo>,
-  store: "embedded" | "postgres" | "outside",
+  { store, hasMail }: { store: "embedded" | "postgres" | "outside"; hasMail: boolean },
 ): Promise<Demo> {
   const usesShippedStore = store !== "outside";
   const anyTenant = gateway.with({ credential: place.operatorToken });
@@ -106,7 +108,11 @@ export async function ensureDemo(
     : await anyTenant.call("POST /api/auth/tenants", { body: { slug: DEMO_TENANT, name: "My workspace" } });
   // A demo that was finished once keeps its roles and settings, whichever release made them.
   const isNew = !known.publicKey && (await operator.list("GET /api/auth/public-keys")).length === 0;
-  if (isNew) await openShop(operator, DEMO_TENANT);
+  if (isNew) {
+    await offerSignInMethods(operator, DEMO_TENANT, place.storefrontUrl, hasMail);
+    await openShop(operator, DEMO_TENANT);
+  }
+  if (known.storefrontUrl) await moveResetPage(operator, DEMO_TENANT, known.storefrontUrl, place.storefrontUrl);
   await restoreLiftedRule(operator);
   const [apiKey, publicKey, owner, member] = await Promise.all([
     ensureApiKey(operator, known.apiKey),
