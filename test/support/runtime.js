@@ -68,7 +68,10 @@ async function withHeapOf(megabytes, options) {
   }
 }
 
+export const SECRETS_KEY = randomBytes(32).toString("hex");
+
 const TEST_VARS = {
+  SECRETS_KEY,
   ACCESS_LEASE_MS: "60",
   MAIL_FROM: "gateway@example.com",
   PUBLIC_URL: "https://gateway.example.com",

@@ -5,7 +5,7 @@ import { all, first } from "../../runtime/db/query.ts";
 import { sql } from "../../runtime/db/sql.ts";
 import type { Call } from "../../runtime/http/call.ts";
 import { logFailure } from "../../runtime/http/log.ts";
-import { MINUTE } from "../../runtime/time.ts";
+import { iso, MINUTE } from "../../runtime/time.ts";
 import { deadToken } from "../dead-credential.ts";
 import { TENANCY_COLUMNS, type TenancyRow, tenancyOf } from "../directory.ts";
 import type { Principal, Restriction, Tenant, Verdict } from "../principal.ts";
@@ -63,12 +63,8 @@ export async function userVerdict(call: Call, claims: Claims): Promise<Verdict> 
     // Or a longer limit would bring it back to life.
     const deleting = all(call, sql`DELETE FROM sessions WHERE id = ${id}`);
     call.context.waitUntil(deleting.catch(logFailure("session write failed", call.requestId)));
-    return deadToken(
-      claims,
-      "expired",
-      "session past its limit",
-      "older than sessionHours, or unused for sessionIdleHours",
-    );
+    const cause = Date.now() >= expiresAt ? `expired on ${iso(expiresAt)}` : "unused for longer than sessionIdleHours";
+    return deadToken(claims, "expired", "session past its limit", cause);
   }
   const perMinute = tenant.settings.userRateLimitPerMin;
   return {

@@ -102,6 +102,15 @@ test("settings start closed, and parallel changes of different ones all stay", a
     maxRecordBytes: null,
     warnings: [],
     allowedOrigins: [],
+    sessionHours: 24,
+    sessionIdleHours: null,
+    developerTokensEnabled: true,
+    passwordMinLength: 8,
+    refuseCommonPasswords: false,
+    emailCodeEnabled: false,
+    requireVerifiedEmail: false,
+    passkeyDomain: null,
+    requireSecondFactorForAdmins: false,
     defaultPermissions: {},
   };
   expect(await read()).toEqual(initial);

@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { ApiError } from "../../../rules/errors.ts";
 import { signToken } from "../../../runtime/crypto/tokens.ts";
 import { sql } from "../../../runtime/db/sql.ts";
 import { found } from "../../../runtime/http/errors.ts";
@@ -28,11 +29,20 @@ async function holderOf(scope: Scope, email: string): Promise<UserRow | null | u
   return scope.tenant.settings.selfRegistrationEnabled ? null : undefined;
 }
 
-async function signInByCode(scope: Scope, email: string, name = email.slice(0, email.lastIndexOf("@")).slice(0, 200)) {
-  assertEnabled(scope, "emailCodeEnabled");
+/** The account of this mailbox's owner: verified, or made if there is none. */
+async function accountOf(scope: Scope, email: string, name: string): Promise<UserRow> {
   const holder = await holderOf(scope, email);
   if (holder === undefined) throw spentHandle();
-  const user = await (holder ? verifyMailbox(scope, holder) : register(scope, { email, name, isVerified: true }));
+  return holder ? verifyMailbox(scope, holder) : register(scope, { email, name, isVerified: true });
+}
+
+async function signInByCode(scope: Scope, email: string, name = email.slice(0, email.lastIndexOf("@")).slice(0, 200)) {
+  assertEnabled(scope, "emailCodeEnabled");
+  const user = await accountOf(scope, email, name).catch((error) => {
+    // The code is spent, so the caller cannot repeat this if another change to the account came first.
+    if (error instanceof ApiError && error.code === "CONFLICT") return accountOf(scope, email, name);
+    throw error;
+  });
   return signIn(scope, { user, method: "code" });
 }
 
