@@ -19,7 +19,8 @@ export async function charge(scope: Scope, request: StoreRequest, trace: Trace, 
   const { call, principal } = scope;
   const { id, limits } = principal;
   if (!limits) return;
-  const admitting = (early.charge && (await early.charge.claim(limits))) ?? meterFor(call, id, limits).admit(call);
+  const admitting =
+    (early.charge && (await early.charge.claim(call, limits))) ?? meterFor(call, id, limits).admit(call);
   if (admitting instanceof Promise) early.beginRead(scope, request);
   trace.admission = await admitting;
   const { receipt, waitMs } = trace.admission;

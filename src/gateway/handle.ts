@@ -9,6 +9,7 @@ import { authorise } from "./authorise.ts";
 import { charge } from "./charge.ts";
 import { HeadStart } from "./head-start.ts";
 import { manage } from "./management/manage.ts";
+import { asNamedVisitor } from "./named-visitor.ts";
 import { checkOrigin } from "./origin.ts";
 import { answerPreflight } from "./preflight.ts";
 import { checkRecordSize } from "./record-size.ts";
@@ -18,10 +19,11 @@ import { requireTenant } from "./tenant.ts";
 import { Trace } from "./trace.ts";
 
 /** The steps of a request: credential → tenant → origin → permission → rate limit → cache or record store. */
-async function passThrough(call: Call, target: Target, trace: Trace): Promise<Response> {
-  const early = new HeadStart(call, target);
+async function passThrough(sent: Call, target: Target, trace: Trace): Promise<Response> {
+  const early = new HeadStart(sent, target);
   try {
-    const principal = trace.identified(await requireCredential(call, early.guess));
+    const principal = trace.identified(await requireCredential(sent, early.guess));
+    const call = asNamedVisitor(sent, principal);
     const tenant = trace.located(await requireTenant(call, principal));
     await checkOrigin(call, principal, tenant, early.guess);
     const request = await authorise(call, principal, target);

@@ -7,6 +7,7 @@ import type { Target } from "../stores/target.ts";
 import { expiryOf, type Meanwhile } from "./authenticate.ts";
 import { authoriseRead, type StoreRequest } from "./authorise.ts";
 import { cacheKeyOf, isCached } from "./cache/answers.ts";
+import { asNamedVisitor } from "./named-visitor.ts";
 import { isKnownUnlisted } from "./origin.ts";
 import { permitFor } from "./permission.ts";
 import { serve } from "./serve.ts";
@@ -38,7 +39,7 @@ export class HeadStart {
     if (!request) return;
     this.#hasGuessed = true;
     if (limits) {
-      this.charge = new EarlyCharge(call, meterFor(call, id, limits));
+      this.charge = new EarlyCharge(asNamedVisitor(call, principal), meterFor(call, id, limits));
       // Even if the caller disconnects, the request must live long enough to refund the charge.
       call.context.waitUntil(
         new Promise<void>((resolve) => {
@@ -81,7 +82,12 @@ export class HeadStart {
       return undefined;
     try {
       ownTenant(call, tenant);
-      return authoriseRead(call, principal, this.#target, permitFor(method, this.#target, principal).does);
+      return authoriseRead(
+        asNamedVisitor(call, principal),
+        principal,
+        this.#target,
+        permitFor(method, this.#target, principal).does,
+      );
     } catch {
       return undefined;
     }

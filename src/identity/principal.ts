@@ -74,6 +74,8 @@ export interface Principal {
   isPublic?: true;
   originsHash?: string | null;
   limits?: Limits;
+  /** A key whose `X-Fyso-Visitor` header is believed. */
+  namesVisitors?: boolean;
   cacheSeconds?: number;
   /** Unix milliseconds. */
   expiresAt?: number;

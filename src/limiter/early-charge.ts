@@ -1,4 +1,5 @@
 import type { Call } from "../runtime/http/call.ts";
+import { ipAddressOf } from "../runtime/http/ip-address.ts";
 import { logFailure } from "../runtime/http/log.ts";
 import type { Admission } from "./admission.ts";
 import type { Meter } from "./meter.ts";
@@ -22,9 +23,10 @@ export class EarlyCharge {
     this.#admitting = admitting;
   }
 
-  /** Returns the charge if it is valid under the limits that are now confirmed. Otherwise the charge is refunded. */
-  async claim(limits: Limits): Promise<Admission | undefined> {
-    const early = await this.#admitting;
+  /** Returns the charge if it is valid for the visitor and the limits that are now confirmed. Otherwise it is refunded. */
+  async claim(call: Call, limits: Limits): Promise<Admission | undefined> {
+    const isSameVisitor = call === this.#call || ipAddressOf(call.request) === ipAddressOf(this.#call.request);
+    const early = isSameVisitor ? await this.#admitting : undefined;
     const admission = areSameLimits(limits, this.#meter.limits) ? early : early && this.#judgedAgain(early, limits);
     if (admission) this.#admitting = undefined;
     else await this.handBack();

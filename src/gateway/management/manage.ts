@@ -10,6 +10,7 @@ import { jsonResponse, type Page, pageOf, success } from "../../runtime/http/env
 import { parseObject } from "../../runtime/http/json.ts";
 import { validate } from "../../runtime/http/validate.ts";
 import { authenticate, requireCredential } from "../authenticate.ts";
+import { asNamedVisitor } from "../named-visitor.ts";
 import { checkOrigin } from "../origin.ts";
 import { checkAudience } from "../permission.ts";
 import { requireTenant, resolveTenant, tenantInPath } from "../tenant.ts";
@@ -32,9 +33,11 @@ async function anybodyCalling(call: Call): Promise<Principal> {
   }
 }
 
+const callerOf = (call: Call, { audience }: Route) =>
+  AUDIENCES[audience].isOpen ? anybodyCalling(call) : requireCredential(call);
+
 /** On a route for visitors a credential grants nothing, but its use is still recorded. */
-async function principalFor(call: Call, { audience }: Route, trace: Trace): Promise<Principal> {
-  const caller = trace.identified(await (AUDIENCES[audience].isOpen ? anybodyCalling(call) : requireCredential(call)));
+function principalFor(caller: Principal, { audience }: Route): Principal {
   const isVisitor = audience === "visitors" || (audience === "visitorsOrUsers" && !caller.session);
   return isVisitor ? { ...VISITOR, tenant: caller.tenant } : caller;
 }
@@ -47,11 +50,12 @@ function tenantFor(call: Call, principal: Principal, { route, params }: Match) {
 /** The same first steps as on the way to the store: credential, tenant, origin, permission. */
 async function admitCaller(call: Call, match: Match, trace: Trace): Promise<Scope<Scope["tenant"] | undefined>> {
   if (match.route.audience === "anyone") return { call, principal: VISITOR, tenant: undefined };
-  const principal = await principalFor(call, match.route, trace);
+  const caller = trace.identified(await callerOf(call, match.route));
+  const principal = principalFor(caller, match.route);
   const tenant = trace.located(await tenantFor(call, principal, match));
   await checkOrigin(call, principal, tenant);
   checkAudience(match, principal, tenant);
-  return { call, principal, tenant };
+  return { call: asNamedVisitor(call, caller), principal, tenant };
 }
 
 /** An action may come without a body, but an edit may not. Even a route that takes none refuses unknown fields. */
@@ -69,7 +73,7 @@ export async function manage(call: Call, trace: Trace): Promise<Response> {
   const scope = await admitCaller(call, match, trace);
 
   const query = route.query && validate(route.query, Object.fromEntries(singleValued(call.url.searchParams)));
-  const output = await route.handle(scope, { params, query, body: await bodyFor(call, route) });
+  const output = await route.handle(scope, { params, query, body: await bodyFor(scope.call, route) });
   if (route.bare) return jsonResponse(JSON.stringify(output));
   return route.paged ? pageOf(output as Page<unknown>) : success(output, route.status);
 }

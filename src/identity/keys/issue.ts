@@ -23,7 +23,15 @@ export const keyFields = z.strictObject({
   rateLimitPerVisitorPerDay: perDay.nullish().describe("For each address"),
 });
 
-export type KeyFields = Partial<z.output<typeof keyFields>> & { cacheSeconds?: number };
+/** A key that only a server holds can be believed about who its visitors are. */
+export const serverKeyFields = keyFields.extend({
+  namesVisitors: z
+    .boolean()
+    .optional()
+    .describe("The IP address in its X-Fyso-Visitor header is the one that throttles and visitor limits count"),
+});
+
+export type KeyFields = Partial<z.output<typeof serverKeyFields>> & { cacheSeconds?: number };
 
 /** The columns that are set alike when a key is made and when it is edited. */
 export const settingColumns = (fields: KeyFields): Columns => ({
@@ -34,6 +42,7 @@ export const settingColumns = (fields: KeyFields): Columns => ({
   rate_limit_per_visitor_per_day: fields.rateLimitPerVisitorPerDay,
   expires_at: fields.ttlDays && timestamp(fields.ttlDays * DAY),
   cache_seconds: fields.cacheSeconds,
+  names_visitors: fields.namesVisitors,
 });
 
 /** A new key and the writes that store it. Only its hash is among them. */

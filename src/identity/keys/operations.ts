@@ -12,11 +12,9 @@ import { revokeInvitationsBy } from "../pending-invitations.ts";
 import type { Scope } from "../principal.ts";
 import { type Route, route } from "../route.ts";
 import { generateKey, type KeyKind } from "./format.ts";
-import { type KeyFields, keyFields, settingColumns } from "./issue.ts";
+import { type KeyFields, settingColumns } from "./issue.ts";
 import { issuedKeyView, keysWhere, keyView, type ListedKeyRow, presentKey } from "./rows.ts";
 import { usageOf, usageView } from "./usage.ts";
-
-export const keyChanges = keyFields.partial();
 
 interface Collection {
   kind: KeyKind;
@@ -75,7 +73,7 @@ export function keyOperations({ kind, noun, path, editors, changes, findParent }
 
     route({
       name: `update${noun}`,
-      summary: "Change a key's label, origins, limits or cache, or renew it from now with ttlDays; its counters stay",
+      summary: "Change a key's settings, or renew it from now with ttlDays; its counters stay",
       method: "PATCH",
       path: `${path}/:id`,
       audience: editors,

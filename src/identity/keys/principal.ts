@@ -76,6 +76,7 @@ export async function keyVerdict(call: Call, hash: string): Promise<Verdict> {
     ...powersOf(row, tenant),
     originsHash: row.origins_hash,
     limits: limitsOf(row),
+    namesVisitors: row.names_visitors === 1,
     secretHash: hash,
     isOldSecret: row.retires_at !== null,
     cacheSeconds: row.cache_seconds,

@@ -9,8 +9,8 @@ import { findApi } from "../apis/rows.ts";
 import { exists } from "../commit.ts";
 import { findRole, roleById } from "../roles/rows.ts";
 import { route } from "../route.ts";
-import { issueKey, keyFields, perDay, perMinute } from "./issue.ts";
-import { keyChanges, keyOperations } from "./operations.ts";
+import { issueKey, keyFields, perDay, perMinute, serverKeyFields } from "./issue.ts";
+import { keyOperations } from "./operations.ts";
 import { issuedKeyView } from "./rows.ts";
 
 export const apiKeyRoutes = [
@@ -21,7 +21,7 @@ export const apiKeyRoutes = [
     path: "/api/auth/api-keys",
     audience: "owners",
     needsRecentSignIn: "with a second factor",
-    body: keyFields,
+    body: serverKeyFields,
     output: issuedKeyView,
     status: 201,
     handle: (scope, { body }) => issueKey(scope, "api_key", body),
@@ -31,7 +31,7 @@ export const apiKeyRoutes = [
     noun: "ApiKey",
     path: "/api/auth/api-keys",
     editors: "owners",
-    changes: keyChanges,
+    changes: serverKeyFields.partial(),
   }),
 ];
 
@@ -70,7 +70,7 @@ export const publicKeyRoutes = [
     noun: "PublicKey",
     path: "/api/auth/public-keys",
     editors: "admins",
-    changes: keyChanges.extend({
+    changes: keyFields.partial().extend({
       ttlDays: publicTtlDays.optional(),
       rateLimitPerMin: perMinute.optional(),
       rateLimitPerDay: perDay.optional(),
@@ -87,7 +87,7 @@ export const platformKeyRoutes = [
     path: "/api/apis/:apiId/keys",
     audience: "admins",
     needsRecentSignIn: "with a second factor",
-    body: keyFields.partial({ label: true }).extend({ role: z.string().trim().max(200) }),
+    body: serverKeyFields.partial({ label: true }).extend({ role: z.string().trim().max(200) }),
     output: issuedKeyView,
     status: 201,
     async handle(scope, { params, body }) {
@@ -104,7 +104,7 @@ export const platformKeyRoutes = [
     noun: "PlatformKey",
     path: "/api/apis/:apiId/keys",
     editors: "admins",
-    changes: keyChanges,
+    changes: serverKeyFields.partial(),
     findParent: findApi,
   }),
 ];

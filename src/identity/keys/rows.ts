@@ -24,6 +24,7 @@ export interface KeyRow {
   rate_limit_per_visitor_per_min: number | null;
   rate_limit_per_visitor_per_day: number | null;
   cache_seconds: number;
+  names_visitors: number;
   expires_at: string | null;
   last_used_at: string | null;
   old_secret_used_at: string | null;
@@ -63,6 +64,7 @@ export const keyView = z
     rateLimitPerVisitorPerMin: z.int().nullable(),
     rateLimitPerVisitorPerDay: z.int().nullable(),
     cacheSeconds: z.int().optional().describe("Public keys"),
+    namesVisitors: z.boolean().optional().describe("API keys and platform keys"),
     expiresAt: time.nullable(),
     lastUsedAt: time.nullable(),
     oldSecret: z
@@ -89,6 +91,7 @@ export function presentKey(row: ListedKeyRow): z.output<typeof keyView> {
       scopes: JSON.parse(row.scopes ?? "[]"),
       cacheSeconds: row.cache_seconds,
     }),
+    ...(row.kind !== "public_key" && { namesVisitors: row.names_visitors === 1 }),
     ...(row.kind === "platform_key" && { apiId: row.api_id, role: row.api_role }),
     allowedOrigins: JSON.parse(row.origins),
     rateLimitPerMin: row.rate_limit_per_min,

@@ -1,6 +1,8 @@
+export const IP_ADDRESS_HEADER = "CF-Connecting-IP";
+
 /** Who is throttled: an IPv4 address, or the /64 of an IPv6 one, since a single customer holds at least that. */
 export function ipAddressOf(request: Request): string {
-  const ip = request.headers.get("CF-Connecting-IP")?.toLowerCase().slice(0, 45) ?? "unknown";
+  const ip = request.headers.get(IP_ADDRESS_HEADER)?.toLowerCase().slice(0, 45) ?? "unknown";
   if (!ip.includes(":")) return ip;
   if (ip.startsWith("::ffff:") && ip.includes(".")) return ip.slice("::ffff:".length);
 
