@@ -54,4 +54,35 @@ export const keyTools = [
     input: { key_id: id("From list_public_keys") },
     run: ({ gateway }, { key_id }) => gateway.call("DELETE /api/auth/public-keys/{id}", { params: { id: key_id } }),
   }),
+
+  tool({
+    name: "list_server_keys",
+    description: "List the tenant's API keys and platform keys, without their secrets. A platform key has an apiId.",
+    effect: "reads",
+    input: {},
+    async run({ gateway }) {
+      const keys = await gateway.list("GET /api/auth/api-keys");
+      for (const { id: apiId } of await gateway.list("GET /api/apis"))
+        keys.push(...(await gateway.list("GET /api/apis/{apiId}/keys", { params: { apiId } })));
+      return keys;
+    },
+  }),
+
+  tool({
+    name: "set_key_names_visitors",
+    description:
+      "Set namesVisitors on an API key or platform key. A server that renders a site then sends each visitor's IP address in X-Fyso-Visitor, and throttles and visitor limits count that one.",
+    effect: "adds",
+    input: {
+      key_id: id("From list_server_keys"),
+      api_id: id("A platform key's apiId").optional(),
+      names_visitors: z.boolean(),
+    },
+    run({ gateway }, { key_id, api_id: apiId, names_visitors }) {
+      const body = { namesVisitors: names_visitors };
+      return apiId
+        ? gateway.call("PATCH /api/apis/{apiId}/keys/{id}", { params: { apiId, id: key_id }, body })
+        : gateway.call("PATCH /api/auth/api-keys/{id}", { params: { id: key_id }, body });
+    },
+  }),
 ];

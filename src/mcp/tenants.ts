@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { GatewayError } from "../client/index.ts";
 import { tenantSlug, tool } from "./tool.ts";
 
 export const tenantTools = [
@@ -21,8 +22,22 @@ export const tenantTools = [
     name: "tenant_login",
     description: "Log a tenant's user in, and get their token for the REST API. Later tool calls do not use it.",
     effect: "adds",
-    input: { tenantSlug, email: z.string(), password: z.string() },
-    run: ({ gateway }, { tenantSlug, ...login }) =>
-      gateway.with({ credential: undefined }).call("POST /api/auth/tenant/login", { body: login }),
+    input: {
+      tenantSlug,
+      email: z.string(),
+      password: z.string(),
+      code: z.string().optional().describe("For a user with a second factor: their app's code, or a recovery code"),
+    },
+    async run({ gateway }, { email, password, code }) {
+      const visitor = gateway.with({ credential: undefined });
+      try {
+        return await visitor.call("POST /api/auth/tenant/login", { body: { email, password } });
+      } catch (error) {
+        const ticket = error instanceof GatewayError && error.ticket;
+        if (!ticket) throw error;
+        if (!code) throw new Error("This user has a second factor. Ask them for a code, and call this again with it.");
+        return visitor.call("POST /api/auth/tenant/second-factor", { body: { ticket, code } });
+      }
+    },
   }),
 ];

@@ -4,7 +4,7 @@ import { id, permissions, tool } from "./tool.ts";
 
 const userId = id("From list_users");
 const assignment = { userId, roleId: id("From list_roles") };
-const password = z.string().describe("8 to 256 characters");
+const password = z.string().describe("8 to 256 characters. The tenant may ask for more, or refuse common ones");
 
 export const userTools = [
   tool({
@@ -57,10 +57,10 @@ export const userTools = [
 
   tool({
     name: "list_users",
-    description: "List the tenant's users.",
+    description: "List the tenant's users, with their ways to sign in and whether their email address is verified.",
     effect: "reads",
-    input: {},
-    run: ({ gateway }) => gateway.list("GET /api/auth/tenant/users"),
+    input: { search: z.string().optional().describe("Part of a name or an email address, or the start of an id") },
+    run: ({ gateway }, query) => gateway.list("GET /api/auth/tenant/users", { query }),
   }),
 
   tool({
@@ -73,5 +73,33 @@ export const userTools = [
         params: { id: userId },
         body: { new_password: newPassword },
       }),
+  }),
+
+  tool({
+    name: "list_user_sessions",
+    description: "List where a user is signed in: the method, device and last use of each session.",
+    effect: "reads",
+    input: { userId },
+    run: ({ gateway }, { userId }) =>
+      gateway.call("GET /api/auth/tenant/users/{id}/sessions", { params: { id: userId } }),
+  }),
+
+  tool({
+    name: "end_user_sessions",
+    description: "Sign a user out everywhere. Their developer tokens end too.",
+    effect: "destroys",
+    input: { userId },
+    run: ({ gateway }, { userId }) =>
+      gateway.call("DELETE /api/auth/tenant/users/{id}/sessions", { params: { id: userId } }),
+  }),
+
+  tool({
+    name: "remove_user_factors",
+    description:
+      "Remove a user's authenticator app, recovery codes and passkeys, as after a lost phone, and sign them out.",
+    effect: "destroys",
+    input: { userId },
+    run: ({ gateway }, { userId }) =>
+      gateway.call("DELETE /api/auth/tenant/users/{id}/factors", { params: { id: userId } }),
   }),
 ];

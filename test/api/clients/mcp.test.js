@@ -1,3 +1,4 @@
+import { TOTP } from "otpauth";
 import { expect, onTestFinished, test } from "vitest";
 import { freePortPair } from "../../support/dev.js";
 import { ok, statusOf } from "../../support/http.js";
@@ -7,7 +8,7 @@ import { json, startStore } from "../../support/store.js";
 import { useGateway } from "../../support/suite.js";
 import { createWorkspace, HIDE_COST, PASSWORD, PRODUCTS, SHOPPER } from "../../support/workspace.js";
 
-const { gateway, shop } = await useGateway();
+const { gateway, shop } = await useGateway({ vars: { SECRETS_KEY: "s".repeat(32) } });
 
 const connect = (FYSO_API_KEY, suffix = "/api") =>
   connectMcp({ FYSO_API_KEY, FYSO_API_URL: gateway.visitor.url + suffix });
@@ -45,6 +46,30 @@ test("the official client drives every tool", async () => {
   await call("revoke_role", { userId, roleId: role.id });
   expect(await reads(token)).toBe(403);
 
+  expect(await call("list_users", { search: userId })).toMatchObject([{ methods: ["password"], emailVerified: false }]);
+  expect(await call("list_users", { search: "nobody" })).toEqual([]);
+  expect(await call("list_user_sessions", { userId })).toMatchObject([{ method: "password" }]);
+  await call("end_user_sessions", { userId });
+  expect(await reads(token)).toBe(401);
+
+  const login = { tenantSlug, email, password: "a new password" };
+  const user = gateway.visitor.as((await call("tenant_login", login)).token);
+  const { secret: seed } = await ok(user.post("/api/auth/tenant/me/totp"));
+  const code = new TOTP({ secret: seed }).generate({
+    timestamp: Date.parse((await call("list_user_sessions", { userId }))[0].createdAt),
+  });
+  const { recoveryCodes } = await ok(user.post("/api/auth/tenant/me/totp/confirm", { code }));
+  await expect(call("tenant_login", login)).rejects.toThrow("Ask them for a code");
+  await expect(call("tenant_login", { ...login, code: "wrong" })).rejects.toThrow("code");
+  expect((await call("tenant_login", { ...login, code: recoveryCodes[0] })).user.id).toBe(userId);
+  await call("remove_user_factors", { userId });
+  expect((await call("tenant_login", login)).user.id).toBe(userId);
+
+  await shop.platformKey(HIDE_COST);
+  for (const { id, apiId } of (await call("list_server_keys")).slice(1))
+    await call("set_key_names_visitors", { key_id: id, api_id: apiId, names_visitors: true });
+  expect((await call("list_server_keys")).map(({ namesVisitors }) => namesVisitors)).toEqual([false, true, true]);
+
   await expect(call("whoami_bot")).rejects.toThrow("Call identify_bot first");
   const { id, name, secret } = await call("register_bot", {
     name: "inventory-agent",
@@ -71,12 +96,21 @@ test("the official client drives every tool", async () => {
       .map(({ name }) => name)
       .sort();
   expect([...called].sort()).toEqual(tools.map(({ name }) => name).sort());
-  expect(named("destructiveHint")).toEqual(["revoke_bot", "revoke_public_key", "revoke_role", "update_user_password"]);
+  expect(named("destructiveHint")).toEqual([
+    "end_user_sessions",
+    "remove_user_factors",
+    "revoke_bot",
+    "revoke_public_key",
+    "revoke_role",
+    "update_user_password",
+  ]);
   expect(named("readOnlyHint")).toEqual([
     "list_bots",
     "list_entities",
     "list_public_keys",
     "list_roles",
+    "list_server_keys",
+    "list_user_sessions",
     "list_users",
     "query_records",
     "whoami_bot",
