@@ -27,6 +27,7 @@ test.each([
   [["dev", "--var", "A=1"], "--var takes NAME:VALUE"],
   [["mcp"], "Set FYSO_API_KEY and FYSO_API_URL"],
   [["mcp"], "FYSO_API_URL must be the gateway's address", { FYSO_API_KEY: "k", FYSO_API_URL: "localhost:8787" }],
+  [["deploy", "--dry-run", "--var", "SECRETS_KEY:x"], "wrangler secret put SECRETS_KEY"],
   [["deploy", "--dry-run", "--var", "JWT_SECRET:x"], "wrangler secret put JWT_SECRET"],
   [["deploy", "--dry-run", "--config", "missing.toml"], "missing.toml cannot be read"],
   [["deploy", "--dry-run", "--tenant", "My Shop"], "--tenant takes a slug"],

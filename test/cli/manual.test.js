@@ -33,19 +33,20 @@ const commandsOfStep = (number) => commandsIn(steps[number - 1]);
 const siteConfig = () => /'(.+?)'.*'(.+?)'/.exec(readFileSync(join(folder, "my-shop/site/config.js"), "utf8")).slice(1);
 
 test("the tutorial's commands build a shop", async () => {
-  const [welcome, , catalogue, settings, ordering] = await paste([1, 2, 3, 4, 5].flatMap(commandsOfStep));
+  const [welcome, , catalogue, settings, , signIn, ordering] = await paste([1, 2, 3, 4, 5].flatMap(commandsOfStep));
   const [, email, password] = / as (\S+) with the password (\S+)/.exec(welcome);
   const visitor = new Caller(dev.demo.url, { "X-Tenant-ID": "my-shop" });
   expect((await ok(visitor.post(LOGIN, { email, password }))).user.role).toBe("owner");
   expect(JSON.parse(catalogue).data.items.map(({ name }) => name)).toEqual(["Green tea", "Smoked tea"]);
   expect(catalogue).not.toContain("cost_price");
   expect(JSON.parse(settings).data).toMatchObject({ maxRecordBytes: 16_384, warnings: [] });
+  expect(JSON.parse(signIn).data).toMatchObject({ emailCodeEnabled: true, passkeyDomain: "localhost" });
   const [placed, seenByOwner] = ordering.split(/(?={"success")/).map((answer) => JSON.parse(answer).data);
   expect(placed).toMatchObject({ status: "new", customerId: expect.any(String), items: [{ quantity: 2 }] });
   expect(seenByOwner.items).toEqual([placed]);
 
   const [url, key] = siteConfig();
-  const page = new Caller(url, { "X-Public-Key": key, Origin: "http://127.0.0.1:8000" });
+  const page = new Caller(url, { "X-Public-Key": key, Origin: "http://localhost:8000" });
   expect((await ok(page.get("/api/entities/products/records"))).total).toBe(2);
 });
 

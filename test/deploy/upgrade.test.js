@@ -37,7 +37,9 @@ test("the first release is upgraded with its own wrangler.toml, and keeps its bi
   expect(stderr).toBe("");
   expect(stdout).not.toContain(OPERATOR_TOKEN);
   expect(gateway().metadata.code_update_strategy).toEqual({ mode: "immediate" });
-  expect(gateway().bindings).toHaveLength(before.length);
+  expect(gateway().bindings).toHaveLength(before.length + 1);
+  const { type, text } = account.binding(GATEWAY, "SECRETS_KEY");
+  expect([type, text.length, stdout.includes(text)]).toEqual(["secret_text", 64, false]);
   for (const binding of before) expect(account.binding(GATEWAY, binding.name)).toMatchObject(binding);
   expect([account.databases.length, account.namespaces.length]).toEqual([1, 1]);
 
@@ -50,6 +52,17 @@ test("the first release is upgraded with its own wrangler.toml, and keeps its bi
   const body = { email: keyring.users.owner.email, password: keyring.password };
   const admin = account.client(GATEWAY, keyring.credentials.apiKey);
   expect((await admin.call("POST /api/auth/tenant/login", { body })).user.role).toBe("owner");
+});
+
+test("SECRETS_KEY is made beside a lone SECRETS_KEY_PREVIOUS, and never replaced, even as a plain variable", async () => {
+  const previous = Object.assign(account.binding(GATEWAY, "SECRETS_KEY"), { name: "SECRETS_KEY_PREVIOUS" }).text;
+  const chosen = "c".repeat(32);
+  expect((await succeeds(account.deploy([], { SECRETS_KEY: chosen }))).stdout).toContain("Keep SECRETS_KEY_PREVIOUS");
+  account.binding(GATEWAY, "SECRETS_KEY").type = "plain_text";
+  await succeeds(account.deploy([], { SECRETS_KEY: "d".repeat(32) }));
+  const texts = ["SECRETS_KEY", "SECRETS_KEY_PREVIOUS"].map((name) => account.binding(GATEWAY, name).text);
+  expect(texts).toEqual([chosen, previous]);
+  account.binding(GATEWAY, "SECRETS_KEY").type = "secret_text";
 });
 
 test("a bare `wrangler deploy` gives objects their new code at once too", () => {
