@@ -1,11 +1,13 @@
 // Builds what Node and browsers run: the client, the command line and the admin panel.
-// Wrangler bundles the Worker itself.
+// Wrangler bundles the Worker itself, except for the libraries that it loads on demand.
 import { runIfOutdated } from "./build/step.js";
 import { bundle, compile, copy } from "./build/tools.js";
 import { clientTypes } from "./client-types.js";
 
 /** In order. Each gives `{ sources, files }`: the files and folders that it read, and what to write, by path. */
 const STEPS = {
+  webauthn: () =>
+    bundle("src/on-demand/webauthn.ts", "src/on-demand/webauthn.js", { conditions: ["workerd"], minify: true }),
   types: () => clientTypes("src/client/api.generated.ts"),
   client: () => compile("src/client", "dist/client"),
   module: () => bundle("src/client/index.ts", "dist/assets/client.js", { target: "es2022", minify: true }),

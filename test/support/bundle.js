@@ -61,6 +61,9 @@ function dryRun(root, bundle, ...flags) {
 /** Builds the bundle that a deployment of the checkout at `root` would upload, and gives its path. */
 export const buildBundle = (root) => dryRun(root, join(root, relative(ROOT, BUNDLE)));
 
+/** The same with a user's own configuration file, into `folder`. */
+export const buildWithConfig = (config, folder) => dryRun(ROOT, join(folder, "index.js"), "--config", config);
+
 export const buildPostgresStore = (root = ROOT) =>
   dryRun(root, join(root, relative(ROOT, POSTGRES_BUNDLE)), "--config", "postgres/wrangler.toml");
 

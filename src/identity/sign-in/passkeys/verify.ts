@@ -1,3 +1,4 @@
+import { loadWebAuthn } from "../../../on-demand.ts";
 import { ApiError, invalid } from "../../../rules/errors.ts";
 import { isObject } from "../../../rules/values.ts";
 import { MINUTE } from "../../../runtime/time.ts";
@@ -10,8 +11,6 @@ import type { Assertion, NewCredential } from "./schemas.ts";
 export const ALGORITHMS = [-7, -8, -257];
 
 export const CHALLENGE_LIFETIME_MS = 5 * MINUTE;
-
-const loadLibrary = () => import("./library.ts");
 
 const bytesOf = (base64url: string) => new Uint8Array(Buffer.from(base64url, "base64url"));
 const base64urlOf = (bytes: Uint8Array) => Buffer.from(bytes).toString("base64url");
@@ -55,7 +54,7 @@ const expecting = ({ challenge, origin, domain }: Ceremony) => ({
 
 /** Gives the public key and the counter of a new passkey. */
 export async function verifyNewCredential(credential: NewCredential, ceremony: Ceremony) {
-  const { decodeAttestationObject, isoCBOR, verifyRegistrationResponse } = await loadLibrary();
+  const { decodeAttestationObject, isoCBOR, verifyRegistrationResponse } = await loadWebAuthn();
 
   /** None was asked for. To check one that came anyway, the library would fetch addresses named in its certificates. */
   function withoutAttestation(attestationObject: string): string {
@@ -83,7 +82,7 @@ export async function verifyNewCredential(credential: NewCredential, ceremony: C
 
 /** Gives the authenticator's new counter. */
 export async function verifyAssertion(assertion: Assertion, ceremony: Ceremony, passkey: PasskeyRow): Promise<number> {
-  const { verifyAuthenticationResponse } = await loadLibrary();
+  const { verifyAuthenticationResponse } = await loadWebAuthn();
   const { verified, authenticationInfo } = await orBadCredential(() =>
     verifyAuthenticationResponse({
       ...expecting(ceremony),

@@ -1,3 +1,3 @@
-// All that the gateway uses of @simplewebauthn/server. It is loaded on first use, so it imports nothing of the gateway's.
+// All that the gateway uses of @simplewebauthn/server. The build bundles this into webauthn.js, beside it.
 export { verifyAuthenticationResponse, verifyRegistrationResponse } from "@simplewebauthn/server";
 export { decodeAttestationObject, isoCBOR } from "@simplewebauthn/server/helpers";
