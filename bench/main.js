@@ -1,7 +1,6 @@
-import { readFileSync } from "node:fs";
 import { parseArgs } from "node:util";
-import { gzipSync } from "node:zlib";
-import { BUNDLE, setup as buildBundle } from "../test/support/bundle.js";
+import { setup as buildBundle } from "../test/support/bundle.js";
+import { BASELINE, measureCpu } from "./cpu.js";
 import { measureDistance } from "./distance.js";
 import { measureImport } from "./import.js";
 import { measureLists, measurePostgresScale, measureStoreScale } from "./lists.js";
@@ -13,7 +12,7 @@ import { measureThroughput } from "./throughput.js";
 
 const flag = { type: "boolean" };
 const { values, positionals } = parseArgs({
-  options: { quick: flag, json: flag, direct: flag },
+  options: { quick: flag, json: flag, direct: flag, against: { type: "string", default: BASELINE } },
   allowPositionals: true,
 });
 
@@ -28,14 +27,16 @@ const PARTS = {
   import: measureImport,
   memory: measureMemory,
   start: measureStart,
-  bundle: () => [{ name: "bundle", "kB gzipped": gzipSync(readFileSync(BUNDLE)).length / 1000 }],
+  cpu: () => measureCpu(values.against),
 };
 
 const byName = (rows, pick) => Object.fromEntries(rows.map(({ name, ...figures }) => [name, pick(figures)]));
 
 const chosen = values.quick || values.json ? ["throughput"] : positionals.length > 0 ? positionals : Object.keys(PARTS);
 if (!chosen.every((part) => Object.hasOwn(PARTS, part))) {
-  console.error(`Usage: npm run bench -- [--quick] [--json] [--direct] [${Object.keys(PARTS).join("] [")}]`);
+  console.error(
+    `Usage: npm run bench -- [--quick] [--json] [--direct] [--against COMMIT] [${Object.keys(PARTS).join("] [")}]`,
+  );
   process.exit(1);
 }
 

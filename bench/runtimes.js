@@ -28,14 +28,14 @@ function farCopies(worker, { count, roundTripMs }) {
   return Array.from({ length: count }, (_, index) => ({
     ...worker,
     name: `far-${index}`,
-    modules: [wrapper, esModule("worker.js", worker.modules[0].contents)],
+    modules: [wrapper, esModule("worker.js", worker.modules[0].contents), ...worker.modules.slice(1)],
     bindings: { ...worker.bindings, ROUND_TRIP_MS: roundTripMs },
     durableObjects: Object.fromEntries(objects.map(([name, object]) => [name, { ...object, scriptName: worker.name }])),
   }));
 }
 
 /** A workerd of its own. Log lines are written and read as always, and only then thrown away. */
-async function startWorker(worker, { far, others = [], ...shared } = {}) {
+export async function startWorker(worker, { far, others = [], ...shared } = {}) {
   const copies = far ? farCopies(worker, far) : [];
   const miniflare = newMiniflare({ workers: [worker, ...copies, ...others], handleStructuredLogs() {}, ...shared });
   running.push(() => miniflare.dispose());
@@ -49,8 +49,8 @@ async function startWorker(worker, { far, others = [], ...shared } = {}) {
 }
 
 /** The production bundle with its default settings, and nothing around it. */
-export async function startGateway(vars, { adjust = (worker) => worker, ...shared } = {}) {
-  const runtime = await startWorker(adjust(gatewayWorker(0, { vars })), shared);
+export async function startGateway(vars, { adjust = (worker) => worker, bundlePath, ...shared } = {}) {
+  const runtime = await startWorker(adjust(gatewayWorker(0, { vars, bundlePath })), shared);
   const database = await runtime.miniflare.getD1Database("DB");
   await migrate(database);
   return { ...runtime, database, operator: runtime.visitor.as(SECRETS.OPERATOR_TOKEN) };

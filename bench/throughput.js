@@ -7,7 +7,7 @@ import { GENEROUS_LIMITS, HIT, Origin } from "./shop.js";
 
 // Targets, as a share of the bare Worker's throughput through miniflare's entry Worker: 75% for a public key, a user's
 // token, a platform key or an API key; 65% with a field hidden; 62% with a row rule; and 120% for a cached answer.
-// A public key should also reach 4.5 times better-auth's throughput, and the bundle should stay under 150 kB gzipped.
+// A public key should also reach 4.5 times better-auth's throughput.
 
 const RESTRICTIONS = { allowedOrigins: [Origin], ...GENEROUS_LIMITS };
 
