@@ -34,7 +34,7 @@ const securitySchemes = {
   botToken: { ...bearer("From identify; lasts an hour"), bearerFormat: "JWT" },
 };
 
-const tenantHeader = (name: string, description: string) => ({
+const textHeader = (name: string, description: string) => ({
   name,
   in: "header",
   description,
@@ -62,8 +62,12 @@ export function buildDocument(routes: Record<string, Route[]>): JsonSchema {
     components: {
       securitySchemes,
       parameters: {
-        TenantId: tenantHeader("X-Tenant-ID", "The tenant's slug or id, unless the credential or the host names it"),
-        TenantSlug: tenantHeader("X-Tenant-Slug", "Read if there is no X-Tenant-ID"),
+        TenantId: textHeader("X-Tenant-ID", "The tenant's slug or id, unless the credential or the host names it"),
+        TenantSlug: textHeader("X-Tenant-Slug", "Read if there is no X-Tenant-ID"),
+        Visitor: textHeader(
+          "X-Fyso-Visitor",
+          "From a key with namesVisitors: the visitor's IP address, for throttles and limits",
+        ),
       },
       responses: { Failure: { description: "A refusal or a failure", ...jsonContent(schemas.of(failure, "output")) } },
       schemas: schemas.components,

@@ -74,7 +74,7 @@ function parametersOf({ path, query, takesTenant }: Operation, schemas: Schemas)
     ...(schema.type === "object" && { style: "form", explode: true }),
   }));
   const inHeaders = takesTenant
-    ? ["TenantId", "TenantSlug"].map((name) => ({ $ref: `#/components/parameters/${name}` }))
+    ? ["TenantId", "TenantSlug", "Visitor"].map((name) => ({ $ref: `#/components/parameters/${name}` }))
     : [];
   return [...inPath, ...inQuery, ...inHeaders];
 }
