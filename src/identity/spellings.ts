@@ -6,7 +6,9 @@ import { distinct } from "../rules/values.ts";
 
 function respelt(email: string, respell: (domain: string) => string): string {
   const at = email.lastIndexOf("@") + 1;
-  return email.slice(0, at) + (respell(email.slice(at)) || email.slice(at));
+  const domain = email.slice(at);
+  // A URL parser decodes or cuts at these, so the mail would go to another domain than the one that it verifies.
+  return /[/?#%]/.test(domain) ? email : email.slice(0, at) + (respell(domain) || domain);
 }
 
 /** The one spelling by which attempts are counted, and to which mail is sent. */

@@ -30,7 +30,10 @@ const GIVE_LASTING_ACCESS: Name[] = [
   "selfRegistrationEnabled",
   "selfRegistrationRoleId",
   "defaultPermissions",
+  "passwordResetEnabled",
   "passwordResetUrl",
+  "emailCodeEnabled",
+  "requireVerifiedEmail",
 ];
 
 /** A setting that is sent back as it stands is no change, so anybody may send back all that they have read. */

@@ -8,7 +8,7 @@ import { assertMayGrant, keptRulesRemain } from "../delegation.ts";
 import { tellUser } from "../notices.ts";
 import { revokeInvitationsBy, revokeInvitationsTo } from "../pending-invitations.ts";
 import type { Scope } from "../principal.ts";
-import { assertRecentSignIn } from "../restrictions.ts";
+import { assertRecentSignIn, type Recency } from "../restrictions.ts";
 import { type Route, route } from "../route.ts";
 import { spellingsOf } from "../spellings.ts";
 import { createUser } from "./create.ts";
@@ -27,6 +27,13 @@ import {
   userView,
 } from "./rows.ts";
 import { newPassword, userFields } from "./schemas.ts";
+
+/**
+ * For changing one's own email address or deleting oneself. Scripts do both with a developer token, so a user without a
+ * factor is asked only where a mailed code signs in: there, whoever sets the email address has the account.
+ */
+const ownAccountRecency = ({ tenant }: Scope): Recency =>
+  tenant.settings.emailCodeEnabled ? "always" : "with a second factor";
 
 const updateUser = route({
   name: "updateUser",
@@ -48,8 +55,7 @@ const updateUser = route({
       metadata: metadata ? JSON.stringify(metadata) : user.metadata,
     });
     const newEmail = email !== user.email && email;
-    // Where a mailed code signs in, whoever sets the email address has the account.
-    if (newEmail && id === principal.id && tenant.settings.emailCodeEnabled) assertRecentSignIn(principal, "always");
+    if (newEmail && id === principal.id) assertRecentSignIn(principal, ownAccountRecency(scope));
     const hash = password && hashNewPassword(tenant, { email: email ?? user.email, password });
     const endsAsNoOwner = isActive === false || (role !== undefined && role !== "owner");
 
@@ -80,6 +86,7 @@ const updateUser = route({
     });
     if (newEmail && (isVerified(user) || hasFactor(user)))
       tellUser(scope, user.email, "Your email address was changed", `It is now ${newEmail}.`);
+    if (hash && hasFactor(user)) tellUser(scope, user.email, "Your password was changed");
     return presentUser(row, tenant);
   },
 });
@@ -93,6 +100,7 @@ async function setPasswordOf(scope: Scope, id: string, password: string, field: 
     requires: stillHolds,
     writes: setPassword(scope, user, hashNewPassword(scope.tenant, { email: user.email, password }, field)),
   });
+  if (hasFactor(user)) tellUser(scope, user.email, "Your password was changed");
   return { passwordChanged: true };
 }
 
@@ -163,6 +171,7 @@ export const userRoutes = [
     audience: "userManagers",
     output: deletedView,
     async handle(scope, { params: { id } }) {
+      if (id === scope.principal.id) assertRecentSignIn(scope.principal, ownAccountRecency(scope));
       const { user, stillHolds } = await findManageableUser(scope, id);
       await commit(scope, {
         action: "user.delete",

@@ -3,7 +3,7 @@ import { Secret, TOTP } from "otpauth/bare";
 import type { Config, Env } from "../../../runtime/config.ts";
 import { seal, sealPrefixOf, unseal } from "../../../runtime/crypto/sealed.ts";
 import { all, batch } from "../../../runtime/db/query.ts";
-import { sql } from "../../../runtime/db/sql.ts";
+import { type Sql, sql } from "../../../runtime/db/sql.ts";
 
 // RFC 6238 as every authenticator app takes it: SHA-1, six digits, 30 seconds.
 
@@ -30,6 +30,19 @@ export function stepOf(config: Config, userId: string, sealed: string, code: str
 const SEEDS_PER_STEP = 100;
 const MAX_STEPS = 200;
 
+type SeedRow = { user_id: string; sealed_seed: string };
+
+/** A damaged seed opens with no key, and must not hold up the others. */
+function reseal(config: Config, { user_id: id, sealed_seed: old }: SeedRow): Sql | undefined {
+  try {
+    const sealed = seal(config, contextOf(id), unseal(config, contextOf(id), old));
+    return sql`UPDATE totp SET sealed_seed = ${sealed} WHERE user_id = ${id} AND sealed_seed = ${old}`;
+  } catch {
+    console.error(JSON.stringify({ event: "damaged seed", userId: id }));
+    return undefined;
+  }
+}
+
 /** Part of the hourly job: moves seeds from `SECRETS_KEY_PREVIOUS` to `SECRETS_KEY`, and logs whether any are left. */
 export async function resealSeeds(env: Env, config: Config): Promise<void> {
   if (!config.SECRETS_KEY_PREVIOUS || !config.SECRETS_KEY || config.SECRETS_KEY === config.SECRETS_KEY_PREVIOUS) return;
@@ -37,15 +50,12 @@ export async function resealSeeds(env: Env, config: Config): Promise<void> {
   let after = "";
   let isDone = false;
   for (let step = 0; step < MAX_STEPS && !isDone; step++) {
-    const rows = await all<{ user_id: string; sealed_seed: string }>(
+    const rows = await all<SeedRow>(
       { env },
       sql`SELECT user_id, sealed_seed FROM totp WHERE user_id > ${after} AND instr(sealed_seed, ${prefix}) = 1
           ORDER BY user_id LIMIT ${SEEDS_PER_STEP}`,
     );
-    const writes = rows.map(({ user_id: id, sealed_seed: old }) => {
-      const sealed = seal(config, contextOf(id), unseal(config, contextOf(id), old));
-      return sql`UPDATE totp SET sealed_seed = ${sealed} WHERE user_id = ${id} AND sealed_seed = ${old}`;
-    });
+    const writes = rows.flatMap((row) => reseal(config, row) ?? []);
     if (writes.length > 0) await batch({ env }, writes);
     after = rows.at(-1)?.user_id ?? after;
     isDone = rows.length < SEEDS_PER_STEP;
