@@ -22,3 +22,9 @@ export function lazyDatabase(miniflare) {
     },
   };
 }
+
+/** The rows of every table. */
+export async function everythingIn(database) {
+  const tables = database.prepare("SELECT name FROM sqlite_schema WHERE type = 'table' AND name NOT LIKE '_cf%'");
+  return database.batch((await tables.all()).results.map(({ name }) => database.prepare(`SELECT * FROM ${name}`)));
+}

@@ -118,3 +118,9 @@ export function recordTexts(text) {
   }
   return records;
 }
+
+/** The email addresses of the users of whom an SQL condition holds. */
+export async function emailsWhere({ database }, condition) {
+  const { results } = await database.prepare(`SELECT email FROM users WHERE ${condition} ORDER BY seq`).all();
+  return results.map(({ email }) => email);
+}

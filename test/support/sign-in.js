@@ -1,10 +1,14 @@
 import { expect } from "vitest";
+import { authenticator } from "./authenticator.js";
 import { ok } from "./http.js";
 import { totpAt } from "./totp.js";
 import { LOGIN, PASSWORD, unique } from "./workspace.js";
 
 export const T = "/api/auth/tenant";
 export const [MINUTE, HOUR, DAY] = [60_000, 3_600_000, 86_400_000];
+
+const SITE = "https://shop.example";
+export const PASSKEY_SETTINGS = { passkeyDomain: "shop.example", allowedOrigins: [SITE] };
 
 export const newEmail = () => `${unique("person")}@example.com`;
 
@@ -61,7 +65,19 @@ export function signInSteps(gateway, shop) {
     return error.ticket;
   }
 
+  /** Needs `PASSKEY_SETTINGS`. */
+  async function newPasskey({ caller }) {
+    const device = authenticator(SITE);
+    return { device, credential: await device.create(await ok(post("me/passkeys/options", undefined, caller))) };
+  }
+
   return {
+    newPasskey,
+    async addPasskey(user) {
+      const { device, credential } = await newPasskey(user);
+      return { ...user, device, passkey: await ok(post("me/passkeys", credential, user.caller)) };
+    },
+    passkeyProof: async ({ device }) => device.get(await ok(post("passkey/options"))),
     post,
     mailsTo,
     mailed,

@@ -3,6 +3,8 @@ import { afterAll, expect, test } from "vitest";
 import { ok } from "../../support/http.js";
 import { conformance } from "../../support/openapi.js";
 import { startGateway } from "../../support/runtime.js";
+import { fromNewAddress, newEmail, PASSKEY_SETTINGS, signInSteps, T } from "../../support/sign-in.js";
+import { totpAt } from "../../support/totp.js";
 import { createWorkspace, HIDE_COST, PASSWORD, unique } from "../../support/workspace.js";
 
 // Every route, with every kind of credential, with none, and with another tenant's. Each request is a real one, on
@@ -14,7 +16,13 @@ afterAll(gateway.stop);
 const document = JSON.parse((await gateway.visitor.get("/api/openapi.json")).text);
 const conforms = conformance(document);
 const [shop, other] = [await createWorkspace(gateway), await createWorkspace(gateway)];
-await shop.settings({ selfRegistrationEnabled: true, passwordResetEnabled: true });
+await shop.settings({
+  selfRegistrationEnabled: true,
+  passwordResetEnabled: true,
+  emailCodeEnabled: true,
+  ...PASSKEY_SETTINGS,
+});
+const steps = signInSteps(gateway, shop);
 
 const EVERY_ACTION = { products: ["read", "create", "update", "delete"] };
 const USER_FIELDS = {
@@ -38,9 +46,10 @@ const callers = {
   bot: (await shop.bot(EVERY_ACTION)).caller,
   ...Object.fromEntries(Object.entries(users).map(([name, user]) => [name, user.caller])),
 };
+const otherOwner = (await other.user({ role: "owner" })).caller;
 const outsiders = [
   other.admin,
-  (await other.user({ role: "owner" })).caller,
+  otherOwner,
   (await other.publicKey()).caller,
   (await other.bot(EVERY_ACTION)).caller,
   (await other.platformKey({ "*": ["read"] })).caller,
@@ -56,9 +65,9 @@ const MANAGERS = [...ADMINS, "userManager", "roleManager", "settingsManager"];
 const WRITERS = [...ADMINS, "member", "platformKey", "bot"];
 const READERS = [...WRITERS, "viewer", "publicKey"];
 const EVERYONE = Object.keys(callers);
+const USERS = Object.keys(users);
 const CREDENTIALS = EVERYONE.filter((name) => name !== "none");
 
-const email = () => `${unique("person")}@example.com`;
 const withBody =
   (body, find = () => ({})) =>
   async (name) => ({ ...(await find(name)), body });
@@ -69,6 +78,7 @@ const api = async () => ({ apiId: (await shop.api({})).id });
 const assignment = async () => ({ userId: (await shop.account()).id, roleId: (await role()).id });
 const invitation = async () => ({ token: (await ok(shop.admin.post("/api/invitations"))).token });
 const bystander = await shop.account();
+const passkeyHolder = await steps.addPasskey(await shop.user());
 
 async function domain() {
   const hostname = `${unique("shop")}.example.com`;
@@ -76,11 +86,33 @@ async function domain() {
   return { id: shop.id, hostname };
 }
 
-async function resetToken() {
-  const { email } = await shop.account();
-  await ok(fromNewAddress(shop.guest).post("/api/auth/tenant/forgot-password", { email }));
-  await expect.poll(async () => (await gateway.mails()).at(-1)?.to).toBe(email);
-  return { body: { token: /token=(\w+)/.exec((await gateway.mails()).at(-1).text)[1], new_password: PASSWORD } };
+const resetToken = async () => ({
+  body: { token: await steps.askReset((await shop.account()).email), new_password: PASSWORD },
+});
+
+/** For a route that changes the caller's ways in: a new user of the same kind, whose `session` sends the request. */
+const asNewUser = (prepare) => async (name) => {
+  const user = await steps.signedIn(steps.logIn((await shop.account(USER_FIELDS[name])).email));
+  return { session: user.token, ...(await prepare?.(user)) };
+};
+const withTotp = asNewUser(steps.addTotp);
+
+/** Browsers add members that the gateway ignores, and that the document therefore does not name. */
+const credentialBody = ({ id, rawId, type, response }) => ({ body: { id, rawId, type, response } });
+
+async function mailedCode() {
+  const { handle, code } = await steps.askCode((await shop.account()).email);
+  return { body: { handle, code } };
+}
+
+async function ticket() {
+  const { email, recoveryCodes } = await steps.addTotp(await shop.user());
+  return { body: { ticket: await steps.ticketOf(steps.logIn(email)), code: recoveryCodes[0] } };
+}
+
+async function firstTotp({ caller }) {
+  const { secret } = await ok(caller.post(`${T}/me/totp`));
+  return { body: { code: totpAt(secret, gateway.now()) } };
 }
 
 const keyRoutes = (path, editors, parent, fields, make) => ({
@@ -112,7 +144,7 @@ const TABLE = {
   "GET /api/auth/tenants/{id}/settings": [SETTINGS_MANAGERS, tenant],
   "PUT /api/auth/tenants/{id}/settings": [
     SETTINGS_MANAGERS,
-    withBody({ allowedOrigins: ["https://a.example"] }, tenant),
+    withBody({ allowedOrigins: ["https://a.example", ...PASSKEY_SETTINGS.allowedOrigins] }, tenant),
   ],
   "GET /api/auth/tenants/{id}/domains": [ADMINS, tenant],
   "POST /api/auth/tenants/{id}/domains": [OPERATOR, withBody({ hostname: "new.example.com" }, tenant)],
@@ -161,21 +193,51 @@ const TABLE = {
     EVERYONE,
     withBody({ email: bystander.email, password: PASSWORD, ttl_days: 2 }),
   ],
-  "GET /api/auth/tenant/me": [Object.keys(users)],
+  "GET /api/auth/tenant/me": [USERS],
   "POST /api/auth/tenant/logout": [
-    Object.keys(users),
+    USERS,
     async (name) => ({ session: users[name] && (await shop.login(users[name].email)) }),
   ],
-  "POST /api/auth/tenant/change-password": [
-    Object.keys(users),
-    withBody({ current_password: PASSWORD, new_password: PASSWORD }),
+  "POST /api/auth/tenant/change-password": [USERS, withBody({ current_password: PASSWORD, new_password: PASSWORD })],
+  "POST /api/auth/tenant/register": [
+    EVERYONE,
+    () => ({ body: { name: "New", email: newEmail(), password: PASSWORD } }),
   ],
-  "POST /api/auth/tenant/register": [EVERYONE, () => ({ body: { name: "New", email: email(), password: PASSWORD } })],
-  "POST /api/auth/tenant/forgot-password": [EVERYONE, () => ({ body: { email: email() } })],
+  "POST /api/auth/tenant/forgot-password": [EVERYONE, () => ({ body: { email: newEmail() } })],
   "POST /api/auth/tenant/reset-password": [EVERYONE, resetToken],
 
+  [`GET ${T}/methods`]: [EVERYONE],
+  [`POST ${T}/code`]: [EVERYONE, () => ({ body: { email: newEmail() } })],
+  [`POST ${T}/code/confirm`]: [EVERYONE, mailedCode],
+  [`POST ${T}/second-factor`]: [EVERYONE, ticket],
+  [`POST ${T}/passkey/options`]: [EVERYONE],
+  [`POST ${T}/passkey`]: [EVERYONE, async () => credentialBody(await steps.passkeyProof(passkeyHolder))],
+
+  [`PATCH ${T}/me`]: [USERS, withBody({ name: "Renamed" })],
+  [`POST ${T}/me/email`]: [USERS, () => ({ body: { email: newEmail() } })],
+  [`POST ${T}/me/totp`]: [USERS],
+  [`POST ${T}/me/totp/confirm`]: [USERS, asNewUser(firstTotp)],
+  [`DELETE ${T}/me/totp`]: [USERS, withTotp],
+  [`POST ${T}/me/recovery-codes`]: [USERS, withTotp],
+  [`POST ${T}/me/passkeys/options`]: [USERS],
+  [`POST ${T}/me/passkeys`]: [
+    USERS,
+    asNewUser(async (user) => credentialBody((await steps.newPasskey(user)).credential)),
+  ],
+  [`GET ${T}/me/passkeys`]: [USERS],
+  [`DELETE ${T}/me/passkeys/{id}`]: [USERS, asNewUser(async (user) => (await steps.addPasskey(user)).passkey)],
+  [`GET ${T}/sessions`]: [USERS],
+  [`DELETE ${T}/sessions`]: [USERS],
+  [`DELETE ${T}/sessions/{id}`]: [USERS, asNewUser(async ({ caller }) => (await ok(caller.get(`${T}/sessions`)))[0])],
+
+  [`GET ${T}/users/{id}/sessions`]: [USER_MANAGERS, () => bystander],
+  [`DELETE ${T}/users/{id}/sessions`]: [USER_MANAGERS, () => bystander],
+  [`DELETE ${T}/users/{id}/factors`]: [USER_MANAGERS, () => bystander],
   "GET /api/auth/tenant/users": [USER_MANAGERS],
-  "POST /api/auth/tenant/users": [USER_MANAGERS, () => ({ body: { name: "New", email: email(), password: PASSWORD } })],
+  "POST /api/auth/tenant/users": [
+    USER_MANAGERS,
+    () => ({ body: { name: "New", email: newEmail(), password: PASSWORD } }),
+  ],
   "GET /api/auth/tenant/users/{id}": [USER_MANAGERS, () => bystander],
   "PATCH /api/auth/tenant/users/{id}": [USER_MANAGERS, withBody({ name: "Renamed" }, () => bystander)],
   "DELETE /api/auth/tenant/users/{id}": [USER_MANAGERS, () => shop.account()],
@@ -193,7 +255,7 @@ const TABLE = {
   "GET /auth/invite/{token}": [EVERYONE, invitation],
   "POST /auth/invite/accept": [
     EVERYONE,
-    async () => ({ body: { ...(await invitation()), name: "New", email: email(), password: PASSWORD } }),
+    async () => ({ body: { ...(await invitation()), name: "New", email: newEmail(), password: PASSWORD } }),
   ],
 
   "GET /api/auth/bots": [ADMINS],
@@ -219,9 +281,6 @@ const TABLE = {
   "GET /api/channels/{name}/messages": [[...ADMINS, "publicKey"], () => ({ name: "news" })],
   "POST /api/channels/{name}/messages": [ADMINS, withBody({ text: "Hello" }, () => ({ name: "news" }))],
 };
-
-let addresses = 0;
-const fromNewAddress = (caller) => caller.with({ "CF-Connecting-IP": `2001:db8:${(++addresses).toString(16)}::1` });
 
 test("the OpenAPI document is valid, and the table has exactly its routes", async () => {
   expect(await new Validator().validate(structuredClone(document))).toEqual({ valid: true });
@@ -258,7 +317,9 @@ test.each(Object.entries(TABLE))("%s", async (route, [admitted, prepare = nothin
       expect((await attempt(inShop(outsider), untouched)).error?.code).toBe("TENANT_MISMATCH");
   }
   if (/\{(id|userId|apiId)\}|invitations\/\{/.test(template))
-    expect((await attempt(other.admin, untouched)).status, "another tenant").toBe(404);
+    expect((await attempt(admitted === USERS ? otherOwner : other.admin, untouched)).status, "another tenant").toBe(
+      404,
+    );
 
   for (const name of admitted) {
     const request = await prepare(name);

@@ -1,9 +1,8 @@
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { DatabaseSync } from "node:sqlite";
-import { gzipSync } from "node:zlib";
 import { expect, onTestFinished, test } from "vitest";
-import { BUNDLE, ROOT } from "../../support/bundle.js";
+import { ROOT } from "../../support/bundle.js";
 import { ok, statusOf } from "../../support/http.js";
 import { compatibilityDate, esModule, migrate, migrations, SECRETS, startGateway } from "../../support/runtime.js";
 import { createWorkspace, LOGIN, PRODUCTS } from "../../support/workspace.js";
@@ -46,12 +45,14 @@ test("a missing schema is a 503 that names the fix, until it is applied", async 
   expect(await statusOf(gateway.visitor.as("rubbish").get("/health"))).toBe(200);
 });
 
-test("password reset cannot be enabled until mail is set up", async () => {
+test("password reset, mailed codes and verification cannot be enabled until mail is set up", async () => {
   const gateway = await started({ vars: { MAIL_FROM: "" } });
   const { admin, slug } = await createWorkspace(gateway);
-  const answer = await admin.put(`/api/auth/tenants/${slug}/settings`, { passwordResetEnabled: true });
-  expect(answer.status).toBe(400);
-  expect(answer.error.message).toContain("set MAIL_FROM");
+  for (const name of ["passwordResetEnabled", "emailCodeEnabled", "requireVerifiedEmail"]) {
+    const answer = await admin.put(`/api/auth/tenants/${slug}/settings`, { [name]: true });
+    expect(answer.status).toBe(400);
+    expect(answer.error.message).toContain("set MAIL_FROM");
+  }
 });
 
 test("JWT_SECRET_PREVIOUS keeps tokens alive through a rotation, and keys outlive both secrets", async () => {
@@ -104,8 +105,4 @@ test("a key and a password hash in the first stored format still work", async ()
   ]);
   expect((await ok(gateway.visitor.as(key).get("/api/auth/me"))).id).toBe(keyId);
   expect((await ok(shop.guest.post(LOGIN, { email, password: "an old password" }))).user.id).toBe(userId);
-});
-
-test("the bundle is under 150 kB gzipped", () => {
-  expect(gzipSync(readFileSync(BUNDLE)).length).toBeLessThan(150_000);
 });

@@ -1,5 +1,5 @@
 import { afterAll, describe, expect, test } from "vitest";
-import { openFixture, readFixture } from "../../support/fixture.js";
+import { emailsWhere, openFixture, readFixture } from "../../support/fixture.js";
 import { ok, refusalOf, statusOf } from "../../support/http.js";
 import { testAnswers } from "../../support/recorded-answers.js";
 import { migrations, statementsIn } from "../../support/runtime.js";
@@ -19,6 +19,12 @@ const whoIs = (credential) => gateway.visitor.as(credential).get("/api/auth/me")
 // The tests share one gateway and run in order: the recorded requests first, then those that change something.
 describe("the first release's data gives the first release's answers", () => {
   testAnswers(gateway, keyring, answers);
+});
+
+test("the audit log shows that an admin chose every address, and none is verified", async () => {
+  expect(
+    await emailsWhere(gateway, "admin_chosen_email = email AND verified_email IS NULL AND NOT is_self_registered"),
+  ).toEqual(storage.database.tables.users.map(({ email }) => email));
 });
 
 test("the released migrations keep their statements", () => {

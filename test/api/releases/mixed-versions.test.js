@@ -1,36 +1,20 @@
-import { execFileSync } from "node:child_process";
-import { rmSync } from "node:fs";
-import { join } from "node:path";
-import { buildSync } from "esbuild";
 import { expect, test } from "vitest";
 import { ROOT } from "../../support/bundle.js";
-import { temporaryFolder } from "../../support/dev.js";
 import { ok, statusOf } from "../../support/http.js";
+import { bundleOfRelease } from "../../support/released-code.js";
 import { compatibilityDate, esModule } from "../../support/runtime.js";
 import { useGateway } from "../../support/suite.js";
 import { ORDERS } from "../../support/workspace.js";
 
 /** A release's own object, from the history. As a service it stands in for the PostgreSQL Worker, which shares its engine. */
 function releasedStore(commit, objectPath) {
-  const folder = temporaryFolder();
-  execFileSync("git", ["archive", "--output", join(folder, "src.tar"), commit, "src"], { cwd: ROOT });
-  execFileSync("tar", ["-xf", "src.tar"], { cwd: folder });
   const contents = `export { EmbeddedStore } from "./${objectPath}";
     export default { fetch: (request, env) => env.STORE.getByName(request.headers.get("X-Tenant-ID")).fetch(request) };`;
-  const { outputFiles } = buildSync({
-    stdin: { contents, resolveDir: folder },
-    bundle: true,
-    format: "esm",
-    external: ["cloudflare:*", "node:*"],
-    nodePaths: [join(ROOT, "node_modules")],
-    write: false,
-  });
-  rmSync(folder, { recursive: true });
   return {
     name: commit,
     compatibilityDate,
     modulesRoot: ROOT,
-    modules: [esModule(`${commit}.js`, outputFiles[0].text)],
+    modules: [esModule(`${commit}.js`, bundleOfRelease(commit, contents))],
     durableObjects: { STORE: { className: "EmbeddedStore", useSQLite: true } },
   };
 }

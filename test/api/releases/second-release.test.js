@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { parse } from "smol-toml";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { ROOT } from "../../support/bundle.js";
-import { openFixture } from "../../support/fixture.js";
+import { emailsWhere, openFixture } from "../../support/fixture.js";
 import { ok, statusOf } from "../../support/http.js";
 import { testAnswers } from "../../support/recorded-answers.js";
 import { migrations, statementsIn } from "../../support/runtime.js";
@@ -37,6 +37,13 @@ afterAll(gateway.stop);
 const as = (name) => gateway.visitor.as(credentials[name]);
 const admin = as("apiKey");
 const guest = gateway.visitor.with({ "X-Tenant-ID": tenant.slug });
+
+test("the audit log shows who registered, and that an admin chose every other address", async () => {
+  const registered = [users.shopper.email, users.otherShopper.email];
+  expect(await emailsWhere(gateway, "is_self_registered")).toEqual(registered);
+  expect(await emailsWhere(gateway, "admin_chosen_email IS NOT email")).toEqual(registered);
+  expect(await emailsWhere(gateway, "verified_email IS NOT NULL")).toEqual([]);
+});
 
 // The tests share one gateway and run in order: the recorded requests first, then those that change something.
 describe("the second release's data gives the second release's answers", () => {

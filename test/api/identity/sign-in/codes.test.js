@@ -130,3 +130,11 @@ test("a change of address by an admin clears the verification, and changing it b
   expect([await patch(user.email), await patch(newEmail()), await patch(user.email)]).toEqual([true, false, false]);
   expect(await outcomeOf(shop.admin.patch(user.path, { emailVerified: true }))).toMatch(/^400/);
 });
+
+test("a code is not mailed to a domain that is only the start of the address's", async () => {
+  await shop.settings({ selfRegistrationEnabled: true });
+  const email = newEmail();
+  for (const rest of ["#", "/", "?"]) await post("code", { email: `${email}${rest}.shop.example` });
+  await askCode(email);
+  expect(await mailsTo(email)).toHaveLength(1);
+});

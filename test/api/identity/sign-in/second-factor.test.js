@@ -1,6 +1,15 @@
 import { expect, test } from "vitest";
 import { ok, tally, times } from "../../../support/http.js";
-import { DAY, MINUTE, newEmail, otherThan, outcomeOf, signInSteps, T } from "../../../support/sign-in.js";
+import {
+  DAY,
+  MINUTE,
+  newEmail,
+  otherThan,
+  outcomeOf,
+  PASSKEY_SETTINGS,
+  signInSteps,
+  T,
+} from "../../../support/sign-in.js";
 import { useGateway } from "../../../support/suite.js";
 import { hasOathtool, totpAt } from "../../../support/totp.js";
 import { createWorkspace, PASSWORD, PRODUCTS, USERS } from "../../../support/workspace.js";
@@ -51,6 +60,18 @@ test.each(Object.entries(WAYS_IN))("%s asks for the second factor", async (_, [m
   expect((Date.parse(session.expiresAt) - gateway.now()) / DAY).toBeCloseTo(days);
   expect((await me(session)).id).toBe(user.id);
   expect(await sessionsOf(user)).toMatchObject([{ method }]);
+});
+
+test("a passkey is the one way in that needs nothing more, and an admin's password cannot add a factor beside it", async () => {
+  await shop.settings(PASSKEY_SETTINGS);
+  const byPasskey = async (user) => signedIn(post("passkey", await steps.passkeyProof(user)));
+  expect(await works(await byPasskey(await addTotp(await steps.addPasskey(await shop.user()))))).toBe(true);
+
+  const admin = await steps.addPasskey(await shop.user({ role: "admin" }));
+  await shop.settings({ requireSecondFactorForAdmins: true });
+  for (const route of ["me/totp", "me/passkeys/options"])
+    expect(await outcomeOf(post(route, undefined, admin.caller))).toBe("403 SECOND_FACTOR_ENROLMENT_REQUIRED");
+  await ok((await byPasskey(admin)).caller.get(USERS));
 });
 
 test("codes agree with oathtool, within one time step either way", async ({ skip }) => {

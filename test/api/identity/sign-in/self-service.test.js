@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { everythingIn } from "../../../support/database.js";
 import { ok, statusOf, tally, times } from "../../../support/http.js";
 import { useGateway } from "../../../support/suite.js";
 import { createWorkspace, PASSWORD } from "../../../support/workspace.js";
@@ -95,13 +96,7 @@ test("no secret is in the database or in the log", async () => {
   const last = await shop.admin.post(`/api/auth/api-keys`, { [rotated.key]: 1 });
   await expect.poll(() => gateway.logs.join()).toContain(last.headers["x-request-id"]);
 
-  const { results } = await gateway.database
-    .prepare("SELECT name FROM sqlite_schema WHERE type = 'table' AND name NOT LIKE '_cf%'")
-    .all();
-  const rows = await gateway.database.batch(
-    results.map(({ name }) => gateway.database.prepare(`SELECT * FROM ${name}`)),
-  );
-  const kept = JSON.stringify([rows, gateway.logs]);
+  const kept = JSON.stringify([await everythingIn(gateway.database), gateway.logs]);
   expect(kept).toContain("scrypt$16384$8$5$");
   for (const secret of [PASSWORD, user.token, bot.secret, bot.token, key.key, rotated.key, token])
     expect(kept).not.toContain(secret);
