@@ -1,8 +1,17 @@
+import { Auth } from "./auth/auth.ts";
+import { Caller } from "./auth/caller.ts";
+import { Keeper } from "./auth/keeper.ts";
+import { type KeepSession, storedNameOf, storeFor } from "./auth/stores.ts";
 import { Records } from "./records.ts";
 import type { Arguments, Item, Output, PagedRoute, Route } from "./routes.ts";
-import { type AnyInput, answerOf, type Connection, send } from "./transport.ts";
+import type { AnyInput, Connection } from "./transport.ts";
 
 const LARGEST_PAGE = 500;
+
+export interface ClientOptions extends Connection {
+  /** Where `auth` keeps the session. The default is `"memory"`, which only this client sees. */
+  keepSession?: KeepSession;
+}
 
 /**
  * The REST API, typed from its OpenAPI document. The panel, the command line and the MCP server have no other way in.
@@ -13,15 +22,26 @@ const LARGEST_PAGE = 500;
  * ```
  */
 export class Client {
-  readonly #connection: Connection;
+  /** Signing in and out. While somebody is signed in, requests carry their token in place of `credential`. */
+  readonly auth: Auth;
+  readonly #options: ClientOptions;
+  readonly #keeper: Keeper;
+  readonly #caller: Caller;
 
-  constructor(connection: Connection) {
-    this.#connection = connection;
+  constructor(options: ClientOptions) {
+    this.#options = options;
+    this.#keeper = new Keeper(storeFor(options.keepSession), storedNameOf(options));
+    this.#caller = new Caller(options, this.#keeper);
+    this.auth = new Auth(this.#caller, this.#keeper);
   }
 
-  /** The same gateway, as somebody else or in another tenant. */
-  with(changes: Partial<Connection>): Client {
-    return new Client({ ...this.#connection, ...changes });
+  /** A copy with other options. With another credential, tenant or address, it starts signed out. */
+  with(changes: Partial<ClientOptions>): Client {
+    const isSomebodyElse = ["credential", "tenant", "url"].some((option) => option in changes);
+    const copy = new Client({ ...this.#options, ...(isSomebodyElse && { keepSession: undefined }), ...changes });
+    const isInMemory = (this.#options.keepSession ?? "memory") === "memory";
+    if (isInMemory && !isSomebodyElse && !("keepSession" in changes)) copy.#keeper.continueFrom(this.#keeper);
+    return copy;
   }
 
   /** Gives the answer's `data`, or throws a `GatewayError`. */
@@ -63,11 +83,11 @@ export class Client {
   }
 
   /** The answer as it came, refusals too: for its headers, or for numbers too long for `JSON.parse`. */
-  response<R extends Route>(route: R, ...[input]: Arguments<R>): Promise<Response> {
-    return send(this.#connection, route, input);
+  async response<R extends Route>(route: R, ...[input]: Arguments<R>): Promise<Response> {
+    return this.#caller.send(await this.#keeper.load(), route, input);
   }
 
   async #ask(route: Route, input?: AnyInput) {
-    return answerOf(this.#connection, await send(this.#connection, route, input));
+    return this.#caller.ask(await this.#keeper.load(), route, input);
   }
 }

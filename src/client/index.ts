@@ -1,6 +1,9 @@
 // What `fyso-gateway-client`, `fyso-gateway/client` and the gateway's `/client.js` export.
 export type * from "./api.generated.ts";
-export { Client } from "./client.ts";
+export type { Auth } from "./auth/auth.ts";
+export type { Session, SessionChange, SessionListener } from "./auth/session.ts";
+export type { KeepSession, SessionStore } from "./auth/stores.ts";
+export { Client, type ClientOptions } from "./client.ts";
 export { GatewayError } from "./errors.ts";
 export type { RecordPage, RecordQuery, Records, Stored } from "./records.ts";
 export type { Input, Item, Output, PagedRoute, Route } from "./routes.ts";

@@ -25,7 +25,7 @@ export interface AnyInput {
 }
 
 /** The envelope, or the one answer that has none: the OpenAPI document. */
-interface Answer {
+export interface Answer {
   success?: boolean;
   data?: unknown;
   nextCursor?: string | null;
@@ -82,6 +82,10 @@ export async function send(connection: Connection, route: string, input: AnyInpu
   });
 }
 
+/** Whether the credential itself no longer works. */
+export const refusesCredential = ({ headers }: Response): boolean =>
+  headers.get("WWW-Authenticate")?.includes('error="invalid_token"') ?? false;
+
 /** The body of a success. Anything else is thrown as a refusal. */
 export async function answerOf(connection: Connection, response: Response): Promise<Answer> {
   const { status, headers } = response;
@@ -91,7 +95,7 @@ export async function answerOf(connection: Connection, response: Response): Prom
     .catch(() => undefined)) as Answer | undefined;
   if (response.ok && (answer?.success || answer?.openapi)) return answer;
 
-  if (headers.get("WWW-Authenticate")?.includes('error="invalid_token"')) connection.onUnauthorized?.();
+  if (refusesCredential(response)) connection.onUnauthorized?.();
   const strange = `${connection.url} answered ${status}, but not as the gateway does. Check the address.`;
   const wait = headers.get("Retry-After") ?? "";
   throw new GatewayError(answer?.error?.message ?? strange, {

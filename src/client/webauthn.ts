@@ -98,7 +98,7 @@ export async function getPasskey(options: object, { autofill = false } = {}) {
       clientDataJSON: toText(response.clientDataJSON),
       authenticatorData: toText(response.authenticatorData),
       signature: toText(response.signature),
-      userHandle: response.userHandle ? toText(response.userHandle) : undefined,
+      userHandle: response.userHandle ? toText(response.userHandle) : "",
     },
   };
 }
