@@ -1,65 +1,90 @@
-import { setLines } from "./basket.js";
-import { asShopper, asVisitor, Failure } from "./gateway.js";
-import { element, go, notify, onSubmit } from "./page.js";
-import { setSession } from "./session.js";
+import { askForCode } from "./code-prompt.js";
+import { withAuth } from "./gateway.js";
+import { attempt, dates, element, fromTemplate, go, notify } from "./page.js";
 
-const form = element("account");
-let isSigningUp = false;
-let lastUserId;
+const page = element("account-page");
+const WAYS = { password: "a password", code: "a mailed code", passkey: "a passkey" };
+let latestRequest = 0;
 
-/** One form serves "sign-in" and "sign-up". */
-export function showAccount(mode) {
-  isSigningUp = mode === "sign-up";
-  for (const part of document.querySelectorAll("[data-mode]")) part.hidden = part.dataset.mode !== mode;
-  form.elements.name.disabled = !isSigningUp;
-  form.elements.password.autocomplete = isSigningUp ? "new-password" : "current-password";
-  element("account-title").textContent = isSigningUp ? "Create an account" : "Sign in";
-  element("account-submit").textContent = isSigningUp ? "Sign up" : "Sign in";
-  element("account-problem").textContent = "";
+const when = (time) => dates.format(new Date(time));
+
+/** A button that makes a change, says so, and draws the page again. */
+function onPress(button, done, change) {
+  button.addEventListener("click", () =>
+    attempt(page, async () => {
+      notify("");
+      try {
+        await change();
+      } catch (failure) {
+        if (failure.code !== "RECENT_SIGN_IN_REQUIRED") throw failure;
+        return go("sign-in-again");
+      }
+      await showAccount();
+      notify(done);
+    }),
+  );
 }
 
-async function register(account) {
-  try {
-    await asVisitor((gateway) => gateway.call("POST /api/auth/tenant/register", { body: account }));
-  } catch (failure) {
-    if (failure.code === "FORBIDDEN") throw new Failure("Sign-up is off in this shop. Its owner can switch it on.");
-    if (failure.code === "CONFLICT" && failure.message.includes("email")) {
-      throw new Failure("This email already has an account. Sign in instead.");
-    }
-    throw failure;
-  }
-  // The account exists now, so a second try must be a sign-in.
-  showAccount("sign-in");
+async function verifyEmail(email) {
+  const { handle } = await withAuth((auth) => auth.sendEmailCode({ email }));
+  const send = (auth, code) => auth.confirmEmail({ handle, code });
+  await askForCode({ title: "Check your email", hint: `We have sent a code to ${email}.`, send });
 }
 
-onSubmit(form, async ({ name, email, password }) => {
-  element("account-problem").textContent = "";
-  try {
-    if (isSigningUp) await register({ name, email, password });
-    const { token, user } = await asVisitor((gateway) =>
-      gateway.call("POST /api/auth/tenant/login", { body: { email, password } }),
-    );
-    form.reset();
-    // An address that was typed before a token ended is kept for the same shopper alone.
-    if (user.id !== lastUserId) element("checkout").reset();
-    lastUserId = user.id;
-    notify(`Welcome, ${user.name}.`);
-    setSession({ token, user });
-  } catch (failure) {
-    element("account-problem").textContent = failure.message;
-  }
-});
+function passkeyRow({ id, name, createdAt, lastUsedAt }) {
+  const detail = lastUsedAt ? `Last used ${when(lastUsedAt)}` : `Added ${when(createdAt)}`;
+  const { content, parts } = fromTemplate("account-row", { name, detail, action: "Remove" });
+  parts.action.ariaLabel = `Remove: ${name}`;
+  onPress(parts.action, "The passkey is removed.", () => withAuth((auth) => auth.passkeys.remove(id)));
+  return content;
+}
 
-/** The page forgets the token at once, whether or not the gateway can be told to end it. */
-element("sign-out").addEventListener("click", async () => {
-  const ending = asShopper((gateway) => gateway.call("POST /api/auth/tenant/logout"));
-  setLines([]);
-  element("checkout").reset();
-  setSession(null);
-  notify("You are signed out.");
-  go("catalogue");
-  await ending.catch(({ status }) => {
-    if (status !== 401)
-      notify("You are signed out here, but the shop did not confirm it. The session ends within a day.");
+function deviceRow({ id, device, method, createdAt, isCurrent }) {
+  const name = device ?? "Unknown device";
+  const detail = ["Signed in", WAYS[method] && `with ${WAYS[method]}`, createdAt && `on ${when(createdAt)}`];
+  const { content, parts } = fromTemplate("account-row", {
+    name,
+    detail: detail.filter(Boolean).join(" "),
+    badge: isCurrent ? "This device" : "",
+    action: "Sign out",
   });
-});
+  Object.assign(parts.action, { hidden: isCurrent, ariaLabel: `Sign out: ${name}` });
+  onPress(parts.action, "That device is signed out.", () => withAuth((auth) => auth.devices.signOut(id)));
+  return content;
+}
+
+function cardsOf([methods, { name, email, emailVerified }, passkeys, devices]) {
+  const { content, parts } = fromTemplate("account-cards", { name, email });
+  parts.verified.hidden = !emailVerified;
+  parts.verify.hidden = emailVerified || !(methods.emailCode || methods.requireVerifiedEmail);
+  parts.passkeyCard.hidden = !methods.passkey && passkeys.length === 0;
+  parts.addPasskey.hidden = !methods.passkey;
+  parts.passkeys.append(...passkeys.map(passkeyRow));
+  parts.devices.append(...devices.map(deviceRow));
+  parts.signOutOthers.hidden = devices.length < 2;
+  onPress(parts.verify, "Your email address is verified.", () => verifyEmail(email));
+  onPress(parts.addPasskey, "The passkey is added.", () => withAuth((auth) => auth.passkeys.add()));
+  onPress(parts.signOutOthers, "Your other devices are signed out.", () =>
+    withAuth((auth) => auth.devices.signOutOthers()),
+  );
+  return content;
+}
+
+export async function showAccount() {
+  const request = ++latestRequest;
+  try {
+    const all = await withAuth((auth) =>
+      Promise.all([auth.methods(), auth.me(), auth.passkeys.list(), auth.devices.list()]),
+    );
+    if (request === latestRequest) element("account-details").replaceChildren(cardsOf(all));
+  } catch (failure) {
+    if (request === latestRequest) page.querySelector(".problem").textContent = failure.message;
+  }
+}
+
+/** Leaves nothing on the page for whoever signs in next, and drops any answer that is still on its way. */
+export function forgetAccount() {
+  latestRequest++;
+  page.querySelector(".problem").textContent = "";
+  element("account-details").replaceChildren();
+}

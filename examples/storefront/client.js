@@ -1,4 +1,5 @@
 import config from "./config.js";
+import { setSession } from "./session.js";
 
 let loading;
 let failures = 0;
@@ -14,10 +15,14 @@ async function load() {
     // A browser remembers a failed import, so another try needs another URL.
     const { Client } = await import(`${config.gatewayUrl}/client.js${failures ? `?retry=${failures}` : ""}`);
     allowOnlyOwnScripts();
-    return new Client({ url: config.gatewayUrl });
+    const gateway = new Client({ url: config.gatewayUrl, credential: config.publicKey, keepSession: "localStorage" });
+    gateway.auth.onChange(setSession);
+    setSession(gateway.auth.session);
+    return gateway;
   } catch (error) {
     failures++;
     loading = undefined;
+    setSession(null);
     throw error;
   }
 }

@@ -1,15 +1,16 @@
 import { loadClient } from "./client.js";
 import config from "./config.js";
-import { notify } from "./page.js";
-import { session, setSession } from "./session.js";
 
 const TIMEOUT_MS = 30_000;
 
+/** Where the gateway's message is meant for a programmer. */
+const MESSAGES = { EMAIL_NOT_VERIFIED: "Please verify your email address first, under Account." };
+
 /** A request that failed, with a message for the shopper. `status` is 0 if no answer came. */
 export class Failure extends Error {
-  constructor(message, { status = 0, code, retryAfter } = {}) {
+  constructor(message, { status = 0, ...more } = {}) {
     super(message);
-    Object.assign(this, { status, code, retryAfter });
+    Object.assign(this, { status, ...more });
   }
 }
 
@@ -18,50 +19,42 @@ function waitText(seconds) {
   return new Intl.RelativeTimeFormat("en").format(Math.ceil(seconds / length), unit);
 }
 
-/** The client's error in a shopper's words. Only the gateway's own refusals have a `code`. */
-function failureOf({ status, code, message, retryAfterSeconds }) {
+/** The client's error in a shopper's words. Only the gateway's own refusals, and a passkey's, have a `code`. */
+function failureOf({ status, code, message, details, ticket, retryAfterSeconds }) {
   if (status === 429) {
     const retryAfter = retryAfterSeconds || 60;
     return new Failure(`Too many requests. Please try again ${waitText(retryAfter)}.`, { status, retryAfter });
   }
-  if (status && code) return new Failure(message, { status, code });
+  if (code) return new Failure(MESSAGES[code] ?? message, { status, code, details, ticket });
   // When the browser blocks an answer from an origin that is not allowed, the page sees only a failed request.
   return new Failure("The shop could not be reached. The gateway is down, or does not allow this origin.");
-}
-
-/** Calls `ask` with a client that holds the credential, and gives its result or throws a `Failure`. */
-function withCredential(credential, ask) {
-  const answer = loadClient().then((client) => ask(client.with({ credential })));
-  const timeout = new Promise((_, reject) => setTimeout(reject, TIMEOUT_MS, new Error("No answer came.")));
-  return Promise.race([answer, timeout]).catch((error) => {
-    throw failureOf(error);
-  });
 }
 
 /** The client takes any kind of key, but a secret one that worked here would end up in a published page. */
 async function withPublicKey(key, ask) {
   if (!key?.startsWith("fyso_pk_")) throw new Failure("The shop needs a public key, fyso_pk_…", { status: 401 });
-  return withCredential(key, ask);
+  try {
+    return await ask(await loadClient());
+  } catch (error) {
+    throw failureOf(error);
+  }
 }
 
-/** The public key also tells the gateway whose shop somebody signs up or in to. */
-export const asVisitor = (ask) => withPublicKey(config.publicKey, ask);
+const inTime = (answer) =>
+  Promise.race([answer, new Promise((_, reject) => setTimeout(reject, TIMEOUT_MS, failureOf({})))]);
+
+// Each of these gives the result of `ask`, or throws a `Failure`.
+
+/** With no time limit of its own, since a passkey's prompt waits for a person. */
+export const withAuth = (ask) => withPublicKey(config.publicKey, (gateway) => ask(gateway.auth));
+
+/** The client sends the token of whoever is signed in. */
+export const asShopper = (ask) => inTime(withPublicKey(config.publicKey, ask));
 
 /** A key is no secret, so another can be tried with ?key=fyso_pk_… It only reads: a link must not redirect a sign-in. */
-export const browse = (ask) => withPublicKey(new URLSearchParams(location.search).get("key") ?? config.publicKey, ask);
-
-/** A token ends after a day, or sooner when its password changes or its account is closed. */
-export async function asShopper(ask) {
-  const used = session;
-  try {
-    return await withCredential(used?.token, ask);
-  } catch (failure) {
-    if (failure.status === 401 && used && used === session) {
-      notify("Your session has ended. Please sign in again; your basket is kept.");
-      setSession(null);
-    }
-    throw failure;
-  }
+export function browse(ask) {
+  const credential = new URLSearchParams(location.search).get("key") ?? config.publicKey;
+  return inTime(withPublicKey(credential, (gateway) => ask(gateway.with({ credential }))));
 }
 
 /** The product as it is now, or null: an unpublished one is the same 404 as one that never existed. */

@@ -1,12 +1,10 @@
 import { MAX_LINES } from "./basket.js";
 import { asShopper, findProduct } from "./gateway.js";
-import { asText, element, fromTemplate } from "./page.js";
+import { asText, dates, element, fromTemplate } from "./page.js";
 import { pagedList } from "./paged-list.js";
 import { session } from "./session.js";
 
 const PAGE_SIZE = 5;
-
-const dates = new Intl.DateTimeFormat("en", { dateStyle: "medium", timeStyle: "short" });
 
 /** A shopper can send anything as `items`, so nothing about its shape is taken on trust. */
 const itemsOf = ({ items }) =>

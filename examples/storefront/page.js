@@ -10,6 +10,8 @@ export function go(view) {
   dispatchEvent(new Event("viewchange"));
 }
 
+export const dates = new Intl.DateTimeFormat("en", { dateStyle: "medium", timeStyle: "short" });
+
 const money = new Intl.NumberFormat("en", { style: "currency", currency: "EUR" });
 
 export const priceText = (price) => (typeof price === "number" ? money.format(price) : "");
@@ -40,4 +42,23 @@ export function onSubmit(form, send) {
       button.disabled = false;
     }
   });
+}
+
+/** Runs `work` with the area's buttons locked, and shows a failure in its `.problem`. A closed prompt is no failure. */
+export async function attempt(area, work) {
+  if (area.ariaBusy) return;
+  const [problem, buttons] = [area.querySelector(".problem"), area.querySelectorAll("button")];
+  const lock = (isLocked) => {
+    area.ariaBusy = isLocked ? "true" : null;
+    for (const button of buttons) button.disabled = isLocked;
+  };
+  problem.textContent = "";
+  lock(true);
+  try {
+    await work();
+  } catch (failure) {
+    if (failure.code !== "CANCELLED") problem.textContent = failure.message;
+  } finally {
+    lock(false);
+  }
 }

@@ -1,4 +1,4 @@
-// In sessionStorage, so that a reload keeps the token and the basket, and closing the tab forgets them.
+// In sessionStorage, so that a reload keeps the basket, and closing the tab forgets it.
 
 export function restore(name) {
   try {

@@ -1,10 +1,7 @@
-import { restore, save } from "./saved.js";
+/** The client's `auth.session`: `{ token, user }`, or null for a visitor. Undefined until the client has loaded. */
+export let session;
 
-/** What signing in answered, `{ token, user }`, or null for a visitor. */
-export let session = restore("session");
-
-export function setSession(value) {
+export function setSession(value, change) {
   session = value;
-  save("session", value);
-  dispatchEvent(new Event("viewchange"));
+  dispatchEvent(new CustomEvent("sessionchange", { detail: change }));
 }

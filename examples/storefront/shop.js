@@ -1,44 +1,60 @@
-import { showAccount } from "./account.js";
+import { forgetAccount, showAccount } from "./account.js";
 import { lines } from "./basket.js";
 import { showCatalogue } from "./catalogue.js";
 import { showBasket } from "./checkout.js";
+import { loadClient } from "./client.js";
 import { forgetOrders, showOrders } from "./orders.js";
 import { notify } from "./page.js";
 import { session } from "./session.js";
+import { showSignIn } from "./sign-in.js";
+import "./sign-out.js";
 
-/** By the address's `#name`: the section to show, and what fills it. */
+/** By the address's `#name`: the section to show, what fills it, and whom it is for, if not for everybody. */
 const VIEWS = new Map([
   ["catalogue", { section: "catalogue", show: showCatalogue }],
   ["basket", { section: "basket", show: showBasket }],
-  ["orders", { section: "orders", show: showOrders }],
-  ["sign-in", { section: "account", show: showAccount }],
-  ["sign-up", { section: "account", show: showAccount }],
+  ["orders", { section: "orders", show: showOrders, only: "shopper" }],
+  ["account", { section: "account", show: showAccount, only: "shopper" }],
+  ["sign-in-again", { section: "sign-in", show: showSignIn, only: "shopper" }],
+  ["sign-in", { section: "sign-in", show: showSignIn, only: "visitor" }],
+  ["sign-up", { section: "sign-in", show: showSignIn, only: "visitor" }],
+  ["forgot-password", { section: "sign-in", show: showSignIn, only: "visitor" }],
 ]);
 
-function wantedView() {
+let shown;
+
+/** Nothing, while it is not yet known who is there and the view depends on that. */
+function wantedView(who) {
   const name = location.hash.slice(1);
   if (!VIEWS.has(name)) return "catalogue";
-  if (!session) return name === "orders" ? "sign-in" : name;
-  if (VIEWS.get(name).section !== "account") return name;
+  const { only } = VIEWS.get(name);
+  if (!only || only === who) return name;
+  if (who !== "shopper") return who && "sign-in";
   const next = lines.length > 0 ? "basket" : "catalogue";
   history.replaceState(null, "", `#${next}`);
   return next;
 }
 
-function showView() {
-  const name = wantedView();
-  const { section, show } = VIEWS.get(name);
-  const who = session ? "shopper" : "visitor";
+function showView({ type } = {}) {
+  const who = session === undefined ? undefined : session ? "shopper" : "visitor";
+  const name = wantedView(who);
+  const { section, show, only } = VIEWS.get(name) ?? {};
   for (const part of document.querySelectorAll("[data-for]")) part.hidden = part.dataset.for !== who;
   for (const part of document.querySelectorAll("[data-view]")) part.hidden = part.dataset.view !== section;
   for (const link of document.querySelectorAll("header a")) link.ariaCurrent = link.hash === `#${name}` ? "page" : null;
+  if (type === "sessionchange" && name === shown && only !== "shopper") return;
+  shown = name;
   forgetOrders();
-  show(name);
+  forgetAccount();
+  show?.(name);
 }
 
 addEventListener("viewchange", showView);
+addEventListener("sessionchange", showView);
 addEventListener("hashchange", () => {
   notify("");
   showView();
 });
 showView();
+// If this fails, the first view that needs the gateway says so.
+loadClient().catch(() => {});

@@ -9,7 +9,7 @@ const ORDERS = "/api/entities/orders/records";
 const SETTINGS = `/api/auth/tenants/${demo.tenant}/settings`;
 const NO_SUCH_ID = "00000000-0000-4000-8000-000000000000";
 
-const sessionOn = (shop) => shop.evaluate(() => JSON.parse(sessionStorage.getItem("session")));
+const sessionOn = (shop) => shop.evaluate('import("./session.js").then(({ session }) => session)');
 const productNamed = async (name) => (await ok(admin.get(`${PRODUCTS}?filter.name=${encodeURI(name)}`))).items[0];
 const ordersOn = (shop) => shop.locator("#orders-list li");
 
@@ -197,14 +197,14 @@ test("a basket outlives an ended token, an unpublished product, a new price and 
 });
 
 test("sign-up says when it is off, when an email is taken, and how long a throttled address must wait", async () => {
-  const shop = await open(demo.storefrontUrl, { expectedErrors: /status of (403|409|429)/ });
+  const shop = await open(demo.storefrontUrl, { expectedErrors: /status of (409|429)/ });
   await ok(admin.put(SETTINGS, { selfRegistrationEnabled: false }));
-  await signUp(shop, "Late shopper", demo.member.email);
+  await shop.goto(`${demo.storefrontUrl}/#sign-up`);
   await see(shop, "Sign-up is off in this shop.");
   await look(shop, "shop-sign-up-off");
 
   await ok(admin.put(SETTINGS, { selfRegistrationEnabled: true }));
-  await press(shop, "Sign up");
+  await signUp(shop, "Late shopper", demo.member.email);
   await see(shop, "This email already has an account.");
   const account = { ...demo.member, name: "Late shopper" };
   for (let attempt = 0; attempt < 5; attempt++) await admin.post("/api/auth/tenant/register", account);
