@@ -1,13 +1,25 @@
-import { useState } from "preact/hooks";
+import { useRef, useState } from "preact/hooks";
+import type { Client } from "../client/index.ts";
 import { useResource } from "./hooks.ts";
-import { SignInScreen } from "./screens/sign-in.tsx";
-import { gateway, SessionContext, type SignIn, savedSignIn, saveSignIn } from "./session.ts";
+import { gateway, logOut, SessionContext, type SignIn, savedSignIn, saveSignIn } from "./session.ts";
 import { Shell } from "./shell.tsx";
+import { useSignInAgain } from "./sign-in/again.tsx";
+import { sessionFetch } from "./sign-in/fetch.ts";
+import { Restricted } from "./sign-in/restricted.tsx";
+import { SignInScreen } from "./sign-in/screen.tsx";
 import { Loaded } from "./ui/states.tsx";
 
 function SignedIn({ signIn, change }: { signIn: SignIn; change(signIn?: SignIn, notice?: string): void }) {
-  const api = gateway.with({
-    ...signIn,
+  /** An open dialog holds on to the `api` that it began with, so the credential is looked up for each request. */
+  const credential = useRef(signIn.credential);
+  const { signInAgain, dialog } = useSignInAgain((token) => {
+    if (!signIn.isPasted) logOut(credential.current);
+    credential.current = token;
+    change({ credential: token });
+  });
+  const api: Client = gateway.with({
+    tenant: signIn.tenant,
+    fetch: sessionFetch({ credential: () => credential.current, signInAgain, onRestricted: () => me.reload() }),
     onUnauthorized: () => change(undefined, "Your session has ended. Sign in again."),
   });
   const me = useResource(() => api.call("GET /api/auth/me"), signIn.tenant);
@@ -18,21 +30,17 @@ function SignedIn({ signIn, change }: { signIn: SignIn; change(signIn?: SignIn, 
   }
 
   async function signOut() {
-    // If the gateway cannot be told, the token is still forgotten here, and expires within a day.
-    if (me.data?.kind === "user")
-      await gateway
-        .with(signIn)
-        .call("POST /api/auth/tenant/logout")
-        .catch(() => {});
+    if (me.data?.kind === "user") await logOut(credential.current);
     change(undefined);
     location.hash = "";
   }
 
   return (
     <Loaded resource={me}>
-      {(me) => (
-        <SessionContext.Provider value={{ api, me, openTenant }}>
-          <Shell signOut={signOut} />
+      {(caller) => (
+        <SessionContext.Provider value={{ api, me: caller, reloadMe: me.reload, signInAgain, openTenant }}>
+          {caller.restriction ? <Restricted signOut={signOut} /> : <Shell signOut={signOut} />}
+          {dialog}
         </SessionContext.Provider>
       )}
     </Loaded>

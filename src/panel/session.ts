@@ -9,6 +9,8 @@ export interface SignIn {
   credential: string;
   /** The tenant that the operator has opened. */
   tenant?: string;
+  /** The user brought the credential, so a script may depend on it too. */
+  isPasted?: boolean;
 }
 
 const STORAGE_KEY = "fyso-gateway";
@@ -19,9 +21,19 @@ export const savedSignIn = (): SignIn | undefined =>
 export const saveSignIn = (signIn: SignIn | undefined) =>
   signIn ? sessionStorage.setItem(STORAGE_KEY, JSON.stringify(signIn)) : sessionStorage.removeItem(STORAGE_KEY);
 
+/** If the gateway cannot be told, the token is still forgotten here, and a login expires within a day. */
+export const logOut = (credential: string) =>
+  gateway
+    .with({ credential })
+    .call("POST /api/auth/tenant/logout")
+    .catch(() => {});
+
 export interface Session {
   api: Client;
   me: Me;
+  /** After a change to the account, or to what the tenant asks of it. */
+  reloadMe(): void;
+  signInAgain(): Promise<boolean>;
   openTenant(slug: string): void;
 }
 

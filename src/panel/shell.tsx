@@ -5,13 +5,14 @@ import { Bots } from "./access/bots.tsx";
 import { Invitations } from "./access/invitations.tsx";
 import { Roles } from "./access/roles.tsx";
 import { Users } from "./access/users.tsx";
+import { Account } from "./account/screen.tsx";
 import { Refusals } from "./activity/refusals.tsx";
 import { useRoute } from "./hooks.ts";
 import { Keys } from "./keys/keys.tsx";
 import { Overview } from "./overview/overview.tsx";
 import { Records } from "./records/entities.tsx";
 import { Audit } from "./screens/audit.tsx";
-import { SettingsScreen } from "./screens/settings.tsx";
+import { SettingsScreen } from "./settings/screen.tsx";
 import { Tenants } from "./screens/tenants.tsx";
 import { TryKey } from "./screens/try-key.tsx";
 import { useSession } from "./session.ts";
@@ -41,6 +42,7 @@ const TENANT_SECTIONS: Section[] = [
   { path: "settings", label: "Settings", icon: "sliders", Screen: SettingsScreen },
 ];
 
+const ACCOUNT: Section = { path: "account", label: "Your account", icon: "lock", Screen: Account };
 const TENANTS: Section = { path: "tenants", label: "Tenants", icon: "globe", Screen: Tenants };
 
 export function Shell({ signOut }: { signOut(): Promise<void> }) {
@@ -49,7 +51,7 @@ export function Shell({ signOut }: { signOut(): Promise<void> }) {
   const [path, ...route] = useRoute(beforeLeaving);
   const [isMenuOpen, setMenuOpen] = useState(false);
   const [isLeaving, setLeaving] = useState(false);
-  const sections = [...(me.tenant ? TENANT_SECTIONS : []), ...(me.kind === "operator" ? [TENANTS] : [])];
+  const sections = [...(me.tenant ? TENANT_SECTIONS : []), ...(me.kind === "user" ? [ACCOUNT] : []), ...(me.kind === "operator" ? [TENANTS] : [])];
   const current = sections.find((section) => section.path === path) ?? sections[0] ?? TENANTS;
 
   function leave() {

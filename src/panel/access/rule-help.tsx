@@ -4,6 +4,7 @@ const EXAMPLES = [
   ["'sale' in tags", "A member of an array"],
   ["stock > 0 and not (tag == null)", "Join with and, or, not and parentheses"],
   ["customerId == $currentUser", "The user's id. $currentTenant is the tenant's"],
+  ["email == $currentUser.email", "The user's email address, once it is verified"],
   ["team == $currentUser.metadata.team", "A value from the user's metadata"],
 ];
 

@@ -2,6 +2,7 @@ import { useRef, useState } from "preact/hooks";
 import type { Role, User } from "../../client/index.ts";
 import { SYSTEM_ROLES } from "../../rules/roles.ts";
 import { useSession } from "../session.ts";
+import { usePasswordMinLength } from "../sign-in/methods.ts";
 import { type Dialogs, FormDialog } from "../ui/dialog.tsx";
 import { Checkbox, Group, Input } from "../ui/fields.tsx";
 import type { Entries } from "../ui/form.tsx";
@@ -14,7 +15,8 @@ import { Flags, readPermissions } from "./permissions.tsx";
 import { RoleSelect } from "./role-select.tsx";
 
 export function UserEditor({ user, roles, dialogs }: { user?: User; roles: Role[]; dialogs: Dialogs }) {
-  const { api } = useSession();
+  const { api, me } = useSession();
+  const minLength = usePasswordMinLength(me.tenant?.slug);
   const [rows, setRows] = useState(() => toRows(user?.permissions.entities));
   const [metadata, setMetadata] = useState(() => draftsOf(user?.metadata ?? {}));
   const [isViewer, setIsViewer] = useState(user?.role === "viewer");
@@ -69,7 +71,8 @@ export function UserEditor({ user, roles, dialogs }: { user?: User; roles: Role[
           name="password"
           type="password"
           autocomplete="new-password"
-          hint={user ? "Leave empty to keep it. A new one signs the user out." : "At least 8 characters."}
+          hint={`At least ${minLength} characters.${user ? " Leave empty to keep it. A new one signs the user out." : ""}`}
+minLength={minLength}
           required={!user}
         />
       </div>

@@ -11,6 +11,7 @@ import { Search } from "../ui/search.tsx";
 import { Badge, Empty, Loaded } from "../ui/states.tsx";
 import { Table } from "../ui/table.tsx";
 import { InviteForm } from "./invitations.tsx";
+import { UserDetails } from "./user-details.tsx";
 import { UserEditor } from "./user-editor.tsx";
 
 export function Users() {
@@ -24,6 +25,8 @@ export function Users() {
   const roles = useResource(() => api.list("GET /api/roles"));
   const dialogs = useDialog(people.reload);
   const edit = (user?: User) => dialogs.open(<UserEditor user={user} roles={roles.data ?? []} dialogs={dialogs} />);
+  const mayManage = (user: User) => user.role !== "owner" || me.role === "owner";
+  const show = (user: User) => dialogs.open(<UserDetails user={user} mayManage={mayManage(user)} dialogs={dialogs} />);
   const remove = ({ id, name }: User) =>
     dialogs.confirm({
       title: `Delete ${name}?`,
@@ -36,7 +39,7 @@ export function Users() {
   return (
     <Page
       title="Users"
-      lead="People who log in with an email and a password."
+      lead="People who sign in with a password, a mailed code or a passkey."
       actions={
         roles.data && (
           <>
@@ -48,7 +51,7 @@ export function Users() {
         )
       }
     >
-      <Search label="Search users" by="name or email" value={typed} onInput={setTyped} />
+      <Search label="Search users" by="name, email or id" value={typed} onInput={setTyped} />
       <Loaded resource={roles.data ? people : { ...roles, data: undefined }}>
         {({ items: users }) => (
           <Table
@@ -68,8 +71,9 @@ export function Users() {
                 <Badge tone={isActive ? "good" : "plain"}>{isActive ? "Active" : "Inactive"}</Badge>
               ),
             }}
-            actions={(user) =>
-              (user.role !== "owner" || me.role === "owner") && (
+actions={(user) => (<>
+<RowButton of={user.email} onClick={() => show(user)}>Details</RowButton>
+{mayManage(user) && (
                 <>
                   <RowButton of={user.email} onClick={() => edit(user)}>
                     Edit
@@ -77,12 +81,10 @@ export function Users() {
                   <RowButton of={user.email} onClick={() => remove(user)}>
                     Delete
                   </RowButton>
-                </>
-              )
-            }
+</>)}</>)}
             empty={
               search || people.back ? (
-                <Empty title="Nothing matches">Try a part of a name or an email.</Empty>
+                <Empty title="Nothing matches">Try a part of a name or an email, or at least the first 8 characters of an id.</Empty>
               ) : (
                 <Empty title="No users yet">Create an owner, so that you can sign in here with a password.</Empty>
               )

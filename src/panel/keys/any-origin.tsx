@@ -1,6 +1,6 @@
 import { useResource } from "../hooks.ts";
 import { useSession } from "../session.ts";
-import { loadSettings } from "../settings.ts";
+import { loadSettings } from "../settings/load.ts";
 import { Notice } from "../ui/states.tsx";
 
 /** For a public key without origins of its own, which falls back on the tenant's. */

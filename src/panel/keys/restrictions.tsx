@@ -1,7 +1,7 @@
 import { useState } from "preact/hooks";
 import type { Key } from "../../client/index.ts";
 import { splitList } from "../format.ts";
-import { Input, Origins } from "../ui/fields.tsx";
+import { Checkbox, Input, Origins } from "../ui/fields.tsx";
 import type { Entries } from "../ui/form.tsx";
 import { Notice } from "../ui/states.tsx";
 import { AnyOriginWarning } from "./any-origin.tsx";
@@ -45,6 +45,9 @@ export function Restrictions({ kind, of, isSuggested }: { kind: Kind; of: Partia
         <small>A visitor is one IP address. Set these well below the key's limits, so that none can use it up.</small>
       </div>
       {warning && <Notice tone="warning">{warning}</Notice>}
+      {!isPublic && (
+        <Checkbox name="namesVisitors" label="Names its visitors" hint="For a server that calls for many people. The address in its X-Fyso-Visitor header then counts as the visitor's." initial={of.namesVisitors} />
+      )}
       {isPublic && (
         <Input
           label="Cache reads for (seconds)"
@@ -67,5 +70,5 @@ export const readRestrictions = (kind: Kind, entries: Entries) => ({
   rateLimitPerDay: entries.number("rateLimitPerDay"),
   rateLimitPerVisitorPerMin: entries.number("rateLimitPerVisitorPerMin"),
   rateLimitPerVisitorPerDay: entries.number("rateLimitPerVisitorPerDay"),
-  ...(kind === "public" && { cacheSeconds: entries.number("cacheSeconds") ?? 0 }),
+  ...(kind === "public" ? { cacheSeconds: entries.number("cacheSeconds") ?? 0 } : { namesVisitors: entries.isChecked("namesVisitors") }),
 });

@@ -4,7 +4,7 @@ import { DELAY } from "../activity/words.ts";
 import { useResource } from "../hooks.ts";
 import { KINDS, type Kind, loadCatalogue } from "../keys/kinds.ts";
 import { type Session, useSession } from "../session.ts";
-import { loadSettings } from "../settings.ts";
+import { loadSettings } from "../settings/load.ts";
 import { Page, RefreshButton } from "../ui/page.tsx";
 import { Loaded } from "../ui/states.tsx";
 import { Attention } from "./attention.tsx";
@@ -18,7 +18,7 @@ const REQUESTS_OF_A_TENANT_IN_USE = 1000;
 
 async function loadOverview(session: Session) {
   const { api } = session;
-  const [{ warnings }, activity, catalogues] = await Promise.all([
+  const [settings, activity, catalogues] = await Promise.all([
     loadSettings(session),
     api.call("GET /api/activity"),
     Promise.all(
@@ -28,7 +28,7 @@ async function loadOverview(session: Session) {
   const keys = catalogues.flatMap(({ family, keys }) => keys.map((key) => ({ ...key, family })));
   const passed = activity.days.reduce((sum, day) => sum + day.passed, 0);
   return {
-    warnings,
+    settings,
     activity,
     concerns: await findConcerns(api, keys, activity),
     // A tenant starts with an API key.
@@ -54,10 +54,10 @@ export function Overview() {
       actions={<RefreshButton onClick={refresh} />}
     >
       <Loaded resource={overview}>
-        {({ warnings, activity, concerns, isNew, hasRole }) => (
+        {({ settings, activity, concerns, isNew, hasRole }) => (
           <>
-            {warnings.length > 0 && <RegistrationWarnings warnings={warnings} />}
-            {isNew && <FirstSteps hasRole={hasRole} />}
+            {settings.warnings.length > 0 && <RegistrationWarnings warnings={settings.warnings} />}
+            {isNew && <FirstSteps hasRole={hasRole} settings={settings} />}
             <Traffic activity={activity} />
             <Attention {...concerns} />
             <RecentRefusals key={round} />

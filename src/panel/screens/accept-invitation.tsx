@@ -7,7 +7,7 @@ import { Input } from "../ui/fields.tsx";
 import { type Entries, Form } from "../ui/form.tsx";
 import { Doorstep } from "../ui/page.tsx";
 import { Loaded } from "../ui/states.tsx";
-import { NewPassword, readNewPassword } from "./new-password.tsx";
+import { NewPassword, readNewPassword } from "../sign-in/new-password.tsx";
 
 /** Only owners and admins can use the panel. Anybody else signs in on the tenant's own site. */
 const Welcome = ({ user, tenant, name }: { user: User; tenant: string; name: string }) => (
@@ -57,12 +57,12 @@ export function AcceptInvitation() {
   return (
     <Doorstep
       title={`Join ${tenantName}`}
-      lead={`${email ? `You are invited as ${email}. ` : ""}Choose a password of at least 8 characters.`}
+      lead={`${email ? `You are invited as ${email}. ` : ""}Choose a password.`}
     >
       <Form submit="Accept invitation" onSubmit={accept}>
         <Input label="Name" name="name" autocomplete="name" required />
         {!email && <Input label="Email" name="email" inputMode="email" autocomplete="username" required />}
-        <NewPassword />
+        <NewPassword tenant={tenantSlug} />
       </Form>
     </Doorstep>
   );

@@ -2,7 +2,7 @@ import { useState } from "preact/hooks";
 import { gateway } from "../session.ts";
 import { type Entries, Form } from "../ui/form.tsx";
 import { Doorstep } from "../ui/page.tsx";
-import { NewPassword, readNewPassword } from "./new-password.tsx";
+import { NewPassword, readNewPassword } from "../sign-in/new-password.tsx";
 
 /** Where the reset mail leads. Mail scanners open links, so the token is spent only when the form is sent. */
 export function ResetPassword() {
@@ -39,9 +39,9 @@ export function ResetPassword() {
     );
   }
   return (
-    <Doorstep title="Choose a new password" lead="It needs at least 8 characters.">
+    <Doorstep title="Choose a new password" lead="You will be signed out everywhere.">
       <Form submit="Change password" onSubmit={reset}>
-        <NewPassword />
+        <NewPassword tenant={tenant} />
       </Form>
       {signIn}
     </Doorstep>

@@ -1,5 +1,5 @@
 import type { ComponentChildren } from "preact";
-import { useId } from "preact/hooks";
+import { useEffect, useId, useRef } from "preact/hooks";
 
 interface Labelled {
   label: string;
@@ -27,16 +27,25 @@ interface InputProps extends Labelled {
   required?: boolean;
   min?: number;
   max?: number;
+  minLength?: number;
   autocomplete?: string;
-  inputMode?: "email";
+  inputMode?: "email" | "numeric";
+  /** Takes the focus when it appears, as the next step of a form should. */
+  isFocused?: boolean;
   list?: string;
   onInput?(text: string): void;
 }
 
-export const Input = ({ label, name, hint, initial, type, onInput, ...attributes }: InputProps) => (
+export function Input({ label, name, hint, initial, type, isFocused, onInput, ...attributes }: InputProps) {
+  const ref = useRef<HTMLInputElement>(null);
+  useEffect(() => {
+    if (isFocused) ref.current?.focus();
+  }, []);
+  return (
   <Field label={label} name={name} hint={hint}>
     {(wiring) => (
       <input
+        ref={ref}
         type={type as "text"}
         autocomplete="off"
         autocapitalize="none"
@@ -49,6 +58,7 @@ export const Input = ({ label, name, hint, initial, type, onInput, ...attributes
     )}
   </Field>
 );
+}
 
 interface OriginsProps {
   initial?: string[];

@@ -7,7 +7,7 @@ import { Matrix } from "../access/matrix.tsx";
 import { splitList } from "../format.ts";
 import { useResource } from "../hooks.ts";
 import { useSession } from "../session.ts";
-import { loadSettings } from "../settings.ts";
+import { loadSettings } from "./load.ts";
 import { FormDialog, useDialog } from "../ui/dialog.tsx";
 import { Checkbox, Group, Input, Origins } from "../ui/fields.tsx";
 import { Entries, Form } from "../ui/form.tsx";
@@ -15,32 +15,29 @@ import { Page } from "../ui/page.tsx";
 import { Loaded } from "../ui/states.tsx";
 import { Warnings } from "../ui/warnings.tsx";
 import { useUnsaved } from "../unsaved.tsx";
-import { useDomains } from "./domains.tsx";
+import { useDomains } from "../screens/domains.tsx";
 import { NewcomerRole } from "./newcomer-role.tsx";
-
-const SWITCHES = [
-  ["passwordResetEnabled", "Password reset by mail", "Users can ask for a link to choose a new password."],
-  ["botSelfIdentifyEnabled", "Bots identify themselves", "A bot needs only its name and secret, not an admin's key."],
-] as const;
+import { readSignInSettings, SignInSettings } from "./sign-in.tsx";
 
 function SettingsForm({ slug, settings, roles }: { slug: string; settings: Settings; roles: Role[] }) {
-  const { api } = useSession();
+  const { api, me, reloadMe } = useSession();
+  const isOwner = me.role === "owner";
   const [member, setMember] = useState(() => toRows(settings.defaultPermissions.member?.entities));
   const [viewer, setViewer] = useState(() => toRows(settings.defaultPermissions.viewer?.entities));
   const memberEntities = distinct(
     member.filter(({ actions }) => actions.length > 0).map(({ entity }) => entity.trim()),
   );
 
-  const dialogs = useDialog(() => {});
+  const dialogs = useDialog(reloadMe);
   const form = useRef<HTMLFormElement>(null);
   const markSaved = useUnsaved(() => form.current && read(new Entries(form.current)));
 
   function read(entries: Entries) {
     return {
-      ...Object.fromEntries(SWITCHES.map(([name]) => [name, entries.isChecked(name)])),
+      ...readSignInSettings(entries, isOwner),
+requireVerifiedEmail: entries.isChecked("requireVerifiedEmail"),
       selfRegistrationEnabled: entries.isChecked("selfRegistrationEnabled"),
       selfRegistrationRoleId: entries.text("selfRegistrationRoleId") || null,
-      passwordResetUrl: entries.text("passwordResetUrl") || null,
       userRateLimitPerMin: entries.number("userRateLimitPerMin"),
       maxRecordBytes: entries.number("maxRecordBytes"),
       allowedOrigins: splitList(entries.text("allowedOrigins")),
@@ -85,26 +82,14 @@ function SettingsForm({ slug, settings, roles }: { slug: string; settings: Setti
             hint="Anybody can create an account."
             initial={settings.selfRegistrationEnabled}
           />
+<Checkbox name="requireVerifiedEmail" label="Require a verified email address" hint="Whoever registered cannot use their permissions until they enter a mailed code." initial={settings.requireVerifiedEmail} />
           <NewcomerRole
             roles={roles}
             initial={settings.selfRegistrationRoleId}
             memberEntities={memberEntities.filter(Boolean)}
           />
         </section>
-        <section class="card">
-          <h2>Self-service</h2>
-          {SWITCHES.map(([name, label, hint]) => (
-            <Checkbox key={name} name={name} label={label} hint={hint} initial={settings[name]} />
-          ))}
-          <Input
-            label="Your own reset page"
-            name="passwordResetUrl"
-            type="url"
-            placeholder="https://app.example.com/reset"
-            hint="It gets the token in its query. If empty, the gateway's page is used."
-            initial={settings.passwordResetUrl}
-          />
-        </section>
+<SignInSettings settings={settings} isOwner={isOwner} />
         <section class="card">
           <h2>Fair use</h2>
           <Input

@@ -1,0 +1,40 @@
+import { useResource } from "../hooks.ts";
+import { useSession } from "../session.ts";
+import { useDialog } from "../ui/dialog.tsx";
+import { Page } from "../ui/page.tsx";
+import { Loaded } from "../ui/states.tsx";
+import { Authenticator } from "./authenticator.tsx";
+import { Devices } from "./devices.tsx";
+import { Passkeys } from "./passkeys.tsx";
+import { Profile } from "./profile.tsx";
+
+export function Account() {
+  const { api, me, reloadMe } = useSession();
+  const account = useResource(() =>
+    Promise.all([
+      api.call("GET /api/auth/tenant/me"),
+      api.call("GET /api/auth/tenant/methods"),
+      api.call("GET /api/auth/tenant/me/passkeys"),
+      api.call("GET /api/auth/tenant/sessions"),
+    ]),
+  );
+  const dialogs = useDialog(() => {
+    account.reload();
+    reloadMe();
+  });
+  return (
+    <Page title="Your account" lead={`How you sign in to ${me.tenant?.name}, and where you are signed in.`}>
+      <Loaded resource={account}>
+        {([user, offered, passkeys, sessions]) => (
+          <>
+            <Profile user={user} offered={offered} dialogs={dialogs} />
+            <Authenticator user={user} dialogs={dialogs} />
+            <Passkeys passkeys={passkeys} dialogs={dialogs} />
+            <Devices sessions={sessions} dialogs={dialogs} />
+          </>
+        )}
+      </Loaded>
+      {dialogs.dialog}
+    </Page>
+  );
+}

@@ -1,0 +1,14 @@
+import type { User, UserSession } from "../../client/index.ts";
+import { Badge } from "../ui/states.tsx";
+
+export const METHODS: Record<User["methods"][number] | UserSession["method"], string> = {
+  password: "Password",
+  code: "Mailed code",
+  passkey: "Passkey",
+  totp: "Authenticator app",
+  developer_token: "Developer token",
+};
+
+export const Verification = ({ of }: { of: { emailVerified: boolean } }) => (
+  <Badge tone={of.emailVerified ? "good" : "plain"}>{of.emailVerified ? "Verified" : "Not verified"}</Badge>
+);

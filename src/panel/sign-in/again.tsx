@@ -1,0 +1,84 @@
+import { useRef, useState } from "preact/hooks";
+import type { OwnUser } from "../../client/index.ts";
+import { useResource } from "../hooks.ts";
+import { gateway, logOut, useSession } from "../session.ts";
+import { Dialog } from "../ui/dialog.tsx";
+import { Choice } from "../ui/fields.tsx";
+import { type Entries, Form } from "../ui/form.tsx";
+import { Loaded } from "../ui/states.tsx";
+import { NoPasskeysHere, passkeysWorkHere } from "./passkeys.tsx";
+import { type Login, PasswordInput, SUBMIT, useSignInSteps, type Way } from "./steps.tsx";
+
+interface Props {
+  /** With the new token, or with none if the user declines. */
+  onEnd(token?: string): void;
+}
+
+const WAYS = [
+  ["password", "Password"],
+  ["code", "Code"],
+  ["passkey", "Passkey"],
+] as const;
+
+function Ways({ user, onEnd }: Props & { user: OwnUser }) {
+  const { api, me } = useSession();
+  const ways = WAYS.filter(([method]) => user.methods.includes(method)).map(([, way]) => way);
+  const [way, setWay] = useState<Way>(ways[0] ?? "Password");
+  const { step, begin } = useSignInSteps(accept);
+
+  /** The waiting request must go on as the same user, with all that they could do before. */
+  async function accept({ token }: Login) {
+    const { id, restriction } = await gateway.with({ credential: token }).call("GET /api/auth/me");
+    if (id === me.id && (!restriction || me.restriction)) return onEnd(token);
+    await logOut(token);
+    throw new Error(id === me.id ? "Admins need a second factor here. Use your passkey." : `That is not ${user.email}.`);
+  }
+
+  // Sent with the present token, a code that first proves the mailbox ends none of the user's other ways in.
+  const submit = ({ text }: Entries) => begin(way, api, { email: user.email, password: text("password") });
+
+  if (step) return <>{step}</>;
+  return (
+    <>
+      {ways.length > 1 && <Choice options={ways} value={way} onChange={setWay} />}
+      {way === "Passkey" && !passkeysWorkHere ? (
+        <NoPasskeysHere tenant={me.tenant?.slug} />
+      ) : (
+        <Form key={way} submit={SUBMIT[way]} onCancel={() => onEnd()} onSubmit={submit}>
+          {way === "Password" && <PasswordInput />}
+        </Form>
+      )}
+    </>
+  );
+}
+
+function SignInAgain({ onEnd }: Props) {
+  const { api, me } = useSession();
+  const user = useResource(() => api.call("GET /api/auth/tenant/me"));
+  return (
+    <Dialog title="Sign in again" onClose={() => onEnd()}>
+      <p>Confirm that you are {me.email}. What you were doing then goes on.</p>
+      <Loaded resource={user}>{(user) => <Ways user={user} onEnd={onEnd} />}</Loaded>
+    </Dialog>
+  );
+}
+
+/** `signInAgain` opens `dialog`, and tells whether it gave a token. All who ask meanwhile share that one dialog. */
+export function useSignInAgain(onToken: (token: string) => void) {
+  const [answer, setAnswer] = useState<{ resolve(isDone: boolean): void }>();
+  const waiting = useRef<Promise<boolean> | undefined>(undefined);
+
+  function signInAgain(): Promise<boolean> {
+    waiting.current ??= new Promise((resolve) => setAnswer({ resolve }));
+    return waiting.current;
+  }
+
+  function end(token?: string) {
+    if (token) onToken(token);
+    answer?.resolve(Boolean(token));
+    waiting.current = undefined;
+    setAnswer(undefined);
+  }
+
+  return { signInAgain, dialog: answer && <SignInAgain onEnd={end} /> };
+}
