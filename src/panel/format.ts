@@ -22,7 +22,10 @@ export const inPlainWords = (message: string) =>
     .replace(/\ballowedOrigins\.(\d+)/g, (_, index) => `Allowed origin ${Number(index) + 1}`)
     .replace(/\b(?:permissions|defaultPermissions\.\w+)\.entities\.([^\s.]+)\S*/g, "The grant for $1")
     .replace(/\bthrough defaultPermissions\.(\w+)/g, "through every $1's default permissions")
-    .replace(/^(?:ticket|handle) is wrong, used, expired or out of tries: /, "This has expired or is out of tries. Cancel, and ")
+    .replace(
+      /^(?:ticket|handle) is wrong, used, expired or out of tries: /,
+      "This has expired or is out of tries. Cancel, and ",
+    )
     .replace(/^current_password /, "The current password ")
     .replace(/^passkeyDomain /, "The passkey domain ")
     .replace(/^(?:emailCodeEnabled|requireVerifiedEmail) needs /, "Mailed codes and verified addresses need ")

@@ -12,10 +12,10 @@ import { Keys } from "./keys/keys.tsx";
 import { Overview } from "./overview/overview.tsx";
 import { Records } from "./records/entities.tsx";
 import { Audit } from "./screens/audit.tsx";
-import { SettingsScreen } from "./settings/screen.tsx";
 import { Tenants } from "./screens/tenants.tsx";
 import { TryKey } from "./screens/try-key.tsx";
 import { useSession } from "./session.ts";
+import { SettingsScreen } from "./settings/screen.tsx";
 import { Icon, type IconName } from "./ui/icon.tsx";
 import { Toasts } from "./ui/toast.tsx";
 import { useLeaveWarning } from "./unsaved.tsx";
@@ -51,7 +51,11 @@ export function Shell({ signOut }: { signOut(): Promise<void> }) {
   const [path, ...route] = useRoute(beforeLeaving);
   const [isMenuOpen, setMenuOpen] = useState(false);
   const [isLeaving, setLeaving] = useState(false);
-  const sections = [...(me.tenant ? TENANT_SECTIONS : []), ...(me.kind === "user" ? [ACCOUNT] : []), ...(me.kind === "operator" ? [TENANTS] : [])];
+  const sections = [
+    ...(me.tenant ? TENANT_SECTIONS : []),
+    ...(me.kind === "user" ? [ACCOUNT] : []),
+    ...(me.kind === "operator" ? [TENANTS] : []),
+  ];
   const current = sections.find((section) => section.path === path) ?? sections[0] ?? TENANTS;
 
   function leave() {

@@ -72,7 +72,7 @@ export function UserEditor({ user, roles, dialogs }: { user?: User; roles: Role[
           type="password"
           autocomplete="new-password"
           hint={`At least ${minLength} characters.${user ? " Leave empty to keep it. A new one signs the user out." : ""}`}
-minLength={minLength}
+          minLength={minLength}
           required={!user}
         />
       </div>

@@ -71,20 +71,28 @@ export function Users() {
                 <Badge tone={isActive ? "good" : "plain"}>{isActive ? "Active" : "Inactive"}</Badge>
               ),
             }}
-actions={(user) => (<>
-<RowButton of={user.email} onClick={() => show(user)}>Details</RowButton>
-{mayManage(user) && (
-                <>
-                  <RowButton of={user.email} onClick={() => edit(user)}>
-                    Edit
-                  </RowButton>
-                  <RowButton of={user.email} onClick={() => remove(user)}>
-                    Delete
-                  </RowButton>
-</>)}</>)}
+            actions={(user) => (
+              <>
+                <RowButton of={user.email} onClick={() => show(user)}>
+                  Details
+                </RowButton>
+                {mayManage(user) && (
+                  <>
+                    <RowButton of={user.email} onClick={() => edit(user)}>
+                      Edit
+                    </RowButton>
+                    <RowButton of={user.email} onClick={() => remove(user)}>
+                      Delete
+                    </RowButton>
+                  </>
+                )}
+              </>
+            )}
             empty={
               search || people.back ? (
-                <Empty title="Nothing matches">Try a part of a name or an email, or at least the first 8 characters of an id.</Empty>
+                <Empty title="Nothing matches">
+                  Try a part of a name or an email, or at least the first 8 characters of an id.
+                </Empty>
               ) : (
                 <Empty title="No users yet">Create an owner, so that you can sign in here with a password.</Empty>
               )

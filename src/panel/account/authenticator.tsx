@@ -39,14 +39,22 @@ function Scan({ secret, uri, dialogs }: { secret: string; uri: string; dialogs: 
       <p>Scan this with the app, or type the key into it. Then enter the 6 digits that it shows.</p>
       <QrCode text={uri} label="QR code for the authenticator app" />
       <Copyable text={secret} what="key" />
-      <Input label="Code from the app" name="code" inputMode="numeric" autocomplete="one-time-code" isFocused required />
+      <Input
+        label="Code from the app"
+        name="code"
+        inputMode="numeric"
+        autocomplete="one-time-code"
+        isFocused
+        required
+      />
     </FormDialog>
   );
 }
 
 export function AddAuthenticator({ dialogs }: { dialogs: Dialogs }) {
   const { api } = useSession();
-  const begin = async () => dialogs.open(<Scan {...await api.call("POST /api/auth/tenant/me/totp")} dialogs={dialogs} />);
+  const begin = async () =>
+    dialogs.open(<Scan {...(await api.call("POST /api/auth/tenant/me/totp"))} dialogs={dialogs} />);
   return <Form submit="Set up an app" onSubmit={begin} />;
 }
 

@@ -71,7 +71,10 @@ export function Profile({ offered, ...props }: Props & { offered: SignInMethods 
         <button type="button" onClick={() => dialogs.open(<ChangeName {...props} />)}>
           Change name
         </button>
-        <button type="button" onClick={() => dialogs.open(<ChangeEmail canMailCodes={canMailCodes} dialogs={dialogs} />)}>
+        <button
+          type="button"
+          onClick={() => dialogs.open(<ChangeEmail canMailCodes={canMailCodes} dialogs={dialogs} />)}
+        >
           Change email
         </button>
         <button type="button" onClick={() => dialogs.open(<ChangePassword {...props} />)}>

@@ -61,7 +61,9 @@ export function KeyDetail({ mayEdit, ...props }: KeyProps & { mayEdit: boolean }
               ...(key.scopes && { Scopes: key.scopes.join(", ") }),
               Limits: keyLimitsOf(key) || "None",
               "Per visitor": visitorLimitsOf(key) || "None",
-              ...(kind === "public" ? { Cache: cacheOf(key) || "None" } : { "Names its visitors": key.namesVisitors ? "Yes" : "No" }),
+              ...(kind === "public"
+                ? { Cache: cacheOf(key) || "None" }
+                : { "Names its visitors": key.namesVisitors ? "Yes" : "No" }),
               Created: formatDate(key.createdAt),
               "Last used": <Ago time={key.lastUsedAt} />,
               Expires: <Expiry of={key} />,

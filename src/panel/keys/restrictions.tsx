@@ -46,7 +46,12 @@ export function Restrictions({ kind, of, isSuggested }: { kind: Kind; of: Partia
       </div>
       {warning && <Notice tone="warning">{warning}</Notice>}
       {!isPublic && (
-        <Checkbox name="namesVisitors" label="Names its visitors" hint="For a server that calls for many people. The address in its X-Fyso-Visitor header then counts as the visitor's." initial={of.namesVisitors} />
+        <Checkbox
+          name="namesVisitors"
+          label="Names its visitors"
+          hint="For a server that calls for many people. The address in its X-Fyso-Visitor header then counts as the visitor's."
+          initial={of.namesVisitors}
+        />
       )}
       {isPublic && (
         <Input
@@ -70,5 +75,7 @@ export const readRestrictions = (kind: Kind, entries: Entries) => ({
   rateLimitPerDay: entries.number("rateLimitPerDay"),
   rateLimitPerVisitorPerMin: entries.number("rateLimitPerVisitorPerMin"),
   rateLimitPerVisitorPerDay: entries.number("rateLimitPerVisitorPerDay"),
-  ...(kind === "public" ? { cacheSeconds: entries.number("cacheSeconds") ?? 0 } : { namesVisitors: entries.isChecked("namesVisitors") }),
+  ...(kind === "public"
+    ? { cacheSeconds: entries.number("cacheSeconds") ?? 0 }
+    : { namesVisitors: entries.isChecked("namesVisitors") }),
 });

@@ -19,8 +19,18 @@ export function FirstSteps({ hasRole, settings }: { hasRole: boolean; settings: 
     ],
     ...(me.role === "owner"
       ? ([
-          ["settings", "Offer passkeys", "Name your shop's domain, and list its origin.", settings.passkeyDomain !== null],
-          ["settings", "Protect the admins", "Require a second factor of owners and admins.", settings.requireSecondFactorForAdmins],
+          [
+            "settings",
+            "Offer passkeys",
+            "Name your shop's domain, and list its origin.",
+            settings.passkeyDomain !== null,
+          ],
+          [
+            "settings",
+            "Protect the admins",
+            "Require a second factor of owners and admins.",
+            settings.requireSecondFactorForAdmins,
+          ],
         ] as const)
       : []),
   ] as const;

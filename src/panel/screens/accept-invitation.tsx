@@ -3,11 +3,11 @@ import type { User } from "../../client/index.ts";
 import { isAdminRole } from "../../rules/roles.ts";
 import { useResource } from "../hooks.ts";
 import { gateway } from "../session.ts";
+import { NewPassword, readNewPassword } from "../sign-in/new-password.tsx";
 import { Input } from "../ui/fields.tsx";
 import { type Entries, Form } from "../ui/form.tsx";
 import { Doorstep } from "../ui/page.tsx";
 import { Loaded } from "../ui/states.tsx";
-import { NewPassword, readNewPassword } from "../sign-in/new-password.tsx";
 
 /** Only owners and admins can use the panel. Anybody else signs in on the tenant's own site. */
 const Welcome = ({ user, tenant, name }: { user: User; tenant: string; name: string }) => (
@@ -55,10 +55,7 @@ export function AcceptInvitation() {
     );
   if (user) return <Welcome user={user} tenant={tenantSlug} name={tenantName} />;
   return (
-    <Doorstep
-      title={`Join ${tenantName}`}
-      lead={`${email ? `You are invited as ${email}. ` : ""}Choose a password.`}
-    >
+    <Doorstep title={`Join ${tenantName}`} lead={`${email ? `You are invited as ${email}. ` : ""}Choose a password.`}>
       <Form submit="Accept invitation" onSubmit={accept}>
         <Input label="Name" name="name" autocomplete="name" required />
         {!email && <Input label="Email" name="email" inputMode="email" autocomplete="username" required />}

@@ -1,8 +1,8 @@
 import { useState } from "preact/hooks";
 import { gateway } from "../session.ts";
+import { NewPassword, readNewPassword } from "../sign-in/new-password.tsx";
 import { type Entries, Form } from "../ui/form.tsx";
 import { Doorstep } from "../ui/page.tsx";
-import { NewPassword, readNewPassword } from "../sign-in/new-password.tsx";
 
 /** Where the reset mail leads. Mail scanners open links, so the token is spent only when the form is sent. */
 export function ResetPassword() {

@@ -6,8 +6,8 @@ import { toEntities, toRows } from "../access/grant-rows.ts";
 import { Matrix } from "../access/matrix.tsx";
 import { splitList } from "../format.ts";
 import { useResource } from "../hooks.ts";
+import { useDomains } from "../screens/domains.tsx";
 import { useSession } from "../session.ts";
-import { loadSettings } from "./load.ts";
 import { FormDialog, useDialog } from "../ui/dialog.tsx";
 import { Checkbox, Group, Input, Origins } from "../ui/fields.tsx";
 import { Entries, Form } from "../ui/form.tsx";
@@ -15,7 +15,7 @@ import { Page } from "../ui/page.tsx";
 import { Loaded } from "../ui/states.tsx";
 import { Warnings } from "../ui/warnings.tsx";
 import { useUnsaved } from "../unsaved.tsx";
-import { useDomains } from "../screens/domains.tsx";
+import { loadSettings } from "./load.ts";
 import { NewcomerRole } from "./newcomer-role.tsx";
 import { readSignInSettings, SignInSettings } from "./sign-in.tsx";
 
@@ -35,7 +35,7 @@ function SettingsForm({ slug, settings, roles }: { slug: string; settings: Setti
   function read(entries: Entries) {
     return {
       ...readSignInSettings(entries, isOwner),
-requireVerifiedEmail: entries.isChecked("requireVerifiedEmail"),
+      requireVerifiedEmail: entries.isChecked("requireVerifiedEmail"),
       selfRegistrationEnabled: entries.isChecked("selfRegistrationEnabled"),
       selfRegistrationRoleId: entries.text("selfRegistrationRoleId") || null,
       userRateLimitPerMin: entries.number("userRateLimitPerMin"),
@@ -82,14 +82,19 @@ requireVerifiedEmail: entries.isChecked("requireVerifiedEmail"),
             hint="Anybody can create an account."
             initial={settings.selfRegistrationEnabled}
           />
-<Checkbox name="requireVerifiedEmail" label="Require a verified email address" hint="Whoever registered cannot use their permissions until they enter a mailed code." initial={settings.requireVerifiedEmail} />
+          <Checkbox
+            name="requireVerifiedEmail"
+            label="Require a verified email address"
+            hint="Whoever registered cannot use their permissions until they enter a mailed code."
+            initial={settings.requireVerifiedEmail}
+          />
           <NewcomerRole
             roles={roles}
             initial={settings.selfRegistrationRoleId}
             memberEntities={memberEntities.filter(Boolean)}
           />
         </section>
-<SignInSettings settings={settings} isOwner={isOwner} />
+        <SignInSettings settings={settings} isOwner={isOwner} />
         <section class="card">
           <h2>Fair use</h2>
           <Input

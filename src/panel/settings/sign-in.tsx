@@ -14,7 +14,11 @@ export function SignInSettings({ settings, isOwner }: { settings: Settings; isOw
     <>
       <section class="card">
         <h2>Ways to sign in</h2>
-        {toggle("emailCodeEnabled", "Mailed codes", "Users can sign in, and verify their address, with a code by mail.")}
+        {toggle(
+          "emailCodeEnabled",
+          "Mailed codes",
+          "Users can sign in, and verify their address, with a code by mail.",
+        )}
         {isOwner && (
           <>
             {toggle(

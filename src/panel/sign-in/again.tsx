@@ -31,7 +31,9 @@ function Ways({ user, onEnd }: Props & { user: OwnUser }) {
     const { id, restriction } = await gateway.with({ credential: token }).call("GET /api/auth/me");
     if (id === me.id && (!restriction || me.restriction)) return onEnd(token);
     await logOut(token);
-    throw new Error(id === me.id ? "Admins need a second factor here. Use your passkey." : `That is not ${user.email}.`);
+    throw new Error(
+      id === me.id ? "Admins need a second factor here. Use your passkey." : `That is not ${user.email}.`,
+    );
   }
 
   // Sent with the present token, a code that first proves the mailbox ends none of the user's other ways in.
@@ -65,20 +67,19 @@ function SignInAgain({ onEnd }: Props) {
 
 /** `signInAgain` opens `dialog`, and tells whether it gave a token. All who ask meanwhile share that one dialog. */
 export function useSignInAgain(onToken: (token: string) => void) {
-  const [answer, setAnswer] = useState<{ resolve(isDone: boolean): void }>();
-  const waiting = useRef<Promise<boolean> | undefined>(undefined);
+  const [isOpen, setOpen] = useState(false);
+  const waiting = useRef<((isDone: boolean) => void)[]>([]);
 
   function signInAgain(): Promise<boolean> {
-    waiting.current ??= new Promise((resolve) => setAnswer({ resolve }));
-    return waiting.current;
+    setOpen(true);
+    return new Promise((resolve) => waiting.current.push(resolve));
   }
 
   function end(token?: string) {
     if (token) onToken(token);
-    answer?.resolve(Boolean(token));
-    waiting.current = undefined;
-    setAnswer(undefined);
+    setOpen(false);
+    for (const resolve of waiting.current.splice(0)) resolve(Boolean(token));
   }
 
-  return { signInAgain, dialog: answer && <SignInAgain onEnd={end} /> };
+  return { signInAgain, dialog: isOpen && <SignInAgain onEnd={end} /> };
 }

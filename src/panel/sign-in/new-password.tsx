@@ -6,7 +6,15 @@ export function NewPassword({ tenant }: { tenant: string | undefined }) {
   const minLength = usePasswordMinLength(tenant);
   return (
     <>
-      <Input label="New password" name="password" type="password" autocomplete="new-password" hint={`At least ${minLength} characters.`} minLength={minLength} required />
+      <Input
+        label="New password"
+        name="password"
+        type="password"
+        autocomplete="new-password"
+        hint={`At least ${minLength} characters.`}
+        minLength={minLength}
+        required
+      />
       <Input label="Repeat it" name="again" type="password" autocomplete="new-password" required />
     </>
   );

@@ -1,11 +1,11 @@
 import type { Client } from "../../client/index.ts";
-import { createPasskey, getPasskey } from "../../client/webauthn.ts";
+import { createPasskey, getPasskey, supportsPasskeys } from "../../client/webauthn.ts";
 import { Notice } from "../ui/states.tsx";
 
 const isIpAddress = /^[\d.]+$|^\[/.test(location.hostname);
 const isLoopback = ["127.0.0.1", "[::1]"].includes(location.hostname);
 
-export const passkeysWorkHere = !isIpAddress && "PublicKeyCredential" in window;
+export const passkeysWorkHere = !isIpAddress && supportsPasskeys();
 
 function onLocalhost(tenant: string | undefined): string {
   const url = new URL(location.href);

@@ -60,7 +60,11 @@ export function Restricted({ signOut }: { signOut(): void }) {
   const [title, demand, Task] =
     me.restriction === "EMAIL_NOT_VERIFIED"
       ? (["Verify your email address", `needs to know that ${me.email} is yours`, Verify] as const)
-      : (["You need a second factor", "asks its owners and admins for an authenticator app or a passkey", Enrol] as const);
+      : ([
+          "You need a second factor",
+          "asks its owners and admins for an authenticator app or a passkey",
+          Enrol,
+        ] as const);
   return (
     <>
       <Doorstep title={title} lead={`${me.tenant?.name} ${demand}.`}>

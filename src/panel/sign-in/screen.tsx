@@ -44,7 +44,7 @@ function ForgotPassword({ tenant, onBack }: { tenant?: string; onBack(): void })
       ) : (
         <Form submit="Send link" onSubmit={send}>
           <TenantInput tenant={tenant} />
-<EmailInput />
+          <EmailInput />
         </Form>
       )}
       <button type="button" class="link" onClick={onBack}>

@@ -42,22 +42,22 @@ export function Input({ label, name, hint, initial, type, isFocused, onInput, ..
     if (isFocused) ref.current?.focus();
   }, []);
   return (
-  <Field label={label} name={name} hint={hint}>
-    {(wiring) => (
-      <input
-        ref={ref}
-        type={type as "text"}
-        autocomplete="off"
-        autocapitalize="none"
-        spellcheck={false}
-        defaultValue={String(initial ?? "")}
-        onInput={(event) => onInput?.(event.currentTarget.value)}
-        {...wiring}
-        {...attributes}
-      />
-    )}
-  </Field>
-);
+    <Field label={label} name={name} hint={hint}>
+      {(wiring) => (
+        <input
+          ref={ref}
+          type={type as "text"}
+          autocomplete="off"
+          autocapitalize="none"
+          spellcheck={false}
+          defaultValue={String(initial ?? "")}
+          onInput={(event) => onInput?.(event.currentTarget.value)}
+          {...wiring}
+          {...attributes}
+        />
+      )}
+    </Field>
+  );
 }
 
 interface OriginsProps {
