@@ -114,7 +114,8 @@ test("a change that needs a recent sign-in waits for one, and loses nothing if t
 
   await follow(page, "API keys");
   await press(page, "Create API key");
-  await fill(page, { Label: "Storefront server", "Names its visitors": true });
+  await fill(page, { Label: "Storefront server" });
+  await page.getByRole("checkbox", { name: "Names its visitors" }).check();
   await press(page, "Create key");
   const again = page.getByRole("dialog", { name: "Sign in again" });
   await again.getByRole("button", { name: "Cancel" }).click();
@@ -163,6 +164,8 @@ test("passkeys lead from 127.0.0.1 to localhost, where an owner enrols with one 
   await press(page, "Add a passkey");
   await fill(page, { Name: "Laptop" });
   await submit(page, "Create passkey");
+  await see(page, "Your passkey is set up.");
+  await look(page, "enrolled-passkey");
   await press(page, "Sign in again");
   await press(page, "Use a passkey");
   await see(page, "First steps");
@@ -172,6 +175,19 @@ test("passkeys lead from 127.0.0.1 to localhost, where an owner enrols with one 
   await follow(page, "Your account");
   await see(page, "Laptop");
   await look(page, "account-passkey", { fullPage: true });
+  await press(page, "Add a passkey");
+  await press(page, "Create passkey");
+  await see(page, "This device has a passkey for you already.");
+  await look(page, "add-passkey");
+  await press(page, "Cancel");
+
+  await follow(page, "Settings");
+  await fill(page, { "Passkey domain": "shop.example.com" });
+  await page.getByRole("checkbox", { name: "Second factor for admins" }).uncheck();
+  await look(page, "settings-sign-in", { fullPage: true });
+  await press(page, "Save settings");
+  await see(page, "Settings saved");
+  await follow(page, "Your account");
   await press(page, "Remove Laptop");
   await submit(page, "Remove passkey");
   await expect.poll(() => page.getByText("Laptop").count()).toBe(0);

@@ -23,7 +23,9 @@ const WAYS = [
 function Ways({ user, onEnd }: Props & { user: OwnUser }) {
   const { api, me } = useSession();
   const ways = WAYS.filter(([method]) => user.methods.includes(method)).map(([, way]) => way);
-  const [way, setWay] = useState<Way>(ways[0] ?? "Password");
+  const [way, setWay] = useState<Way>(
+    passkeysWorkHere && ways.includes("Passkey") ? "Passkey" : (ways[0] ?? "Password"),
+  );
   const { step, begin } = useSignInSteps(accept);
 
   /** The waiting request must go on as the same user, with all that they could do before. */

@@ -23,6 +23,7 @@ function Enrol({ user, dialogs }: Props) {
     return (
       <Form submit="Sign in again" onSubmit={() => signInAgain().then(reloadMe)}>
         <Notice tone="plain">Your {factor} is set up. Sign in with it to go on.</Notice>
+        <small>If it is lost, or does not work on this host, an owner or the operator can remove your factors.</small>
       </Form>
     );
   }
