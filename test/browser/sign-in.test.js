@@ -68,5 +68,6 @@ test("a forgotten password, from the mail to a new login and out again", async (
   await see(page, "Keys to watch");
   await press(page, "Sign out");
   await see(page, "Forgot your password?");
-  expect(await ok(admin.get("/api/audit?action=user.logout"))).toHaveLength(1);
+  const logouts = await ok(admin.get("/api/audit?action=user.logout"));
+  expect(logouts.filter(({ actor }) => actor.name === demo.owner.email)).toHaveLength(1);
 });

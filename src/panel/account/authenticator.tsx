@@ -15,7 +15,9 @@ const RecoveryCodes = ({ codes, onClose }: { codes: string[]; onClose(): void })
     <Notice tone="warning">
       Keep these somewhere safe, as they cannot be shown again. If you lose the app, each signs you in once.
     </Notice>
-    <Copyable text={codes.join("\n")} what="recovery codes" />
+    <div class="recovery-codes">
+      <Copyable text={codes.join("\n")} what="recovery codes" />
+    </div>
     <div class="buttons">
       <button type="button" class="primary" onClick={onClose}>
         Done
