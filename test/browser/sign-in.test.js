@@ -42,7 +42,7 @@ test("a session outlives a reload, and ends when its key is revoked", async () =
 });
 
 test("a forgotten password, from the mail to a new login and out again", async () => {
-  await ok(admin.put(`/api/auth/tenants/${demo.tenant}/settings`, { passwordResetEnabled: true }));
+  await ok(admin.put(`/api/auth/tenants/${demo.tenant}/settings`, { passwordResetUrl: null }));
   const page = await open(`${demo.url}/admin`);
   await press(page, "Forgot your password?");
   await fill(page, { Tenant: demo.tenant, Email: demo.owner.email });

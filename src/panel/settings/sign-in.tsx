@@ -30,7 +30,7 @@ export function SignInSettings({ settings, isOwner }: { settings: Settings; isOw
               label="Passkey domain"
               name="passkeyDomain"
               placeholder="shop.example.com"
-              hint="Turns on passkeys for your site, whose origin must be listed under Browsers. A change strands the passkeys made so far. This panel needs no setting."
+              hint="Turns on passkeys for your site, whose origin must be listed under Browsers. If you change it, the passkeys made so far stop working. This panel needs no setting."
               initial={settings.passkeyDomain}
             />
           </>

@@ -61,7 +61,7 @@ function SignInAgain({ onEnd }: Props) {
   const user = useResource(() => api.call("GET /api/auth/tenant/me"));
   return (
     <Dialog title="Sign in again" onClose={() => onEnd()}>
-      <p>Confirm that you are {me.email}. What you were doing then goes on.</p>
+      <p>Confirm that you are {me.email}. The panel then goes on where you were.</p>
       <Loaded resource={user}>{(user) => <Ways user={user} onEnd={onEnd} />}</Loaded>
     </Dialog>
   );
