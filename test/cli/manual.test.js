@@ -88,6 +88,7 @@ test.each(
     "rate-limits": "X-RateLimit-Remaining",
     origins: "ORIGIN_NOT_ALLOWED",
     cache: "Cache-Status",
+    "sign-in": '"handle"',
     users: '"token":"eyJ',
     invitations: "/admin/invite?token=",
     bots: '"secret"',
