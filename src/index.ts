@@ -1,5 +1,5 @@
 import { handleRequest } from "./gateway/handle.ts";
-import { resealSeeds } from "./identity/sign-in/second-factor/totp.ts";
+import { resealSecrets } from "./identity/sign-in/reseal.ts";
 import { prune } from "./identity/system/prune.ts";
 import { configOf, type Env } from "./runtime/config.ts";
 
@@ -10,6 +10,6 @@ export default {
   fetch: handleRequest,
   async scheduled(_controller, env) {
     await prune(env);
-    await resealSeeds(env, configOf(env));
+    await resealSecrets(env, configOf(env));
   },
 } satisfies ExportedHandler<Env>;

@@ -24,6 +24,8 @@ const rules = {
   visitors: { who: "anyone, within a tenant", admits: () => true, isOpen: true },
   /** The same, except that the route learns of a user who is signed in. */
   visitorsOrUsers: { who: "anyone, within a tenant", admits: () => true, isOpen: true },
+  /** The same, but only of a guest. */
+  visitorsOrGuests: { who: "anyone, within a tenant", admits: () => true, isOpen: true },
   credentials: { who: "any credential", admits: () => true },
   users: { who: "a user's token", admits: ({ session }) => session !== undefined },
   operator: { who: "the operator", admits: ({ kind }) => kind === "operator" },

@@ -46,6 +46,10 @@ export const absent = (rows: Sql, otherwise: ApiError): Precondition => ({
 
 export const overtaken = () => conflict("Another change came first. Try again.");
 
+/** For a step that the caller cannot repeat, because its code or ticket is spent, if another change comes first. */
+export const retryOnConflict = <Result>(step: () => Promise<Result>): Promise<Result> =>
+  step().catch((error) => (error instanceof ApiError && error.code === "CONFLICT" ? step() : Promise.reject(error)));
+
 /** D1 has no interactive transactions, so a failed precondition aborts the batch by breaking a CHECK. */
 const enforce = ({ holds }: Precondition) => sql`INSERT INTO preconditions (holds) SELECT 0 WHERE NOT (${holds})`;
 

@@ -26,6 +26,8 @@ export const INITIAL_SETTINGS: TenantSettings = {
   emailCodeEnabled: false,
   requireVerifiedEmail: false,
   passkeyDomain: null,
+  returnUrls: [],
+  guestRoleId: null,
   requireSecondFactorForAdmins: false,
   defaultPermissions: {},
 };

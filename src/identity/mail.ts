@@ -1,4 +1,14 @@
+import { invalid } from "../rules/errors.ts";
 import type { Call } from "../runtime/http/call.ts";
+
+/** Stands for the email address of a user who has none. It is never mailed, and cannot be registered. */
+export const placeholderEmail = (userId: string): string => `${userId}@users.invalid`;
+
+export const isPlaceholder = (email: string): boolean => email.endsWith("@users.invalid");
+
+export function assertRealEmail(email: string): void {
+  if (isPlaceholder(email)) throw invalid("email", "cannot be at users.invalid, which stands for no email address");
+}
 
 /** What the operator must still do before anything can be mailed. */
 export function missingForMail({ env, config }: Call): string | undefined {
@@ -14,5 +24,6 @@ export async function sendMail(
   subject: string,
   paragraphs: string[],
 ): Promise<void> {
+  if (isPlaceholder(to)) return;
   await env.EMAIL?.send({ from: config.MAIL_FROM ?? "", to, subject, text: `${paragraphs.join("\n\n")}\n` });
 }

@@ -7,6 +7,7 @@ const NAME_COLUMNS = {
   roles: "name",
   apis: "name",
   invitations: "coalesce(email, 'Anybody with the link')",
+  providers: "slug",
   tenants: "name",
 };
 

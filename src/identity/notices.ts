@@ -1,7 +1,7 @@
 import { countAttempt } from "../limiter/throttle.ts";
 import { logFailure } from "../runtime/http/log.ts";
 import { HOUR } from "../runtime/time.ts";
-import { missingForMail, sendMail } from "./mail.ts";
+import { isPlaceholder, missingForMail, sendMail } from "./mail.ts";
 import type { Scope } from "./principal.ts";
 import { inAscii } from "./spellings.ts";
 
@@ -10,7 +10,7 @@ const NOTICES_PER_HOUR = 20;
 
 /** Mails a user about a change to their account, after the answer. Where mail is not set up, nobody is told. */
 export function tellUser({ call, tenant }: Scope, email: string, change: string, ...details: string[]): void {
-  if (missingForMail(call)) return;
+  if (missingForMail(call) || isPlaceholder(email)) return;
   const to = inAscii(email);
   async function mail() {
     await countAttempt(call, [{ subject: ["notice", tenant.id, to], limit: NOTICES_PER_HOUR, windowMs: HOUR }]);

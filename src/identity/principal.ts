@@ -25,6 +25,8 @@ export interface TenantSettings {
   emailCodeEnabled: boolean;
   requireVerifiedEmail: boolean;
   passkeyDomain: string | null;
+  returnUrls: string[];
+  guestRoleId: string | null;
   requireSecondFactorForAdmins: boolean;
   defaultPermissions: { member?: Permissions; viewer?: Permissions };
 }
@@ -56,6 +58,7 @@ export interface Session {
   /** Until when it counts as a recent sign-in. */
   recentUntil: number;
   userHasFactor: boolean;
+  isGuest: boolean;
 }
 
 /** What every credential becomes. The request's steps check its permissions, and use `kind` only as a label. */

@@ -1,4 +1,4 @@
-import { ApiError } from "../rules/errors.ts";
+import { ApiError, forbidden } from "../rules/errors.ts";
 import type { Principal, Restriction } from "./principal.ts";
 
 const ADVICE: Record<Restriction, string> = {
@@ -16,6 +16,7 @@ export type Recency = "always" | "with a second factor";
 
 /** Keeps a stolen token from being turned into lasting access. A key has no sign-in, and is not asked for one. */
 export function assertRecentSignIn({ session }: Principal, recency: Recency): void {
+  if (session?.isGuest) throw forbidden("A guest must register first.");
   if (!session || Date.now() < session.recentUntil || (recency !== "always" && !session.userHasFactor)) return;
   throw new ApiError(
     "RECENT_SIGN_IN_REQUIRED",

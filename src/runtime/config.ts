@@ -45,6 +45,7 @@ const variables = z.object({
   RECORD_STORE_TOKEN: z.string().trim().optional(),
   RECORD_STORE_ROW_FILTERS: offByDefault,
   RECORD_STORE_STRICT: offByDefault,
+  ALLOW_LOOPBACK_PROVIDERS: offByDefault,
   RECORD_STORE_KIND: z.literal("postgres", "must be postgres, or not set").optional(),
   RECORD_STORE_TIMEOUT_MS: wholeNumber(1, 600_000).default(15_000),
   ACCESS_LEASE_MS: wholeNumber(0, 20_000).default(1000),

@@ -38,7 +38,10 @@ const callerOf = (call: Call, { audience }: Route) =>
 
 /** On a route for visitors a credential grants nothing, but its use is still recorded. */
 function principalFor(caller: Principal, { audience }: Route): Principal {
-  const isVisitor = audience === "visitors" || (audience === "visitorsOrUsers" && !caller.session);
+  const isVisitor =
+    audience === "visitors" ||
+    (audience === "visitorsOrUsers" && !caller.session) ||
+    (audience === "visitorsOrGuests" && !caller.session?.isGuest);
   return isVisitor ? { ...VISITOR, tenant: caller.tenant } : caller;
 }
 

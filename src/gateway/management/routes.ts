@@ -10,12 +10,16 @@ import { apiKeyRoutes, platformKeyRoutes, publicKeyRoutes } from "../../identity
 import { openApiRoute } from "../../identity/openapi/document.ts";
 import { roleRoutes } from "../../identity/roles/routes.ts";
 import type { Route } from "../../identity/route.ts";
+import { exchangeRoutes } from "../../identity/sign-in/providers/exchange/routes.ts";
+import { flowRoutes } from "../../identity/sign-in/providers/flow/routes.ts";
+import { providerRoutes } from "../../identity/sign-in/providers/manage.ts";
 import { accountRoutes, signInRoutes } from "../../identity/sign-in/routes.ts";
 import { systemRoutes } from "../../identity/system/routes.ts";
 import { domainRoutes } from "../../identity/tenants/domains.ts";
 import { tenantRoutes } from "../../identity/tenants/routes.ts";
 import { settingsRoutes } from "../../identity/tenants/settings.ts";
 import { assignmentRoutes } from "../../identity/users/assignments.ts";
+import { userImportRoutes } from "../../identity/users/import/routes.ts";
 import { userRoutes } from "../../identity/users/routes.ts";
 import { inspectRoute } from "./inspect.ts";
 import { rulePreviewRoute } from "./rule-preview.ts";
@@ -30,7 +34,8 @@ export const ROUTES: Record<string, Route[]> = {
   "Platform APIs": [...apiRoutes, ...platformKeyRoutes],
   "Sign-in": signInRoutes,
   "Own account": accountRoutes,
-  Users: userRoutes,
+  Providers: [...providerRoutes, ...flowRoutes, ...exchangeRoutes],
+  Users: [...userRoutes, ...userImportRoutes],
   Invitations: [...invitationRoutes, ...acceptRoutes],
   Bots: [...botRoutes, identifyRoute],
   Activity: [activityRoute, refusalsRoute, inspectRoute],

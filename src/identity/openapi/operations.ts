@@ -29,6 +29,7 @@ const SECURITY: Partial<Record<Audience, Operation["security"]>> = {
   anyone: [],
   visitors: [{}, ...PUBLIC_KEYS],
   visitorsOrUsers: [{}, ...PUBLIC_KEYS, ...anyOf("userToken")],
+  visitorsOrGuests: [{}, ...PUBLIC_KEYS, ...anyOf("userToken")],
   credentials: [...WRITERS, ...PUBLIC_KEYS],
   users: anyOf("userToken"),
   operator: anyOf("operatorToken"),

@@ -13,18 +13,13 @@ import { assertHolds, assertMayGrant, keptRulesRemain } from "../delegation.ts";
 import { permissions } from "../permission-schemas.ts";
 import type { Scope } from "../principal.ts";
 import { route } from "../route.ts";
-import { findRole, presentRole, type RoleRow, registersWith, roleById, rolesOf, roleView } from "./rows.ts";
+import { notForNewcomers } from "./newcomers.ts";
+import { findRole, presentRole, type RoleRow, roleById, rolesOf, roleView } from "./rows.ts";
 
 const roleFields = z.strictObject({ name: line, description: z.string().trim().max(1000).nullish(), permissions });
 
 const nameIsFree = (scope: Scope, id: string, name?: string) =>
   absent(sql`${rolesOf(scope)} AND name = ${name} AND id != ${id}`, inUse("name"));
-
-const notForNewcomers = (scope: Scope, id: string) =>
-  absent(
-    registersWith(scope, id),
-    conflict("Anybody who registers gets this role: change selfRegistrationRoleId first."),
-  );
 
 async function findEditableRole(scope: Scope, id: string) {
   const role = await findRole(scope, id);
@@ -108,7 +103,7 @@ export const roleRoutes = [
             sql`${roleById(scope, id)} AND permissions = ${permissions}`,
           ),
           nameIsFree(scope, id, body.name),
-          hasFlag ? notForNewcomers(scope, id) : undefined,
+          ...(hasFlag ? notForNewcomers(scope, id) : []),
         ],
         writes: [update("roles", id, body)],
         widensCache: scope.tenant.cached !== undefined,
@@ -134,7 +129,7 @@ export const roleRoutes = [
         details: { name },
         requires: [
           absent(sql`SELECT 1 FROM keys WHERE role_id = ${id} AND ${keyIsActive()}`, boundToKey),
-          notForNewcomers(scope, id),
+          ...notForNewcomers(scope, id),
         ],
         writes: [sql`DELETE FROM roles WHERE id = ${id}`],
       });

@@ -53,7 +53,3 @@ export const insertSystemRoles = (tenant: Tenant) =>
   SYSTEM_ROLES.map((name) =>
     insert("roles", { id: crypto.randomUUID(), tenant_id: tenant.id, name, created_at: timestamp() }),
   );
-
-/** Selects the tenant if newly registered users get this role; with `null`, if they get none. */
-export const registersWith = ({ tenant }: Scope, roleId: string | null) =>
-  sql`SELECT 1 FROM tenants WHERE id = ${tenant.id} AND settings ->> 'selfRegistrationRoleId' IS ${roleId}`;

@@ -1,11 +1,10 @@
-import { isAdminRole } from "../../rules/roles.ts";
 import { noPassword } from "../../runtime/crypto/passwords.ts";
 import { type Sql, sql } from "../../runtime/db/sql.ts";
 import { commit, exists, overtaken, type Precondition } from "../commit.ts";
 import { tellUser } from "../notices.ts";
 import type { Scope } from "../principal.ts";
-import { removeFactors, setPassword } from "../users/credentials.ts";
-import { grantsOfUser, hasFactor, isVerified, type UserRow, userById } from "../users/rows.ts";
+import { removeFactors, removeIdentities, setPassword } from "../users/credentials.ts";
+import { hasFactor, isStaff, isVerified, type UserRow, userById } from "../users/rows.ts";
 
 // Anybody can register with somebody else's email address, and wait for its owner to start using the account. So when the
 // owner first proves the mailbox from outside the account, whatever was set up before stops working. That is not needed if
@@ -19,22 +18,19 @@ interface MailboxProof {
   endsFactors: boolean;
 }
 
-const isStaff = ({ tenant }: Scope, user: UserRow) =>
-  isAdminRole(user.role) || grantsOfUser(user, tenant).flags.length > 0;
-
 /** What follows from the proof that the caller reads this user's mail. */
 export function mailboxProof(scope: Scope, user: UserRow): MailboxProof {
   const { id, email, role, permissions, assigned } = user;
   if (isVerified(user)) return { requires: [], writes: [], endsAccess: false, endsFactors: false };
   const endsAccess = scope.principal.id !== id && user.admin_chosen_email !== email;
-  const removesFactors = endsAccess && !isStaff(scope, user);
+  const removesFactors = endsAccess && !isStaff(user, scope.tenant);
   const unchanged = sql`${userById(scope, id)} AND email = ${email} AND verified_email IS NOT email
     AND role = ${role} AND permissions = ${permissions} AND assigned = ${assigned}`;
   return {
     requires: [exists(unchanged, overtaken())],
     writes: [
       sql`UPDATE users SET verified_email = email WHERE id = ${id}`,
-      ...(endsAccess ? setPassword(scope, user, noPassword()) : []),
+      ...(endsAccess ? [...setPassword(scope, user, noPassword()), removeIdentities(id)] : []),
       ...(removesFactors ? removeFactors(id) : []),
     ],
     endsAccess,
@@ -43,7 +39,7 @@ export function mailboxProof(scope: Scope, user: UserRow): MailboxProof {
 }
 
 export function tellOfEndedAccess(scope: Scope, { email }: UserRow, { endsFactors }: MailboxProof): void {
-  const ended = `the earlier password${endsFactors ? ", authenticator app and passkeys" : ""}`;
+  const ended = `the earlier password, linked providers${endsFactors ? ", authenticator app and passkeys" : ""}`;
   tellUser(
     scope,
     email,

@@ -1,5 +1,8 @@
 import * as z from "zod";
+import { all } from "../../runtime/db/query.ts";
+import { sql } from "../../runtime/db/sql.ts";
 import { route } from "../route.ts";
+import { PROVIDER_KINDS, type ProviderRow, providerName, providersOf } from "./providers/rows.ts";
 
 export const methodsRoute = route({
   name: "getSignInMethods",
@@ -14,17 +17,27 @@ export const methodsRoute = route({
       passwordReset: z.boolean(),
       emailCode: z.boolean(),
       passkey: z.boolean().describe("On the tenant's own site. The panel's host needs no setting"),
+      guest: z.boolean(),
+      providers: z
+        .array(z.object({ slug: z.string(), kind: z.enum(PROVIDER_KINDS), name: z.string() }))
+        .describe("Draw a button for each, except of the kind jwt"),
       passwordMinLength: z.int(),
       requireVerifiedEmail: z.boolean(),
     })
     .meta({ id: "SignInMethods" }),
-  handle: async ({ tenant: { settings } }) => ({
-    password: true,
-    registration: settings.selfRegistrationEnabled,
-    passwordReset: settings.passwordResetEnabled,
-    emailCode: settings.emailCodeEnabled,
-    passkey: settings.passkeyDomain !== null,
-    passwordMinLength: settings.passwordMinLength,
-    requireVerifiedEmail: settings.requireVerifiedEmail,
-  }),
+  async handle(scope) {
+    const { settings } = scope.tenant;
+    const providers = await all<ProviderRow>(scope.call, sql`${providersOf(scope)} ORDER BY seq`);
+    return {
+      password: true,
+      registration: settings.selfRegistrationEnabled,
+      passwordReset: settings.passwordResetEnabled,
+      emailCode: settings.emailCodeEnabled,
+      passkey: settings.passkeyDomain !== null,
+      guest: settings.guestRoleId !== null,
+      providers: providers.map((row) => ({ slug: row.slug, kind: row.kind, name: providerName(row) })),
+      passwordMinLength: settings.passwordMinLength,
+      requireVerifiedEmail: settings.requireVerifiedEmail,
+    };
+  },
 });

@@ -68,7 +68,7 @@ export const passwordResetRoutes = [
         writes: [...proof.writes, ...setPassword(scope, user, hash)],
       });
       // That the password and the sessions end is what the user asked for.
-      if (proof.endsFactors) tellOfEndedAccess(scope, user, proof);
+      if (proof.endsFactors || (proof.endsAccess && user.has_identity)) tellOfEndedAccess(scope, user, proof);
       return { passwordChanged: true };
     },
   }),

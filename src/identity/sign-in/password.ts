@@ -2,7 +2,7 @@ import * as z from "zod";
 import { clearAttempts, countAttempt } from "../../limiter/throttle.ts";
 import { ApiError, invalid } from "../../rules/errors.ts";
 import { isAdminRole } from "../../rules/roles.ts";
-import { isPassword, verifyPassword } from "../../runtime/crypto/passwords.ts";
+import { verifyPassword } from "../../runtime/crypto/passwords.ts";
 import { sql } from "../../runtime/db/sql.ts";
 import { ipAddressOf } from "../../runtime/http/ip-address.ts";
 import { DAY, HOUR, MINUTE } from "../../runtime/time.ts";
@@ -14,7 +14,7 @@ import { route } from "../route.ts";
 import { inAscii } from "../spellings.ts";
 import { setPassword } from "../users/credentials.ts";
 import { hashNewPassword, passwordChangedView } from "../users/password.ts";
-import { activeUsersByEmail, findUser, hasFactor, type UserRow, userById } from "../users/rows.ts";
+import { activeUsersByEmail, findUser, hasFactor, hasPassword, type UserRow, userById } from "../users/rows.ts";
 import { attemptedPassword, email, newPassword } from "../users/schemas.ts";
 import { assertEnabled } from "./enabled.ts";
 import { signedInView, signIn } from "./session.ts";
@@ -53,7 +53,7 @@ async function holderOf(scope: Scope, { email, password }: z.output<typeof login
 
 /** A user who has no password yet proves themselves by a recent sign-in. */
 async function checkOwnPassword(scope: Scope, user: UserRow, password: string | undefined): Promise<void> {
-  if (!isPassword(user.password_hash)) return assertRecentSignIn(scope.principal, "always");
+  if (!hasPassword(user)) return assertRecentSignIn(scope.principal, "always");
   if (password === undefined) throw invalid("current_password", "is required");
   if ((await checkPassword(scope, user.email, password))?.id !== user.id) throw wrongPassword();
 }
@@ -64,7 +64,7 @@ export const passwordRoutes = [
     summary: "Exchange an email and a password for a token",
     method: "POST",
     path: "/api/auth/tenant/login",
-    audience: "visitors",
+    audience: "visitorsOrGuests",
     body: login,
     output: signedInView,
     handle: async (scope, { body }) => signIn(scope, { user: await holderOf(scope, body), method: "password" }),
@@ -109,7 +109,7 @@ export const passwordRoutes = [
         requires: [exists(sql`${userById(scope, id)} AND password_hash = ${user.password_hash}`, wrongPassword())],
         writes: setPassword(scope, user, hash, session?.id),
       });
-      if (hasFactor(user) || !isPassword(user.password_hash)) tellUser(scope, user.email, "Your password was changed");
+      if (hasFactor(user) || !hasPassword(user)) tellUser(scope, user.email, "Your password was changed");
       return { passwordChanged: true };
     },
   }),

@@ -1,35 +1,53 @@
 import { countAttempt } from "../../limiter/throttle.ts";
-import { insert } from "../../runtime/db/sql.ts";
+import { insert, type Sql } from "../../runtime/db/sql.ts";
 import { conflict } from "../../runtime/http/errors.ts";
 import { ipAddressOf } from "../../runtime/http/ip-address.ts";
 import { HOUR, timestamp } from "../../runtime/time.ts";
-import { exists } from "../commit.ts";
+import { exists, type Precondition } from "../commit.ts";
+import { placeholderEmail } from "../mail.ts";
 import type { Scope } from "../principal.ts";
-import { registersWith } from "../roles/rows.ts";
+import { settingNames } from "../roles/newcomers.ts";
 import { route } from "../route.ts";
-import { createUser, type NewUser } from "../users/create.ts";
+import { convertGuest, createUser, type NewUser } from "../users/create.ts";
 import { assertGoodPassword, hashNewPassword } from "../users/password.ts";
 import { presentUser, type UserRow, userView } from "../users/rows.ts";
 import { account } from "../users/schemas.ts";
 import { assertEnabled } from "./enabled.ts";
 import { signedInView, signIn } from "./session.ts";
 
-/** Makes a newcomer's account, whichever way they came in: a member with the newcomers' role, or else a viewer. */
-export function register(scope: Scope, fields: Omit<NewUser, "role">): Promise<UserRow> {
-  assertEnabled(scope, "selfRegistrationEnabled");
-  const roleId = scope.tenant.settings.selfRegistrationRoleId;
-  const id = crypto.randomUUID();
-  return createUser(
-    scope,
-    "user.register",
-    { ...fields, role: roleId ? "member" : "viewer", isSelfRegistered: true },
-    {
-      id,
-      details: roleId ? { roleId } : {},
-      requires: [exists(registersWith(scope, roleId), conflict("The tenant's settings have just changed. Try again."))],
-      writes: [roleId ? insert("user_roles", { user_id: id, role_id: roleId }) : undefined],
-    },
-  );
+export const settingsChanged = () => conflict("The tenant's settings have just changed. Try again.");
+
+export const nameFromEmail = (email: string): string => email.slice(0, email.lastIndexOf("@")).slice(0, 200);
+
+type Newcomer = Pick<NewUser, "name" | "passwordHash" | "isVerified"> & { email?: string };
+
+/** What a provider adds. */
+interface Admission {
+  /** Admits the newcomer with this role, whether or not registration is open. */
+  roleId?: string | null;
+  details?: object;
+  beside?(userId: string): { requires: Precondition[]; writes: Sql[] };
+}
+
+/**
+ * Makes a newcomer's account, whichever way they came in: a member with the newcomers' role, or else a viewer. A guest
+ * keeps their id, and so their records.
+ */
+export async function register(scope: Scope, newcomer: Newcomer, admission: Admission = {}): Promise<UserRow> {
+  const { principal, tenant } = scope;
+  if (!admission.roleId) assertEnabled(scope, "selfRegistrationEnabled");
+  const roleId = admission.roleId ?? tenant.settings.selfRegistrationRoleId;
+  const isGuest = principal.session?.isGuest;
+  const id = isGuest ? principal.id : crypto.randomUUID();
+  const { requires = [], writes = [] } = admission.beside?.(id) ?? {};
+  if (!admission.roleId)
+    requires.push(exists(settingNames(scope, "selfRegistrationRoleId", roleId), settingsChanged()));
+  if (roleId) writes.push(insert("user_roles", { user_id: id, role_id: roleId }));
+
+  const email = newcomer.email ?? placeholderEmail(id);
+  const user = { ...newcomer, email, role: roleId ? "member" : "viewer", isSelfRegistered: true } as const;
+  const beside = { id, details: { ...admission.details, ...(roleId && { roleId }) }, requires, writes };
+  return isGuest ? convertGuest(scope, user, beside) : createUser(scope, "user.register", user, beside);
 }
 
 export const registrationRoutes = [
@@ -38,7 +56,7 @@ export const registrationRoutes = [
     summary: "Register, where the tenant allows it: as a member with its selfRegistrationRoleId, or else as a viewer",
     method: "POST",
     path: "/api/auth/tenant/register",
-    audience: "visitors",
+    audience: "visitorsOrGuests",
     body: account,
     output: userView.extend(signedInView.shape),
     status: 201,

@@ -1,7 +1,7 @@
 import { configOf, type Env } from "../../runtime/config.ts";
 import { all } from "../../runtime/db/query.ts";
 import { type Sql, sql } from "../../runtime/db/sql.ts";
-import { DAY, timestamp } from "../../runtime/time.ts";
+import { DAY, HOUR, timestamp } from "../../runtime/time.ts";
 import { ACTIVITY_KEPT_MS } from "../retention.ts";
 
 /** D1 runs one query at a time, so deleting in small steps lets requests through in between. */
@@ -26,6 +26,13 @@ export async function prune(env: Env): Promise<void> {
   const auditCutoff = timestamp(-configOf(env).AUDIT_RETENTION_DAYS * DAY);
   const deleted = {
     sessions: await deleteRows(env, sql`sessions`, sql`id`, sql`expires_at < ${now}`),
+    // A guest cannot come back once their token has ended. Their records stay.
+    guests: await deleteRows(
+      env,
+      sql`users`,
+      sql`seq`,
+      sql`is_guest = 1 AND created_at < ${timestamp(-HOUR)} AND NOT EXISTS (SELECT 1 FROM sessions WHERE user_id = users.id)`,
+    ),
     challenges: await deleteRows(env, sql`challenges`, sql`hash`, sql`expires_at < ${now}`),
     resetTokens: await deleteRows(env, sql`reset_tokens`, sql`user_id`, sql`expires_at < ${now}`),
     // Kept for a while past their end, so that whoever still sends one can be told why it is refused.

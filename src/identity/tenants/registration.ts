@@ -1,11 +1,7 @@
-import { invalid } from "../../rules/errors.ts";
-import { FLAGS } from "../../rules/permissions.ts";
-import { sql } from "../../runtime/db/sql.ts";
-import { conflict } from "../../runtime/http/errors.ts";
-import { exists, type Precondition } from "../commit.ts";
-import { assertMayHandOn } from "../delegation.ts";
+import type { Precondition } from "../commit.ts";
+import { assertMayGrant, assertMayHandOn } from "../delegation.ts";
 import { grantsOfRole, type Scope, type TenantSettings } from "../principal.ts";
-import { findRole, roleById } from "../roles/rows.ts";
+import { findNewcomersRole } from "../roles/newcomers.ts";
 
 /**
  * Registration gives a new user's permissions to anybody, the caller included, so whoever opens it or chooses its role
@@ -24,11 +20,15 @@ export async function checkRegistration(scope: Scope, changes: Partial<TenantSet
     return [];
   }
   if (!opens && !changes.selfRegistrationRoleId) return [];
-  const role = await findRole(scope, roleId);
-  if (role.isSystem || FLAGS.some((flag) => role.permissions[flag])) {
-    throw invalid("selfRegistrationRoleId", "must name a role of your own that has no manage flag");
-  }
-  if (opens || isChosen) assertMayHandOn(principal, grantsOfRole("member", after, [role.permissions]));
-  const asItWasRead = sql`${roleById(scope, roleId)} AND permissions = ${role.permissions}`;
-  return [exists(asItWasRead, conflict("Another change to this role came first: read it and try again."))];
+  const { permissions, asRead } = await findNewcomersRole(scope, roleId, "selfRegistrationRoleId");
+  if (opens || isChosen) assertMayHandOn(principal, grantsOfRole("member", after, [permissions]));
+  return [asRead];
+}
+
+/** The same for the guests' role. */
+export async function checkGuests(scope: Scope, { guestRoleId }: Partial<TenantSettings>): Promise<Precondition[]> {
+  if (!guestRoleId) return [];
+  const { permissions, asRead } = await findNewcomersRole(scope, guestRoleId, "guestRoleId");
+  if (guestRoleId !== scope.tenant.settings.guestRoleId) assertMayGrant(scope.principal, permissions);
+  return [asRead];
 }

@@ -2,8 +2,9 @@ import * as z from "zod";
 import { ORIGINS_COLUMN, stageAllowlist } from "../../cors/allowlists.ts";
 import { allowedOrigins } from "../../cors/origins.ts";
 import { unite } from "../../rules/grants.ts";
-import { NO_PERMISSIONS } from "../../rules/permissions.ts";
+import { NO_PERMISSIONS, type Permissions } from "../../rules/permissions.ts";
 import { registrationWarnings } from "../../rules/registration.ts";
+import { distinct } from "../../rules/values.ts";
 import { first } from "../../runtime/db/query.ts";
 import { sql, update } from "../../runtime/db/sql.ts";
 import { found } from "../../runtime/http/errors.ts";
@@ -15,7 +16,7 @@ import { perMinute } from "../keys/issue.ts";
 import { entitiesOrEvery } from "../permission-schemas.ts";
 import type { Scope } from "../principal.ts";
 import { route } from "../route.ts";
-import { checkRegistration } from "./registration.ts";
+import { checkGuests, checkRegistration } from "./registration.ts";
 import { checkSignInSettings, settableBy, signInSettings } from "./sign-in-settings.ts";
 
 const roleDefaults = z.strictObject({ entities: entitiesOrEvery.default({}) }).optional();
@@ -43,16 +44,24 @@ const settingsView = settings.extend({ allowedOrigins: z.array(z.string()), warn
 /** `warnings` is taken and ignored, so that settings can be sent back as they were read. */
 const settingsChanges = settings.extend({ warnings: warnings.describe("Ignored") }).partial();
 
-type SettingsRow = { settings: string; origins: string; newcomers_role: string | null };
+type SettingsRow = { settings: string; origins: string; newcomers_role: string | null; providers_roles: string };
 
 const settingsOf = (id: string) =>
   sql`SELECT settings, ${ORIGINS_COLUMN},
-        (SELECT permissions FROM roles WHERE roles.id = settings ->> 'selfRegistrationRoleId') AS newcomers_role
+        (SELECT permissions FROM roles WHERE roles.id = settings ->> 'selfRegistrationRoleId') AS newcomers_role,
+        (SELECT json_group_array(json(permissions)) FROM providers JOIN roles ON roles.id = role_id
+         WHERE providers.tenant_id = tenants.id) AS providers_roles
       FROM tenants WHERE id = ${id}`;
 
 function present(row: SettingsRow) {
   const settings = { ...INITIAL_SETTINGS, ...JSON.parse(row.settings) };
-  const warnings = registrationWarnings(settings, row.newcomers_role ? JSON.parse(row.newcomers_role) : undefined);
+  // A provider with a role of its own admits newcomers whether or not registration is open.
+  const throughProvider = (role: Permissions) =>
+    registrationWarnings({ ...settings, selfRegistrationEnabled: true }, role);
+  const warnings = distinct<string>([
+    ...registrationWarnings(settings, row.newcomers_role ? JSON.parse(row.newcomers_role) : undefined),
+    ...JSON.parse(row.providers_roles).flatMap(throughProvider),
+  ]);
   return { ...settings, allowedOrigins: JSON.parse(row.origins), warnings };
 }
 
@@ -96,6 +105,7 @@ export const settingsRoutes = [
       const unchanged = sql`SELECT 1 FROM tenants WHERE id = ${id} AND access_version = ${accessVersion}`;
       const requires = [
         ...(await checkRegistration(scope, body)),
+        ...(await checkGuests(scope, body)),
         ...Object.values(body.defaultPermissions ?? {}).map((each) =>
           keptRulesRemain(scope.principal, each, unchanged),
         ),

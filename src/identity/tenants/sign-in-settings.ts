@@ -1,12 +1,30 @@
 import * as z from "zod";
 import { forbidden, invalid } from "../../rules/errors.ts";
-import { hostname } from "../../runtime/http/fields.ts";
+import { distinct } from "../../rules/values.ts";
+import { hostname, uuid } from "../../runtime/http/fields.ts";
 import { missingForMail } from "../mail.ts";
 import type { Scope, TenantSettings } from "../principal.ts";
 import { assertRecentSignIn } from "../restrictions.ts";
 import { missingForResetMail } from "../sign-in/reset-mail.ts";
 
 const hours = z.int().min(1).max(720);
+
+/** The ticket goes into the fragment, and over plain http anybody on the way could change the page that reads it. */
+function isReturnUrl(text: string): boolean {
+  const url = URL.parse(text);
+  const isLocal = /^(127\.0\.0\.\d+|\[::1\]|(.+\.)?localhost)$/.test(url?.hostname ?? "");
+  return (
+    !!url &&
+    !/[#\s\p{C}]/u.test(text) &&
+    !url.username &&
+    (url.protocol === "https:" || (url.protocol === "http:" && isLocal))
+  );
+}
+
+const returnUrl = z
+  .string()
+  .max(500)
+  .refine(isReturnUrl, "must be an https URL without a fragment, or http on localhost");
 
 export const signInSettings = {
   sessionHours: hours.describe("How long a login lasts; for owners and admins, 24 hours at most"),
@@ -17,18 +35,25 @@ export const signInSettings = {
   emailCodeEnabled: z.boolean(),
   requireVerifiedEmail: z.boolean().describe("A user who registered cannot use their permissions until then"),
   passkeyDomain: hostname.nullable().describe("The domain of the tenant's own site. Only owners set it"),
+  returnUrls: z
+    .array(returnUrl)
+    .max(20)
+    .overwrite(distinct)
+    .describe("Where a provider's flow may end. Only owners set it"),
+  guestRoleId: uuid.nullable().describe("Lets anybody get a guest's token, with this role alone"),
   requireSecondFactorForAdmins: z.boolean().describe("Only owners set it"),
 };
 
 type Name = keyof TenantSettings;
 
-const FOR_OWNERS: Name[] = ["passkeyDomain", "requireSecondFactorForAdmins"];
+const FOR_OWNERS: Name[] = ["returnUrls", "passkeyDomain", "requireSecondFactorForAdmins"];
 
 /** Each of these can let somebody in long after the token that changed it has ended. */
 const GIVE_LASTING_ACCESS: Name[] = [
   ...FOR_OWNERS,
   "selfRegistrationEnabled",
   "selfRegistrationRoleId",
+  "guestRoleId",
   "defaultPermissions",
   "passwordResetEnabled",
   "passwordResetUrl",

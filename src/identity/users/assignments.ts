@@ -11,13 +11,14 @@ import { heldPermissions } from "../permission-schemas.ts";
 import type { Scope } from "../principal.ts";
 import { findRole, roleById } from "../roles/rows.ts";
 import { route } from "../route.ts";
-import { findManageableUser } from "./guards.ts";
+import { assertNoGuest, findManageableUser } from "./guards.ts";
 import { assignedRoles, findUser, grantsOfUser } from "./rows.ts";
 
 const assignmentView = z.object({ userId: uuid, roleId: uuid, assigned: z.boolean() }).meta({ id: "RoleAssignment" });
 
 async function checkAssignment(scope: Scope, userId: string, roleId: string, isGiven: boolean) {
   const [{ user, stillHolds }, role] = await Promise.all([findManageableUser(scope, userId), findRole(scope, roleId)]);
+  if (isGiven) assertNoGuest(user);
   const isNew = isGiven && !assignedRoles(user).some(({ id }) => id === roleId);
   assertMayGrant(scope.principal, role.permissions, isNew ? undefined : role.permissions);
   if (role.isSystem) {

@@ -2,9 +2,10 @@ import { NO_PERMISSIONS, type Permissions } from "../../rules/permissions.ts";
 import type { SystemRole } from "../../rules/roles.ts";
 import type { JsonObject } from "../../rules/values.ts";
 import { noPassword } from "../../runtime/crypto/passwords.ts";
-import { insert, type Sql } from "../../runtime/db/sql.ts";
+import { type Columns, insert, type Sql, sql, update } from "../../runtime/db/sql.ts";
 import { timestamp } from "../../runtime/time.ts";
-import { commit, type Precondition } from "../commit.ts";
+import { commit, exists, overtaken, type Precondition } from "../commit.ts";
+import { assertRealEmail, placeholderEmail } from "../mail.ts";
 import type { Scope, Tenant } from "../principal.ts";
 import { type EmailOrigin, emailColumns } from "./credentials.ts";
 import { emailIsFree, type UserRow, userById } from "./rows.ts";
@@ -17,19 +18,28 @@ export interface NewUser extends EmailOrigin {
   permissions?: Permissions;
   metadata?: JsonObject;
   isSelfRegistered?: boolean;
+  isGuest?: boolean;
+}
+
+function columnsOf(id: string, user: NewUser): Columns {
+  if (user.email !== placeholderEmail(id)) assertRealEmail(user.email);
+  return {
+    ...emailColumns(user.email, user),
+    name: user.name,
+    role: user.role,
+    password_hash: user.passwordHash ?? noPassword(),
+    is_self_registered: user.isSelfRegistered,
+    is_guest: user.isGuest ?? false,
+  };
 }
 
 export const insertUser = (tenant: Tenant, id: string, user: NewUser): Sql =>
   insert("users", {
     id,
     tenant_id: tenant.id,
-    ...emailColumns(user.email, user),
-    name: user.name,
-    role: user.role,
+    ...columnsOf(id, user),
     permissions: user.permissions ?? NO_PERMISSIONS,
     metadata: user.metadata ?? {},
-    password_hash: user.passwordHash ?? noPassword(),
-    is_self_registered: user.isSelfRegistered,
     created_at: timestamp(),
   });
 
@@ -44,7 +54,7 @@ interface Beside {
 
 export async function createUser(
   scope: Scope,
-  action: "user.create" | "user.register" | "invitation.accept",
+  action: "user.create" | "user.register" | "user.guest" | "invitation.accept",
   user: NewUser,
   { id = crypto.randomUUID(), details, requires = [], writes = [] }: Beside = {},
 ): Promise<UserRow> {
@@ -56,6 +66,34 @@ export async function createUser(
     requires: [...requires, emailIsFree(scope, id, email)],
     writes: [insertUser(scope.tenant, id, user), ...writes],
     onlyAdds: true,
+    returning: userById(scope, id),
+  });
+}
+
+/** Turns the calling guest into this user. The guest's role and tokens end. */
+export function convertGuest(
+  scope: Scope,
+  user: NewUser,
+  { details, requires = [], writes = [] }: Beside,
+): Promise<UserRow> {
+  const { id } = scope.principal;
+  const { email, role } = user;
+  return commit<UserRow>(scope, {
+    action: "user.register",
+    targetId: id,
+    onlyUser: id,
+    details: { email, role, wasGuest: true, ...details },
+    requires: [
+      exists(sql`${userById(scope, id)} AND is_guest AND is_active`, overtaken()),
+      ...requires,
+      emailIsFree(scope, id, email),
+    ],
+    writes: [
+      update("users", id, columnsOf(id, user)),
+      sql`DELETE FROM user_roles WHERE user_id = ${id}`,
+      sql`DELETE FROM sessions WHERE user_id = ${id}`,
+      ...writes,
+    ],
     returning: userById(scope, id),
   });
 }

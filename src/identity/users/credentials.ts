@@ -1,4 +1,5 @@
 import { type Sql, sql, update } from "../../runtime/db/sql.ts";
+import { assertRealEmail } from "../mail.ts";
 import { revokeInvitationsBy } from "../pending-invitations.ts";
 import type { Scope } from "../principal.ts";
 import { inAscii } from "../spellings.ts";
@@ -25,7 +26,7 @@ export const endTokens = (scope: Scope, user: User, keptSessionId?: string): Sql
 ];
 
 export const setPassword = (scope: Scope, user: User, hash: string, keptSessionId?: string): Sql[] => [
-  sql`UPDATE users SET password_hash = ${hash} WHERE id = ${user.id}`,
+  sql`UPDATE users SET password_hash = ${hash}, foreign_hash = NULL WHERE id = ${user.id}`,
   ...endTokens(scope, user, keptSessionId),
   revokeInvitationsBy(scope, user.id),
 ];
@@ -42,10 +43,10 @@ export const emailColumns = (email: string, { isVerified, isChosenByAdmin }: Ema
   admin_chosen_email: isChosenByAdmin ? email : null,
 });
 
-export const setEmail = (scope: Scope, user: User, email: string, origin: EmailOrigin): (Sql | undefined)[] => [
-  update("users", user.id, emailColumns(email, origin)),
-  ...endPending(scope, user),
-];
+export function setEmail(scope: Scope, user: User, email: string, origin: EmailOrigin): (Sql | undefined)[] {
+  assertRealEmail(email);
+  return [update("users", user.id, emailColumns(email, origin)), ...endPending(scope, user)];
+}
 
 export const removeTotp = (userId: string): Sql[] => [
   sql`DELETE FROM totp WHERE user_id = ${userId}`,
@@ -56,3 +57,5 @@ export const removeFactors = (userId: string): Sql[] => [
   ...removeTotp(userId),
   sql`DELETE FROM passkeys WHERE user_id = ${userId}`,
 ];
+
+export const removeIdentities = (userId: string): Sql => sql`DELETE FROM identities WHERE user_id = ${userId}`;

@@ -55,3 +55,8 @@ export const anOwnerRemains = ({ tenant }: Scope, { id }: UserRow): Precondition
     otherwise: conflict("This is the last active owner: make somebody else an owner first."),
   };
 };
+
+/** A guest has one role and no way to sign in again, until they register. */
+export function assertNoGuest({ is_guest }: UserRow): void {
+  if (is_guest) throw conflict("This is a guest, who has no account to change: they must register first.");
+}

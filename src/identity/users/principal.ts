@@ -8,6 +8,7 @@ import { logFailure } from "../../runtime/http/log.ts";
 import { iso, MINUTE } from "../../runtime/time.ts";
 import { deadToken } from "../dead-credential.ts";
 import { TENANCY_COLUMNS, type TenancyRow, tenancyOf } from "../directory.ts";
+import { isPlaceholder } from "../mail.ts";
 import type { Principal, Restriction, Tenant, Verdict } from "../principal.ts";
 import { grantsOfUser, hasFactor, isVerified, USER_COLUMNS, type UserRow } from "./rows.ts";
 import { limitsOfSession, type SessionRow } from "./sessions.ts";
@@ -19,7 +20,8 @@ function restrictionOf(user: UserRow, session: SessionRow, { settings }: Tenant)
   const usedFactor = session.method === "passkey" || (user.has_totp && session.has_second_factor);
   if (settings.requireSecondFactorForAdmins && isAdminRole(user.role) && !usedFactor)
     return "SECOND_FACTOR_ENROLMENT_REQUIRED";
-  if (settings.requireVerifiedEmail && user.is_self_registered && !isVerified(user)) return "EMAIL_NOT_VERIFIED";
+  if (settings.requireVerifiedEmail && user.is_self_registered && !isVerified(user) && !isPlaceholder(user.email))
+    return "EMAIL_NOT_VERIFIED";
   return undefined;
 }
 
@@ -35,8 +37,9 @@ function powersOf(
   return { role, grants: grantsOfUser(user, tenant), scopes: isAdminRole(role) ? SCOPES : ["records:read"] };
 }
 
-const recentUntil = (user: UserRow, { created_at, has_second_factor }: SessionRow) =>
-  created_at && (has_second_factor || !user.has_totp) ? Date.parse(created_at) + RECENT_MS : 0;
+/** An outside token says nothing of when its holder last signed in. */
+const recentUntil = (user: UserRow, { method, created_at, has_second_factor }: SessionRow) =>
+  created_at && method !== "exchange" && (has_second_factor || !user.has_totp) ? Date.parse(created_at) + RECENT_MS : 0;
 
 /** What the user may do now. The token itself carries no permissions. */
 export async function userVerdict(call: Call, claims: Claims): Promise<Verdict> {
@@ -76,6 +79,13 @@ export async function userVerdict(call: Call, claims: Claims): Promise<Verdict> 
     ...powersOf(user, session, tenant),
     limits: perMinute ? { perMinute, perDay: null } : undefined,
     expiresAt,
-    session: { id, idleMs, lastUsedAt, recentUntil: recentUntil(user, session), userHasFactor: hasFactor(user) },
+    session: {
+      id,
+      idleMs,
+      lastUsedAt,
+      recentUntil: recentUntil(user, session),
+      userHasFactor: hasFactor(user),
+      isGuest: user.is_guest === 1,
+    },
   };
 }

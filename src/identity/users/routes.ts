@@ -13,7 +13,7 @@ import { type Route, route } from "../route.ts";
 import { spellingsOf } from "../spellings.ts";
 import { createUser } from "./create.ts";
 import { endTokens, setEmail, setPassword } from "./credentials.ts";
-import { anOwnerRemains, assertMayAdmit, assertMayChange, findManageableUser } from "./guards.ts";
+import { anOwnerRemains, assertMayAdmit, assertMayChange, assertNoGuest, findManageableUser } from "./guards.ts";
 import { hashNewPassword, passwordChangedView } from "./password.ts";
 import {
   emailIsFree,
@@ -48,6 +48,7 @@ const updateUser = route({
     const { principal, tenant } = scope;
     const { email, name, role, permissions, metadata, password, isActive } = body;
     const { user, stillHolds } = await findManageableUser(scope, id);
+    if ((email ?? password ?? role ?? permissions) !== undefined) assertNoGuest(user);
     if (permissions) assertMayGrant(scope.principal, permissions, JSON.parse(user.permissions));
     assertMayChange(scope, user, {
       role: role ?? user.role,
@@ -93,6 +94,7 @@ const updateUser = route({
 
 async function setPasswordOf(scope: Scope, id: string, password: string, field: string) {
   const { user, stillHolds } = await findManageableUser(scope, id);
+  assertNoGuest(user);
   await commit(scope, {
     action: "user.set_password",
     targetId: id,
@@ -131,6 +133,7 @@ export const userRoutes = [
     path: "/api/auth/tenant/users",
     audience: "userManagers",
     query: pageQuery.extend({
+      includeGuests: z.enum(["true", "false"]).optional().describe("Otherwise a guest is found only by their id"),
       search: z
         .string()
         .trim()
@@ -140,11 +143,12 @@ export const userRoutes = [
     }),
     output: userView,
     paged: true,
-    handle(scope, { query: { search, ...query } }) {
-      const matching = search
-        ? sql`AND (instr(email, ${search.toLowerCase()}) OR instr(lower(name), lower(${search}))
-                   OR (${search.length >= 8} AND instr(id, ${search.toLowerCase()}) = 1))`
-        : sql``;
+    handle(scope, { query: { search = "", includeGuests, ...query } }) {
+      const byId = sql`(${search.length >= 8} AND instr(id, ${search.toLowerCase()}) = 1)`;
+      const byText = search
+        ? sql`(instr(email, ${search.toLowerCase()}) OR instr(lower(name), lower(${search})))`
+        : true;
+      const matching = sql`AND (${byId} OR (${byText} AND (${includeGuests === "true"} OR NOT is_guest)))`;
       const present = (row: UserRow) => presentUser(row, scope.tenant);
       return readPage(scope.call, query, { rows: sql`${usersOf(scope)} ${matching}`, present });
     },

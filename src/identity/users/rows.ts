@@ -1,7 +1,7 @@
 import * as z from "zod";
-import type { Grants } from "../../rules/grants.ts";
+import { type Grants, unite } from "../../rules/grants.ts";
 import type { Permissions } from "../../rules/permissions.ts";
-import { SYSTEM_ROLES, type SystemRole } from "../../rules/roles.ts";
+import { isAdminRole, SYSTEM_ROLES, type SystemRole } from "../../rules/roles.ts";
 import type { Variables } from "../../rules/rows/variables.ts";
 import { isPassword } from "../../runtime/crypto/passwords.ts";
 import { all, first } from "../../runtime/db/query.ts";
@@ -9,6 +9,7 @@ import { join, sql } from "../../runtime/db/sql.ts";
 import { conflict, found } from "../../runtime/http/errors.ts";
 import { time, uuid } from "../../runtime/http/fields.ts";
 import { absent } from "../commit.ts";
+import { isPlaceholder } from "../mail.ts";
 import { permissions } from "../permission-schemas.ts";
 import { grantsOfRole, type Scope, type Tenant } from "../principal.ts";
 import { spellingsOf } from "../spellings.ts";
@@ -29,6 +30,9 @@ export interface UserRow {
   verified_email: string | null;
   admin_chosen_email: string | null;
   is_self_registered: number;
+  is_guest: number;
+  foreign_hash: string | null;
+  has_identity: number;
   has_totp: number;
   has_passkey: number;
 }
@@ -39,7 +43,8 @@ type AssignedRole = { id: string; name: string; permissions: Permissions };
 export const HAS_TOTP = sql`EXISTS (SELECT 1 FROM totp WHERE user_id = users.id AND confirmed_at IS NOT NULL)`;
 export const HAS_PASSKEY = sql`EXISTS (SELECT 1 FROM passkeys WHERE user_id = users.id)`;
 
-export const USER_COLUMNS = sql`users.*, ${HAS_TOTP} AS has_totp, ${HAS_PASSKEY} AS has_passkey, (
+export const USER_COLUMNS = sql`users.*, ${HAS_TOTP} AS has_totp, ${HAS_PASSKEY} AS has_passkey,
+  EXISTS (SELECT 1 FROM identities WHERE user_id = users.id) AS has_identity, (
   SELECT json_group_array(json_object('id', roles.id, 'name', roles.name, 'permissions', json(roles.permissions)))
   FROM user_roles JOIN roles ON roles.id = user_roles.role_id WHERE user_roles.user_id = users.id
 ) AS assigned`;
@@ -47,6 +52,9 @@ export const USER_COLUMNS = sql`users.*, ${HAS_TOTP} AS has_totp, ${HAS_PASSKEY}
 export const assignedRoles = (row: UserRow): AssignedRole[] => JSON.parse(row.assigned);
 
 export const isVerified = ({ email, verified_email }: UserRow): boolean => verified_email === email;
+
+export const hasPassword = ({ password_hash, foreign_hash }: UserRow): boolean =>
+  isPassword(password_hash) || foreign_hash !== null;
 
 export const hasFactor = ({ has_totp, has_passkey }: UserRow): boolean => !!(has_totp || has_passkey);
 
@@ -56,28 +64,40 @@ export const asVariable = (row: UserRow): Variables["user"] => ({
   metadata: JSON.parse(row.metadata),
 });
 
-export const grantsOfUser = (row: UserRow, tenant: Tenant): Grants =>
-  grantsOfRole(
-    row.role,
-    tenant,
-    [JSON.parse(row.permissions), ...assignedRoles(row).map((role) => role.permissions)],
-    asVariable(row),
-  );
+export function grantsOfUser(row: UserRow, tenant: Tenant): Grants {
+  const assigned = assignedRoles(row).map((role) => role.permissions);
+  // A guest holds the guests' role alone, and no flag even if that role is given one later.
+  if (row.is_guest) return { ...unite(assigned, { tenantId: tenant.id, user: asVariable(row) }), flags: [] };
+  return grantsOfRole(row.role, tenant, [JSON.parse(row.permissions), ...assigned], asVariable(row));
+}
+
+/** Owners, admins and managers. */
+export const isStaff = (row: UserRow, tenant: Tenant): boolean =>
+  isAdminRole(row.role) || grantsOfUser(row, tenant).flags.length > 0;
 
 export const userSummary = z.object({ id: uuid, email: z.string(), name: z.string(), role: z.enum(SYSTEM_ROLES) });
 
-const USER_METHODS = ["password", "code", "passkey", "totp"] as const;
+const USER_METHODS = ["password", "code", "passkey", "provider", "totp"] as const;
 
-export const signInView = z.object({ emailVerified: z.boolean(), methods: z.array(z.enum(USER_METHODS)) });
+export const signInView = z.object({
+  isGuest: z.boolean(),
+  emailVerified: z.boolean(),
+  methods: z.array(z.enum(USER_METHODS)),
+});
 
 export function presentSignIn(row: UserRow, { settings }: Tenant): z.output<typeof signInView> {
   const has = {
-    password: isPassword(row.password_hash),
-    code: settings.emailCodeEnabled,
+    password: hasPassword(row),
+    code: settings.emailCodeEnabled && !isPlaceholder(row.email),
+    provider: row.has_identity,
     passkey: row.has_passkey,
     totp: row.has_totp,
   };
-  return { emailVerified: isVerified(row), methods: USER_METHODS.filter((method) => has[method]) };
+  return {
+    isGuest: row.is_guest === 1,
+    emailVerified: isVerified(row),
+    methods: USER_METHODS.filter((method) => has[method]),
+  };
 }
 
 export const userView = userSummary

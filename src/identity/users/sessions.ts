@@ -8,7 +8,15 @@ import type { Session, TenantSettings } from "../principal.ts";
 
 // How long a session lasts. Sessions are made in sign-in/session.ts.
 
-export const SIGN_IN_METHODS = ["password", "developer_token", "code", "passkey"] as const;
+export const SIGN_IN_METHODS = [
+  "password",
+  "developer_token",
+  "code",
+  "passkey",
+  "provider",
+  "exchange",
+  "guest",
+] as const;
 export type SignInMethod = (typeof SIGN_IN_METHODS)[number];
 
 export interface SessionRow {

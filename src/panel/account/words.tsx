@@ -7,6 +7,9 @@ export const METHODS: Record<User["methods"][number] | UserSession["method"], st
   passkey: "Passkey",
   totp: "Authenticator app",
   developer_token: "Developer token",
+  provider: "Provider",
+  exchange: "Outside token",
+  guest: "Guest",
 };
 
 export const Verification = ({ of }: { of: { emailVerified: boolean } }) => (

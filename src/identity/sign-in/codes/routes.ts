@@ -1,22 +1,20 @@
 import * as z from "zod";
-import { ApiError } from "../../../rules/errors.ts";
-import { signToken } from "../../../runtime/crypto/tokens.ts";
 import { sql } from "../../../runtime/db/sql.ts";
-import { found } from "../../../runtime/http/errors.ts";
 import { line, time } from "../../../runtime/http/fields.ts";
-import { iso } from "../../../runtime/time.ts";
-import { commit, exists, overtaken } from "../../commit.ts";
+import { commit, exists, overtaken, retryOnConflict } from "../../commit.ts";
+import { assertRealEmail } from "../../mail.ts";
 import { tellUser } from "../../notices.ts";
 import type { Scope } from "../../principal.ts";
 import { assertRecentSignIn } from "../../restrictions.ts";
 import { route } from "../../route.ts";
 import { spellingsOf } from "../../spellings.ts";
 import { setEmail } from "../../users/credentials.ts";
-import { emailIsFree, findUser, summariseUser, type UserRow, userById, usersByEmail } from "../../users/rows.ts";
+import { emailIsFree, findUser, type UserRow, userById, usersByEmail } from "../../users/rows.ts";
 import { email, typedCode } from "../../users/schemas.ts";
 import { assertEnabled } from "../enabled.ts";
 import { verifyMailbox } from "../mailbox.ts";
-import { register } from "../registration.ts";
+import { presentSession } from "../present-session.ts";
+import { nameFromEmail, register } from "../registration.ts";
 import { signedInView, signIn } from "../session.ts";
 import { checkCode, sendCode, spentHandle } from "./mailed-code.ts";
 
@@ -36,13 +34,9 @@ async function accountOf(scope: Scope, email: string, name: string): Promise<Use
   return holder ? verifyMailbox(scope, holder) : register(scope, { email, name, isVerified: true });
 }
 
-async function signInByCode(scope: Scope, email: string, name = email.slice(0, email.lastIndexOf("@")).slice(0, 200)) {
+async function signInByCode(scope: Scope, email: string, name = nameFromEmail(email)) {
   assertEnabled(scope, "emailCodeEnabled");
-  const user = await accountOf(scope, email, name).catch((error) => {
-    // The code is spent, so the caller cannot repeat this if another change to the account came first.
-    if (error instanceof ApiError && error.code === "CONFLICT") return accountOf(scope, email, name);
-    throw error;
-  });
+  const user = await retryOnConflict(() => accountOf(scope, email, name));
   return signIn(scope, { user, method: "code" });
 }
 
@@ -63,22 +57,10 @@ async function changeEmail(scope: Scope, user: UserRow, email: string): Promise<
   return changed;
 }
 
-/** This is no sign-in, so the answer's token is for the caller's present session: a new one would count as recent. */
 async function confirmOwnEmail(scope: Scope, email: string) {
-  const { call, principal, tenant } = scope;
-  const { id, session, expiresAt = 0 } = principal;
-  const user = await findUser(scope, id);
-  const confirmed = await (spellingsOf(email).includes(user.email)
-    ? verifyMailbox(scope, user)
-    : changeEmail(scope, user, email));
-  const claims = {
-    kind: "user",
-    subject: id,
-    tenantId: tenant.id,
-    tokenId: found(session, "session").id,
-    expiresAt,
-  } as const;
-  return { token: await signToken(call.config, claims), expiresAt: iso(expiresAt), user: summariseUser(confirmed) };
+  const user = await findUser(scope, scope.principal.id);
+  const isPresent = spellingsOf(email).includes(user.email);
+  return presentSession(scope, await (isPresent ? verifyMailbox(scope, user) : changeEmail(scope, user, email)));
 }
 
 export const codeRoutes = [
@@ -106,6 +88,7 @@ export const codeRoutes = [
     output: codeSentView,
     handle(scope, { body: { email } }) {
       const { principal, tenant } = scope;
+      assertRealEmail(email);
       if (!tenant.settings.requireVerifiedEmail) assertEnabled(scope, "emailCodeEnabled");
       if (!spellingsOf(email).includes(principal.name ?? "")) assertRecentSignIn(principal, "always");
       return sendCode(scope, { email, userId: principal.id });

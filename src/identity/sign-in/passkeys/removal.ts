@@ -1,19 +1,16 @@
 import { isAdminRole } from "../../../rules/roles.ts";
-import { isPassword } from "../../../runtime/crypto/passwords.ts";
 import { sql } from "../../../runtime/db/sql.ts";
 import { conflict } from "../../../runtime/http/errors.ts";
 import { exists, type Precondition } from "../../commit.ts";
 import type { Scope } from "../../principal.ts";
 import { HAS_TOTP, type UserRow } from "../../users/rows.ts";
-import { ownPasskeys } from "./rows.ts";
+import { aWayInRemains, otherPasskeys } from "../ways-in.ts";
 
-/** What must be left when a user removes a passkey. One for a domain that is no longer in use does not count. */
-export function mustRemain(scope: Scope, user: UserRow, removedId: string): Precondition[] {
-  const { passkeyDomain, emailCodeEnabled, requireSecondFactorForAdmins } = scope.tenant.settings;
-  const others = sql`${ownPasskeys(scope)} AND id != ${removedId} AND domain IN (${passkeyDomain}, ${scope.call.url.hostname})`;
-  const needs: Precondition[] = [];
-  if (!isPassword(user.password_hash) && !emailCodeEnabled)
-    needs.push(exists(others, conflict("This is your last way to sign in: set a password or add a passkey first.")));
+/** What must be left when a user removes a passkey. */
+export function mustRemain(scope: Scope, user: UserRow, removedId: string): (Precondition | undefined)[] {
+  const { requireSecondFactorForAdmins } = scope.tenant.settings;
+  const others = otherPasskeys(scope, user.id, removedId);
+  const needs = [aWayInRemains(scope, user, removedId)];
   // With no factor left, whoever has the password could enrol one of their own.
   if (requireSecondFactorForAdmins && isAdminRole(user.role))
     needs.push(

@@ -56,7 +56,7 @@ export const passkeySignInRoutes = [
     summary: "Sign in with the credential that navigator.credentials.get gave; no second factor is asked for",
     method: "POST",
     path: "/api/auth/tenant/passkey",
-    audience: "visitors",
+    audience: "visitorsOrGuests",
     body: assertion,
     output: signedInView,
     async handle(scope, { body }) {

@@ -1,0 +1,95 @@
+import * as z from "zod";
+import { all } from "../../../runtime/db/query.ts";
+import { sql } from "../../../runtime/db/sql.ts";
+import { notFound } from "../../../runtime/http/errors.ts";
+import { deletedView, time, uuid } from "../../../runtime/http/fields.ts";
+import { commit, exists } from "../../commit.ts";
+import { tellUser } from "../../notices.ts";
+import type { Scope } from "../../principal.ts";
+import { route } from "../../route.ts";
+import { findUser } from "../../users/rows.ts";
+import { aWayInRemains } from "../ways-in.ts";
+import { type ProviderKind, providerName } from "./rows.ts";
+
+const identitiesView = z.array(
+  z
+    .object({
+      id: uuid,
+      provider: z.string().nullable().describe("Its slug; null once the provider is deleted"),
+      name: z.string().describe("The provider's name, or else the issuer"),
+      issuer: z.string(),
+      subject: z.string(),
+      email: z.string().nullable().describe("As the provider gave it at first"),
+      createdAt: time,
+    })
+    .meta({ id: "Identity" }),
+);
+
+type Row = { id: string; issuer: string; subject: string; email: string | null; created_at: string } & (
+  | { slug: string; kind: ProviderKind; name: string | null }
+  | { slug: null }
+);
+
+async function identitiesOf({ call }: Scope, userId: string): Promise<z.output<typeof identitiesView>> {
+  const rows = await all<Row>(
+    call,
+    sql`SELECT identities.*, slug, kind, name FROM identities LEFT JOIN providers ON providers.id = provider_id
+        WHERE user_id = ${userId} ORDER BY identities.seq`,
+  );
+  return rows.map((row) => {
+    const { id, slug: provider, issuer, subject, email, created_at: createdAt } = row;
+    return { id, provider, name: row.slug === null ? issuer : providerName(row), issuer, subject, email, createdAt };
+  });
+}
+
+export const identityRoutes = [
+  route({
+    name: "listOwnIdentities",
+    summary: "List the outside identities that are linked to one's account",
+    method: "GET",
+    path: "/api/auth/tenant/me/identities",
+    audience: "users",
+    output: identitiesView,
+    handle: (scope) => identitiesOf(scope, scope.principal.id),
+  }),
+
+  route({
+    name: "removeOwnIdentity",
+    summary: "Unlink an outside identity, unless it is one's last way in",
+    method: "DELETE",
+    path: "/api/auth/tenant/me/identities/:id",
+    audience: "users",
+    needsRecentSignIn: "always",
+    output: deletedView,
+    async handle(scope, { params: { id } }) {
+      const user = await findUser(scope, scope.principal.id);
+      const identity = sql`FROM identities WHERE id = ${id} AND user_id = ${user.id}`;
+      await commit(scope, {
+        action: "user.unlink_identity",
+        targetId: user.id,
+        onlyUser: user.id,
+        details: { identityId: id },
+        requires: [exists(sql`SELECT 1 ${identity}`, notFound("identity")), aWayInRemains(scope, user, id)],
+        writes: [
+          // Whoever else holds that identity may be signed in by it.
+          sql`DELETE FROM sessions WHERE user_id = ${user.id} AND id != ${scope.principal.session?.id}
+                AND provider_id = (SELECT provider_id ${identity})`,
+          sql`DELETE FROM challenges WHERE user_id = ${user.id}`,
+          sql`DELETE ${identity}`,
+        ],
+      });
+      tellUser(scope, user.email, "A provider was removed as a way to sign in to your account");
+      return { id, deleted: true };
+    },
+  }),
+
+  route({
+    name: "listUserIdentities",
+    summary: "List the outside identities that are linked to a user",
+    method: "GET",
+    path: "/api/auth/tenant/users/:id/identities",
+    audience: "userManagers",
+    output: identitiesView,
+    handle: async (scope, { params }) => identitiesOf(scope, (await findUser(scope, params.id)).id),
+  }),
+];
