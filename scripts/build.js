@@ -4,10 +4,14 @@ import { runIfOutdated } from "./build/step.js";
 import { bundle, compile, copy } from "./build/tools.js";
 import { clientTypes } from "./client-types.js";
 
+const onDemand = (name) => () =>
+  bundle(`src/on-demand/${name}.ts`, `src/on-demand/${name}.js`, { conditions: ["workerd"], minify: true });
+
 /** In order. Each gives `{ sources, files }`: the files and folders that it read, and what to write, by path. */
 const STEPS = {
-  webauthn: () =>
-    bundle("src/on-demand/webauthn.ts", "src/on-demand/webauthn.js", { conditions: ["workerd"], minify: true }),
+  webauthn: onDemand("webauthn"),
+  oauth: onDemand("oauth"),
+  bcrypt: onDemand("bcrypt"),
   types: () => clientTypes("src/client/api.generated.ts"),
   client: () => compile("src/client", "dist/client"),
   module: () => bundle("src/client/index.ts", "dist/assets/client.js", { target: "es2022", minify: true }),

@@ -4,3 +4,5 @@
 // Wrangler leaves the path of such an import as it is written, so this file must stay beside index.ts.
 
 export const loadWebAuthn = () => import("./on-demand/webauthn.js");
+export const loadOAuth = () => import("./on-demand/oauth.js");
+export const loadBcrypt = () => import("./on-demand/bcrypt.js");
