@@ -1,3 +1,4 @@
+import { toBytes, toText } from "./base64url.ts";
 import { GatewayError } from "./errors.ts";
 
 // The browser's half of a passkey. The JSON forms are converted here, since older browsers lack `toJSON` and
@@ -22,15 +23,6 @@ interface Options {
   excludeCredentials?: { id: string }[];
   allowCredentials?: { id: string }[];
 }
-
-const toBytes = (text: string) =>
-  Uint8Array.from(atob(text.replace(/-/g, "+").replace(/_/g, "/")), (character) => character.charCodeAt(0));
-
-const toText = (bytes: ArrayBuffer) =>
-  btoa(String.fromCharCode(...new Uint8Array(bytes)))
-    .replace(/\+/g, "-")
-    .replace(/\//g, "_")
-    .replace(/=+$/, "");
 
 const descriptorsOf = (list: { id: string }[] = []) => list.map((entry) => ({ ...entry, id: toBytes(entry.id) }));
 
