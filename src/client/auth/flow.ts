@@ -20,7 +20,10 @@ declare const window:
 
 type Tab = NonNullable<typeof window>;
 
-const thisTab = (): Tab | undefined => (typeof window !== "undefined" && window.document ? window : undefined);
+function thisTab(): Tab | undefined {
+  if (typeof window === "undefined") return undefined;
+  return window.document && window;
+}
 
 const unavailable = (message: string) => new GatewayError(message, { status: 0, code: "PROVIDER_UNAVAILABLE" });
 
