@@ -10,6 +10,17 @@ export const [MINUTE, HOUR, DAY] = [60_000, 3_600_000, 86_400_000];
 const SITE = "https://shop.example";
 export const PASSKEY_SETTINGS = { passkeyDomain: "shop.example", allowedOrigins: [SITE] };
 
+export const PROVIDERS = "/api/auth/providers";
+
+/** A provider to manage. Nothing asks its issuer until a flow starts. */
+export const googleFields = (more) => ({
+  slug: unique("google"),
+  kind: "google",
+  clientId: "shop",
+  clientSecret: unique("client-secret"),
+  ...more,
+});
+
 export const newEmail = () => `${unique("person")}@example.com`;
 
 /** A code of the same length that is wrong. */

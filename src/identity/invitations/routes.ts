@@ -12,7 +12,7 @@ import { logFailure } from "../../runtime/http/log.ts";
 import { DAY, HOUR, timestamp } from "../../runtime/time.ts";
 import { absent, commit } from "../commit.ts";
 import { assertRanksWith } from "../delegation.ts";
-import { missingForMail, sendMail } from "../mail.ts";
+import { assertRealEmail, missingForMail, sendMail } from "../mail.ts";
 import type { Scope } from "../principal.ts";
 import { route } from "../route.ts";
 import { inAscii } from "../spellings.ts";
@@ -59,6 +59,7 @@ export const invitationRoutes = [
     async handle(scope, { body }) {
       const { call, principal, tenant } = scope;
       const { email, role, expiresInDays } = body;
+      if (email) assertRealEmail(email);
       assertMayAdmit(scope, role);
       const recipient = canMail(call) ? email : undefined;
       if (recipient)

@@ -18,8 +18,8 @@ interface MailboxProof {
   endsFactors: boolean;
 }
 
-/** What follows from the proof that the caller reads this user's mail. */
-export function mailboxProof(scope: Scope, user: UserRow): MailboxProof {
+/** What follows from the proof that the caller reads this user's mail. An identity that gave the proof is kept. */
+export function mailboxProof(scope: Scope, user: UserRow, identityId?: string): MailboxProof {
   const { id, email, role, permissions, assigned } = user;
   if (isVerified(user)) return { requires: [], writes: [], endsAccess: false, endsFactors: false };
   const endsAccess = scope.principal.id !== id && user.admin_chosen_email !== email;
@@ -30,7 +30,7 @@ export function mailboxProof(scope: Scope, user: UserRow): MailboxProof {
     requires: [exists(unchanged, overtaken())],
     writes: [
       sql`UPDATE users SET verified_email = email WHERE id = ${id}`,
-      ...(endsAccess ? [...setPassword(scope, user, noPassword()), removeIdentities(id)] : []),
+      ...(endsAccess ? [...setPassword(scope, user, noPassword()), removeIdentities(id, identityId)] : []),
       ...(removesFactors ? removeFactors(id) : []),
     ],
     endsAccess,

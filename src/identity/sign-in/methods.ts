@@ -1,8 +1,18 @@
 import * as z from "zod";
 import { all } from "../../runtime/db/query.ts";
 import { sql } from "../../runtime/db/sql.ts";
+import { LeaseCache } from "../../runtime/isolate/lease-cache.ts";
 import { route } from "../route.ts";
-import { PROVIDER_KINDS, type ProviderRow, providerName, providersOf } from "./providers/rows.ts";
+import { PROVIDER_KINDS, type ProviderRow, providerName } from "./providers/rows.ts";
+
+/** Anybody may ask at any rate, so a tenant's providers are read once in a lease. */
+const offered = new LeaseCache(1000, async (call, tenantId) => {
+  const rows = await all<ProviderRow>(
+    call,
+    sql`SELECT slug, kind, name FROM providers WHERE tenant_id = ${tenantId} ORDER BY seq`,
+  );
+  return rows.map((row) => ({ slug: row.slug, kind: row.kind, name: providerName(row) }));
+});
 
 export const methodsRoute = route({
   name: "getSignInMethods",
@@ -25,9 +35,7 @@ export const methodsRoute = route({
       requireVerifiedEmail: z.boolean(),
     })
     .meta({ id: "SignInMethods" }),
-  async handle(scope) {
-    const { settings } = scope.tenant;
-    const providers = await all<ProviderRow>(scope.call, sql`${providersOf(scope)} ORDER BY seq`);
+  async handle({ call, tenant: { id, settings } }) {
     return {
       password: true,
       registration: settings.selfRegistrationEnabled,
@@ -35,7 +43,7 @@ export const methodsRoute = route({
       emailCode: settings.emailCodeEnabled,
       passkey: settings.passkeyDomain !== null,
       guest: settings.guestRoleId !== null,
-      providers: providers.map((row) => ({ slug: row.slug, kind: row.kind, name: providerName(row) })),
+      providers: await offered.get(call, id),
       passwordMinLength: settings.passwordMinLength,
       requireVerifiedEmail: settings.requireVerifiedEmail,
     };

@@ -4,7 +4,7 @@ import { conflict } from "../../runtime/http/errors.ts";
 import { ipAddressOf } from "../../runtime/http/ip-address.ts";
 import { HOUR, timestamp } from "../../runtime/time.ts";
 import { exists, type Precondition } from "../commit.ts";
-import { placeholderEmail } from "../mail.ts";
+import { assertRealEmail, placeholderEmail } from "../mail.ts";
 import type { Scope } from "../principal.ts";
 import { settingNames } from "../roles/newcomers.ts";
 import { route } from "../route.ts";
@@ -36,6 +36,7 @@ interface Admission {
 export async function register(scope: Scope, newcomer: Newcomer, admission: Admission = {}): Promise<UserRow> {
   const { principal, tenant } = scope;
   if (!admission.roleId) assertEnabled(scope, "selfRegistrationEnabled");
+  if (newcomer.email) assertRealEmail(newcomer.email);
   const roleId = admission.roleId ?? tenant.settings.selfRegistrationRoleId;
   const isGuest = principal.session?.isGuest;
   const id = isGuest ? principal.id : crypto.randomUUID();

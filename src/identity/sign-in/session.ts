@@ -7,7 +7,7 @@ import { time, uuid } from "../../runtime/http/fields.ts";
 import { iso, MINUTE, timestamp } from "../../runtime/time.ts";
 import type { Scope } from "../principal.ts";
 import { HAS_TOTP, summariseUser, type UserRow, userSummary } from "../users/rows.ts";
-import { loginLifetimeMs, type SignInMethod } from "../users/sessions.ts";
+import { loginLifetimeMs, type SignInMethod, tokenIdOf } from "../users/sessions.ts";
 import { issueChallenge } from "./challenges.ts";
 import { deviceOf } from "./device.ts";
 import { providerAsRead } from "./providers/rows.ts";
@@ -43,7 +43,7 @@ export async function signIn(scope: Scope, proof: Proof): Promise<z.output<typeo
   const { user } = proof;
   if (user.has_totp && !proof.hasSecondFactor) throw await secondFactorRequired(scope, proof);
   const expiresAt = expiryIn(proof.lifetimeMs ?? loginLifetimeMs(tenant.settings, user.role));
-  const tokenId = await storeSession(scope, proof, expiresAt);
+  const tokenId = tokenIdOf(await storeSession(scope, proof, expiresAt), proof.method);
   const token = await signToken(call.config, {
     kind: "user",
     subject: user.id,

@@ -17,6 +17,7 @@ function isReturnUrl(text: string): boolean {
     !!url &&
     !/[#\s\p{C}]/u.test(text) &&
     !url.username &&
+    !url.password &&
     (url.protocol === "https:" || (url.protocol === "http:" && isLocal))
   );
 }

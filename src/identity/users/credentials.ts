@@ -58,4 +58,5 @@ export const removeFactors = (userId: string): Sql[] => [
   sql`DELETE FROM passkeys WHERE user_id = ${userId}`,
 ];
 
-export const removeIdentities = (userId: string): Sql => sql`DELETE FROM identities WHERE user_id = ${userId}`;
+export const removeIdentities = (userId: string, keptId?: string): Sql =>
+  sql`DELETE FROM identities WHERE user_id = ${userId} AND id IS NOT ${keptId}`;

@@ -11,7 +11,7 @@ import { TENANCY_COLUMNS, type TenancyRow, tenancyOf } from "../directory.ts";
 import { isPlaceholder } from "../mail.ts";
 import type { Principal, Restriction, Tenant, Verdict } from "../principal.ts";
 import { grantsOfUser, hasFactor, isVerified, USER_COLUMNS, type UserRow } from "./rows.ts";
-import { limitsOfSession, type SessionRow } from "./sessions.ts";
+import { limitsOfSession, type SessionRow, sessionIdOf } from "./sessions.ts";
 
 const RECENT_MS = 10 * MINUTE;
 
@@ -43,7 +43,7 @@ const recentUntil = (user: UserRow, { method, created_at, has_second_factor }: S
 
 /** What the user may do now. The token itself carries no permissions. */
 export async function userVerdict(call: Call, claims: Claims): Promise<Verdict> {
-  const { subject, tokenId: id } = claims;
+  const [subject, id] = [claims.subject, sessionIdOf(claims.tokenId)];
   const user = await first<UserRow & TenancyRow & { session: string }>(
     call,
     sql`SELECT ${USER_COLUMNS}, ${TENANCY_COLUMNS}, json_object(

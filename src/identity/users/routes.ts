@@ -48,7 +48,8 @@ const updateUser = route({
     const { principal, tenant } = scope;
     const { email, name, role, permissions, metadata, password, isActive } = body;
     const { user, stillHolds } = await findManageableUser(scope, id);
-    if ((email ?? password ?? role ?? permissions) !== undefined) assertNoGuest(user);
+    // Metadata too: it would meet the rules of a role that the guest gets only later, and that nobody has checked.
+    if ((email ?? password ?? role ?? permissions ?? metadata) !== undefined) assertNoGuest(user);
     if (permissions) assertMayGrant(scope.principal, permissions, JSON.parse(user.permissions));
     assertMayChange(scope, user, {
       role: role ?? user.role,

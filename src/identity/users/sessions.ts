@@ -19,6 +19,14 @@ export const SIGN_IN_METHODS = [
 ] as const;
 export type SignInMethod = (typeof SIGN_IN_METHODS)[number];
 
+/** Older code would take a guest for a member, with the members' defaults. With this mark it finds no session. */
+const GUEST_MARK = "guest:";
+
+export const tokenIdOf = (sessionId: string, method: SignInMethod): string =>
+  method === "guest" ? GUEST_MARK + sessionId : sessionId;
+
+export const sessionIdOf = (tokenId: string): string => tokenId.replace(GUEST_MARK, "");
+
 export interface SessionRow {
   id: string;
   method: SignInMethod;

@@ -110,6 +110,8 @@ test("settings start closed, and parallel changes of different ones all stay", a
     emailCodeEnabled: false,
     requireVerifiedEmail: false,
     passkeyDomain: null,
+    returnUrls: [],
+    guestRoleId: null,
     requireSecondFactorForAdmins: false,
     defaultPermissions: {},
   };

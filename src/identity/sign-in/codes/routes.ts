@@ -74,6 +74,7 @@ export const codeRoutes = [
     output: codeSentView,
     handle(scope, { body: { email } }) {
       assertEnabled(scope, "emailCodeEnabled");
+      assertRealEmail(email);
       return sendCode(scope, { email, isWanted: async () => (await holderOf(scope, email)) !== undefined });
     },
   }),

@@ -1,6 +1,6 @@
 import { ApiError, forbidden } from "../../../rules/errors.ts";
 import { first } from "../../../runtime/db/query.ts";
-import { insert, type Sql, sql } from "../../../runtime/db/sql.ts";
+import { insert, type Sql, sql, update } from "../../../runtime/db/sql.ts";
 import { conflict } from "../../../runtime/http/errors.ts";
 import { line } from "../../../runtime/http/fields.ts";
 import { timestamp } from "../../../runtime/time.ts";
@@ -11,6 +11,7 @@ import type { Scope } from "../../principal.ts";
 import { spellingsOf } from "../../spellings.ts";
 import { findUser, isStaff, isVerified, USER_COLUMNS, type UserRow, userById, usersByEmail } from "../../users/rows.ts";
 import { email as emailSchema } from "../../users/schemas.ts";
+import { mailboxProof, tellOfEndedAccess } from "../mailbox.ts";
 import { nameFromEmail, register } from "../registration.ts";
 import { signIn } from "../session.ts";
 import { type ProviderRow, providerAsRead, providerName } from "./rows.ts";
@@ -49,10 +50,13 @@ export function outsideIdentity(claims: {
 const identityRow = ({ tenant }: Scope, { issuer, subject }: OutsideIdentity) =>
   sql`FROM identities WHERE tenant_id = ${tenant.id} AND issuer = ${issuer} AND subject = ${subject}`;
 
+type Holder = UserRow & { identity_id: string; provider_id: string | null };
+
 const holderOf = (scope: Scope, identity: OutsideIdentity) =>
-  first<UserRow & { provider_id: string | null }>(
+  first<Holder>(
     scope.call,
-    sql`SELECT ${USER_COLUMNS}, (SELECT provider_id ${identityRow(scope, identity)}) AS provider_id
+    sql`SELECT ${USER_COLUMNS}, (SELECT id ${identityRow(scope, identity)}) AS identity_id,
+          (SELECT provider_id ${identityRow(scope, identity)}) AS provider_id
         FROM users WHERE id = (SELECT user_id ${identityRow(scope, identity)})`,
   );
 
@@ -136,30 +140,26 @@ async function admit(scope: Scope, provider: ProviderRow, identity: OutsideIdent
 }
 
 /** Brings a known identity up to date: its provider, and an email address that the provider now vouches for. */
-async function refresh(
-  scope: Scope,
-  provider: ProviderRow,
-  identity: OutsideIdentity,
-  user: UserRow & { provider_id: string | null },
-): Promise<UserRow> {
-  const { id, email } = user;
-  const verifies = vouchesFor(identity, user) && !isVerified(user);
-  if (!verifies && user.provider_id !== null) return user;
-  return commit<UserRow>(scope, {
-    action: verifies ? "user.verify_email" : "user.link_identity",
+async function refresh(scope: Scope, provider: ProviderRow, identity: OutsideIdentity, user: Holder): Promise<UserRow> {
+  const { id, identity_id: identityId } = user;
+  // Whoever had the provider's account before the address was proved there may have been somebody else.
+  const proof = vouchesFor(identity, user) && !isVerified(user) ? mailboxProof(scope, user, identityId) : undefined;
+  if (!proof && user.provider_id !== null) return user;
+  const refreshed = await commit<UserRow>(scope, {
+    action: proof ? "user.verify_email" : "user.link_identity",
     targetId: id,
     onlyUser: id,
     details: { provider: provider.slug },
     requires: [
       exists(providerAsRead(provider), overtaken()),
-      exists(sql`SELECT 1 ${identityRow(scope, identity)} AND user_id = ${id}`, overtaken()),
+      exists(sql`SELECT 1 FROM identities WHERE id = ${identityId}`, overtaken()),
+      ...(proof?.requires ?? []),
     ],
-    writes: [
-      sql`UPDATE identities SET provider_id = ${provider.id} WHERE id = (SELECT id ${identityRow(scope, identity)})`,
-      verifies ? sql`UPDATE users SET verified_email = email WHERE id = ${id} AND email = ${email}` : undefined,
-    ],
+    writes: [update("identities", identityId, { provider_id: provider.id }), ...(proof?.writes ?? [])],
     returning: userById(scope, id),
   });
+  if (proof?.endsAccess) tellOfEndedAccess(scope, user, proof);
+  return refreshed;
 }
 
 async function accountOf(scope: Scope, provider: ProviderRow, identity: OutsideIdentity): Promise<UserRow> {

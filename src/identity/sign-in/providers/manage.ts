@@ -51,11 +51,11 @@ const roleIsFit = async (scope: Scope, roleId: string | null | undefined) =>
 const endSessionsOf = (providerId: string) => sql`DELETE FROM sessions WHERE provider_id = ${providerId}`;
 
 /** These decide whose word is taken for who somebody is. */
-const TRUST = ["issuer", "jwksUrl", "clientId", "audience"] as const;
+const TRUST = ["issuer", "jwksUrl", "clientId", "audience", "authorizedParties"] as const;
 
 const updateProvider = route({
   name: "updateProvider",
-  summary: "Change the fields that are named; another issuer, client, key set or audience ends its sessions",
+  summary: "Change the fields that are named; another issuer, client, key set, audience or party ends its sessions",
   method: "PATCH",
   path: "/api/auth/providers/:slug",
   audience: "owners",
@@ -67,7 +67,7 @@ const updateProvider = route({
     const row = await findProvider(scope, params.slug);
     const before = presentProvider(call, row);
     const isChanged = (name: "kind" | (typeof TRUST)[number]) =>
-      body[name] !== undefined && body[name] !== before[name];
+      body[name] !== undefined && JSON.stringify(body[name]) !== JSON.stringify(before[name]);
     if (isChanged("kind")) throw invalid("kind", "cannot change: create another provider");
     // The stored secret would be sent to the new issuer, which is a way to read it.
     if (isChanged("issuer") && before.hasSecret && body.clientSecret === undefined)
@@ -129,7 +129,6 @@ export const providerRoutes = [
             created_at: timestamp(),
           }),
         ],
-        onlyAdds: true,
         returning: providerNamed(scope, id),
       });
       return presentProvider(call, row);

@@ -71,9 +71,10 @@ export const identityRoutes = [
         details: { identityId: id },
         requires: [exists(sql`SELECT 1 ${identity}`, notFound("identity")), aWayInRemains(scope, user, id)],
         writes: [
-          // Whoever else holds that identity may be signed in by it.
-          sql`DELETE FROM sessions WHERE user_id = ${user.id} AND id != ${scope.principal.session?.id}
-                AND provider_id = (SELECT provider_id ${identity})`,
+          // Whoever else holds that identity may be signed in by it, through any provider with the same issuer.
+          sql`DELETE FROM sessions WHERE user_id = ${user.id} AND id != ${scope.principal.session?.id} AND provider_id IS NOT NULL
+                AND (provider_id = (SELECT provider_id ${identity})
+                  OR NOT EXISTS (SELECT 1 FROM identities WHERE user_id = ${user.id} AND provider_id = sessions.provider_id))`,
           sql`DELETE FROM challenges WHERE user_id = ${user.id}`,
           sql`DELETE ${identity}`,
         ],

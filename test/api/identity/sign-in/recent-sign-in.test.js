@@ -1,7 +1,16 @@
 import { afterAll, expect, test } from "vitest";
 import { ok } from "../../../support/http.js";
 import { startGateway } from "../../../support/runtime.js";
-import { MINUTE, newEmail, outcomeOf, PASSKEY_SETTINGS, signInSteps, T } from "../../../support/sign-in.js";
+import {
+  googleFields,
+  MINUTE,
+  newEmail,
+  outcomeOf,
+  PASSKEY_SETTINGS,
+  PROVIDERS,
+  signInSteps,
+  T,
+} from "../../../support/sign-in.js";
 import { createWorkspace, PASSWORD, PUBLIC_KEYS, USERS, unique } from "../../../support/workspace.js";
 
 const gateway = await startGateway({ cheapHashes: true, skipsLeases: true });
@@ -21,6 +30,7 @@ const keys = {
   "a public key": await shop.publicKey(),
   "a platform key": await shop.platformKey({}),
 };
+const provider = `${PROVIDERS}/${(await ok(shop.admin.post(PROVIDERS, googleFields()))).slug}`;
 const SETTINGS = `/api/auth/tenants/${shop.id}/settings`;
 await gateway.advance(10 * MINUTE);
 const recent = await logInWithTotp(withTotp);
@@ -52,6 +62,11 @@ const LASTING_ACCESS = [
   ["making a role", "POST", "/api/roles", named],
   ["changing a role", "PUT", `/api/roles/${role.id}`, named],
   ["assigning a role", "POST", `/api/roles/users/${member.id}/roles`, () => ({ roleId: role.id })],
+  ["adding a provider", "POST", PROVIDERS, googleFields],
+  ["patching a provider", "PATCH", provider, () => ({ name: "Changed" })],
+  ["putting a provider", "PUT", provider, () => ({ name: "Changed" })],
+  setting("returnUrls", ["https://other.example/back"]),
+  setting("guestRoleId", role.id),
   setting("passkeyDomain", "other.example"),
   setting("requireSecondFactorForAdmins", true),
   setting("selfRegistrationEnabled", true),
@@ -102,6 +117,7 @@ test("a change to one's own account needs one, and a user with a factor is told 
     ["POST", `${T}/me/passkeys/options`],
     ["POST", `${T}/me/passkeys`, {}],
     ["DELETE", `${T}/me/passkeys/${withPasskey.passkey.id}`],
+    ["DELETE", `${T}/me/identities/${crypto.randomUUID()}`],
   ];
   for (const change of changes) expect(await outcomeOf(plain.caller.send(...change)), change.join(" ")).toBe(STALE);
 

@@ -15,6 +15,7 @@ const whichWork = (...users) => Promise.all(users.map(works));
 test("anybody can read which ways in a tenant offers", async () => {
   const methods = () => ok(shop.guest.get(`${T}/methods`));
   expect(await methods()).toMatchObject({ password: true, registration: false, emailCode: false, passkey: false });
+  expect(await methods()).toMatchObject({ guest: false, providers: [] });
   await shop.settings({ emailCodeEnabled: true, passkeyDomain: "shop.example", passwordMinLength: 12 });
   expect(await methods()).toMatchObject({ emailCode: true, passkey: true, passwordMinLength: 12 });
 });
