@@ -90,8 +90,14 @@ test("a first start makes a demo that works as printed; a second keeps it; Ctrl-
   });
   expect((await ok(second.shopper.with({ Origin: second.demo.storefrontUrl }).get(PRODUCTS))).total).toBe(19);
   expect(readFileSync(join(state, "settings.env"), "utf8")).toBe(secrets);
-  const { passwordResetUrl } = await ok(second.admin.get(SETTINGS));
+  const { passwordResetUrl, returnUrls } = await ok(second.admin.get(SETTINGS));
   expect(passwordResetUrl).toBe(`http://localhost:${second.port + 1}/reset-password.html`);
+  expect(returnUrls).toEqual(
+    [`${second.port + 1}/`, `${second.port}/admin`].flatMap((page) => [
+      `http://127.0.0.1:${page}`,
+      `http://localhost:${page}`,
+    ]),
+  );
   expect(await fairUseOf(second)).toEqual({ key: [60, 1000], visitor: [null, null], cache: 0, user: null });
 });
 
@@ -121,6 +127,12 @@ test("a new demo offers every way in and shows its mail; an older state folder g
   expect((await ok(visitor.as(token).post("/api/auth/tenant/me/totp"))).uri).toContain("otpauth://");
   await ok(page.post("/api/auth/tenant/forgot-password", { email: demo.member.email }));
   await expect.poll(output).toContain(`${shopUrl}/reset-password.html?token=`);
+
+  const guest = visitor.as((await ok(page.post("/api/auth/tenant/guest"))).token);
+  await ok(guest.post("/api/entities/orders/records", { items: [], address: "1 Harbour Row" }));
+  expect(await totalFor(guest)).toBe(18);
+  const onLoopback = { slug: "local", kind: "jwt", issuer: shopUrl, audience: "shop" };
+  await ok(admin.post("/api/auth/providers", onLoopback));
 });
 
 const rolesOf = async ({ admin }) => (await ok(admin.get("/api/roles"))).filter(({ isSystem }) => !isSystem);
@@ -130,12 +142,12 @@ async function revokeDemoKey({ admin, shopper }) {
   await ok(admin.delete(`${PUBLIC_KEYS}/${(await ok(shopper.get("/api/auth/me"))).id}`));
 }
 
-/** The first release made no shopper role, no row rule and no `published`. */
+/** The first release made no shopper or guest role, no row rule and no `published`. */
 async function turnIntoFirstReleaseDemo(dev) {
   const { admin } = dev;
-  const [shopper, storefront] = await rolesOf(dev);
-  await ok(admin.put(SETTINGS, { selfRegistrationEnabled: false, selfRegistrationRoleId: null }));
-  await ok(admin.delete(`/api/roles/${shopper.id}`));
+  const [shopper, guest, storefront] = await rolesOf(dev);
+  await ok(admin.put(SETTINGS, { selfRegistrationEnabled: false, selfRegistrationRoleId: null, guestRoleId: null }));
+  for (const { id } of [shopper, guest]) await ok(admin.delete(`/api/roles/${id}`));
   await ok(admin.put(`/api/roles/${storefront.id}`, { permissions: { entities: HIDE_COST } }));
   for (const { published, ...product } of (await ok(admin.get(`${PRODUCTS}?limit=100`))).items) {
     if (published) await ok(admin.post(PRODUCTS, product));

@@ -47,7 +47,7 @@ export async function run(args: string[]): Promise<void> {
   if (postgres) refuseContraryVars(overrides);
   const port = await readPort(values.port);
   const url = `http://${LOOPBACK}:${port}`;
-  const vars = { PUBLIC_URL: url, ...overrides, ...(postgres && POSTGRES_SETTINGS) };
+  const vars = { PUBLIC_URL: url, ALLOW_LOOPBACK_PROVIDERS: "true", ...overrides, ...(postgres && POSTGRES_SETTINGS) };
 
   const state = new State(values.state);
   await state.claim(port);

@@ -6,7 +6,7 @@ import { onLocalhost } from "../ports.ts";
 import { liftRuleIfRefused, restoreLiftedRule } from "./outside-store.ts";
 import { ensureRecords } from "./records.ts";
 import { ensureStorefrontRole, openShop } from "./roles.ts";
-import { moveResetPage, offerSignInMethods } from "./sign-in.ts";
+import { movePages, offerSignInMethods } from "./sign-in.ts";
 
 const DEMO_TENANT = "my-workspace";
 export const DEMO_DOMAIN = "my-workspace.example";
@@ -109,10 +109,10 @@ export async function ensureDemo(
   // A demo that was finished once keeps its roles and settings, whichever release made them.
   const isNew = !known.publicKey && (await operator.list("GET /api/auth/public-keys")).length === 0;
   if (isNew) {
-    await offerSignInMethods(operator, DEMO_TENANT, place.storefrontUrl, hasMail);
+    await offerSignInMethods(operator, DEMO_TENANT, place, hasMail);
     await openShop(operator, DEMO_TENANT);
   }
-  if (known.storefrontUrl) await moveResetPage(operator, DEMO_TENANT, known.storefrontUrl, place.storefrontUrl);
+  await movePages(operator, DEMO_TENANT, { ...place, ...known }, place);
   await restoreLiftedRule(operator);
   const [apiKey, publicKey, owner, member] = await Promise.all([
     ensureApiKey(operator, known.apiKey),

@@ -29,6 +29,9 @@ const SHOPPER: { name: string; permissions: Permissions } = {
   },
 };
 
+/** A role of its own, so that shoppers can be given more without giving it to guests. */
+const GUEST = { ...SHOPPER, name: "guest" };
+
 export const named = (roles: Role[], wanted: string) => roles.find(({ name }) => name === wanted);
 
 export const storefrontIn = (roles: Role[]) => named(roles, STOREFRONT_WITHOUT_RULE) ?? named(roles, STOREFRONT);
@@ -45,12 +48,15 @@ const createStorefront = (operator: Client, products: Grant) =>
 export async function openShop(operator: Client, tenant: string): Promise<void> {
   const roles = await operator.list("GET /api/roles");
   if (storefrontIn(roles)) return;
-  const shopper = named(roles, SHOPPER.name) ?? (await operator.call("POST /api/roles", { body: SHOPPER }));
+  const ensure = (body: typeof SHOPPER) => named(roles, body.name) ?? operator.call("POST /api/roles", { body });
+  const shopper = await ensure(SHOPPER);
+  const guest = await ensure(GUEST);
   await operator.call("PUT /api/auth/tenants/{id}/settings", {
     params: { id: tenant },
     body: {
       selfRegistrationEnabled: true,
       selfRegistrationRoleId: shopper.id,
+      guestRoleId: guest.id,
       userRateLimitPerMin: 300,
       maxRecordBytes: 16_384,
     },

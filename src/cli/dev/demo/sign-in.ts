@@ -3,16 +3,25 @@ import { onLocalhost } from "../ports.ts";
 
 const SETTINGS = "/api/auth/tenants/{id}/settings";
 
-const resetPageOf = (storefrontUrl: string) => `${onLocalhost(storefrontUrl)}/reset-password.html`;
+interface Place {
+  url: string;
+  storefrontUrl: string;
+}
+
+const resetPageOf = ({ storefrontUrl }: Place) => `${onLocalhost(storefrontUrl)}/reset-password.html`;
+
+const returnUrlsOf = ({ url, storefrontUrl }: Place) =>
+  [`${storefrontUrl}/`, `${url}/admin`].flatMap((page) => [page, onLocalhost(page)]);
 
 /** For a new demo. The gateway refuses codes and reset links where it cannot mail them. */
-export function offerSignInMethods(operator: Client, tenant: string, storefrontUrl: string, hasMail: boolean) {
+export function offerSignInMethods(operator: Client, tenant: string, place: Place, hasMail: boolean) {
   return operator.call(`PUT ${SETTINGS}`, {
     params: { id: tenant },
     body: {
       emailCodeEnabled: hasMail,
       passwordResetEnabled: hasMail,
-      passwordResetUrl: resetPageOf(storefrontUrl),
+      passwordResetUrl: resetPageOf(place),
+      returnUrls: returnUrlsOf(place),
       passkeyDomain: "localhost",
       sessionHours: 720,
       refuseCommonPasswords: true,
@@ -20,11 +29,17 @@ export function offerSignInMethods(operator: Client, tenant: string, storefrontU
   });
 }
 
-/** Reset links follow the storefront to another port, unless they have been pointed elsewhere. */
-export async function moveResetPage(operator: Client, tenant: string, from: string, to: string): Promise<void> {
-  if (from === to) return;
+/** Reset links and return URLs follow the demo to another port, except those that have been pointed elsewhere. */
+export async function movePages(operator: Client, tenant: string, from: Place, to: Place): Promise<void> {
+  if (from.url === to.url) return;
   const params = { id: tenant };
-  const { passwordResetUrl } = await operator.call(`GET ${SETTINGS}`, { params });
-  if (passwordResetUrl !== resetPageOf(from)) return;
-  await operator.call(`PUT ${SETTINGS}`, { params, body: { passwordResetUrl: resetPageOf(to) } });
+  const { passwordResetUrl, returnUrls } = await operator.call(`GET ${SETTINGS}`, { params });
+  const [before, after] = [returnUrlsOf(from), returnUrlsOf(to)];
+  const body = {
+    ...(passwordResetUrl === resetPageOf(from) && { passwordResetUrl: resetPageOf(to) }),
+    ...(returnUrls.some((page) => before.includes(page)) && {
+      returnUrls: returnUrls.map((page) => after[before.indexOf(page)] ?? page),
+    }),
+  };
+  if (Object.keys(body).length > 0) await operator.call(`PUT ${SETTINGS}`, { params, body });
 }
