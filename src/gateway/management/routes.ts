@@ -35,7 +35,7 @@ export const ROUTES: Record<string, Route[]> = {
   "Sign-in": signInRoutes,
   "Own account": accountRoutes,
   Providers: [...providerRoutes, ...flowRoutes, ...exchangeRoutes],
-  Users: [...userRoutes, ...userImportRoutes],
+  Users: [...userImportRoutes, ...userRoutes],
   Invitations: [...invitationRoutes, ...acceptRoutes],
   Bots: [...botRoutes, identifyRoute],
   Activity: [activityRoute, refusalsRoute, inspectRoute],
