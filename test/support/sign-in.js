@@ -88,6 +88,9 @@ export function signInSteps(gateway, shop) {
       const { device, credential } = await newPasskey(user);
       return { ...user, device, passkey: await ok(post("me/passkeys", credential, user.caller)) };
     },
+    /** Trades a token with these claims at a `startTokenIssuer` that the tenant has as the provider `slug`. */
+    exchange: async (issuer, claims, { slug = "outside", caller, link } = {}) =>
+      post(`providers/${slug}/exchange`, { token: await issuer.sign(claims), link }, caller),
     passkeyProof: async ({ device }) => device.get(await ok(post("passkey/options"))),
     post,
     mailsTo,

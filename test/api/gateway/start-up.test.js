@@ -23,10 +23,14 @@ async function shopOn(options) {
   return shop;
 }
 
-test("the passkey library is a module of its own, and nothing else is uploaded beside the entry", () => {
+test("each large library is a module of its own, and nothing else is uploaded beside the entry", () => {
   const modules = modulesOf(BUNDLE);
-  expect(modules.map(({ path }) => relative(ROOT, path))).toEqual(["index.js", LIBRARY]);
-  expect(modules.map(({ contents }) => contents.includes("android-safetynet"))).toEqual([false, true]);
+  const holding = (text) =>
+    modules.filter(({ contents }) => contents.includes(text)).map(({ path }) => relative(ROOT, path));
+  expect(holding("").toSorted()).toEqual(["index.js", "on-demand/bcrypt.js", "on-demand/oauth.js", LIBRARY]);
+  expect(holding("android-safetynet")).toEqual([LIBRARY]);
+  expect(holding("oauth4webapi/v")).toEqual(["on-demand/oauth.js"]);
+  expect(holding("Invalid salt version")).toEqual(["on-demand/bcrypt.js"]);
 });
 
 test("the library is not loaded until a credential is checked", async () => {

@@ -143,26 +143,35 @@ test("earlier tokens go on working and are listed, but are no recent sign-in", a
 test.each([
   ["first", first],
   ["second", second],
-])("the %s release's code works on the new schema, and lets nobody in by what it does not know", async (_, isolate) => {
-  const [guest, key] = [shop.guest.via(isolate), shop.admin.via(isolate)];
-  const made = await ok(key.post(USERS, account()));
-  const { token } = await ok(guest.post(LOGIN, { email: made.email, password: PASSWORD }));
-  for (const each of [today, isolate]) await ok(gateway.visitor.as(token).via(each).get("/api/auth/me"));
+])(
+  "the %s release's code works on the new schema, and lets nobody in by what it does not know",
+  async (name, isolate) => {
+    const [guest, key] = [shop.guest.via(isolate), shop.admin.via(isolate)];
+    const made = await ok(key.post(USERS, account()));
+    const { token } = await ok(guest.post(LOGIN, { email: made.email, password: PASSWORD }));
+    for (const each of [today, isolate]) await ok(gateway.visitor.as(token).via(each).get("/api/auth/me"));
 
-  const user = await steps.signedIn(steps.byCode(newEmail()));
-  expect(await statusOf(guest.post(LOGIN, { email: user.email, password: PASSWORD }))).toBe(401);
-  await ok(user.caller.via(isolate).get("/api/auth/me"));
-  await ok(key.patch(`${USERS}/${user.id}`, { email: newEmail() }));
-  expect((await steps.me(user)).emailVerified).toBe(false);
+    const user = await steps.signedIn(steps.byCode(newEmail()));
+    expect(await statusOf(guest.post(LOGIN, { email: user.email, password: PASSWORD }))).toBe(401);
+    await ok(user.caller.via(isolate).get("/api/auth/me"));
+    await ok(key.patch(`${USERS}/${user.id}`, { email: newEmail() }));
+    expect((await steps.me(user)).emailVerified).toBe(false);
 
-  const entities = { orders: { actions: ["read"], rowFilter: "email == $currentUser.email" } };
-  await ok(shop.admin.post(ORDERS, { email: "other@example.com" }));
-  await ok(shop.admin.patch(`${USERS}/${user.id}`, { permissions: { entities } }));
-  // The first release knows no row rules, and is no safe partner for a tenant that has them.
-  if (isolate === second) expect(await statusOf(user.caller.via(isolate).get(ORDERS))).toBeGreaterThanOrEqual(400);
+    // It would take a guest for a member, who has the members' defaults.
+    await settings({ guestRoleId: (await ok(shop.admin.post("/api/roles", { name, permissions: {} }))).id });
+    const { caller } = await steps.signedIn(steps.post("guest"));
+    expect(await statusOf(caller.via(isolate).get("/api/auth/me"))).toBe(401);
+    await ok(caller.get("/api/auth/me"));
 
-  await ok(shop.admin.patch(`${USERS}/${user.id}`, { permissions: {} }));
-  await steps.addTotp(user);
-  await ok(key.delete(`${USERS}/${user.id}`));
-  expect(await steps.works(user)).toBe(false);
-});
+    const entities = { orders: { actions: ["read"], rowFilter: "email == $currentUser.email" } };
+    await ok(shop.admin.post(ORDERS, { email: "other@example.com" }));
+    await ok(shop.admin.patch(`${USERS}/${user.id}`, { permissions: { entities } }));
+    // The first release knows no row rules, and is no safe partner for a tenant that has them.
+    if (isolate === second) expect(await statusOf(user.caller.via(isolate).get(ORDERS))).toBeGreaterThanOrEqual(400);
+
+    await ok(shop.admin.patch(`${USERS}/${user.id}`, { permissions: {} }));
+    await steps.addTotp(user);
+    await ok(key.delete(`${USERS}/${user.id}`));
+    expect(await steps.works(user)).toBe(false);
+  },
+);

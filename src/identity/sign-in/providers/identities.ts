@@ -8,6 +8,7 @@ import { absent, commit, exists, overtaken, type Precondition, retryOnConflict }
 import { isPlaceholder } from "../../mail.ts";
 import { tellUser } from "../../notices.ts";
 import type { Scope } from "../../principal.ts";
+import { restricted } from "../../restrictions.ts";
 import { spellingsOf } from "../../spellings.ts";
 import { findUser, isStaff, isVerified, USER_COLUMNS, type UserRow, userById, usersByEmail } from "../../users/rows.ts";
 import { email as emailSchema } from "../../users/schemas.ts";
@@ -115,6 +116,8 @@ async function link(scope: Scope, provider: ProviderRow, identity: OutsideIdenti
 
 /** For a user who is signed in, and asked for it. */
 export async function linkToCaller(scope: Scope, provider: ProviderRow, identity: OutsideIdentity): Promise<UserRow> {
+  const { restriction } = scope.principal;
+  if (restriction === "SECOND_FACTOR_ENROLMENT_REQUIRED") throw restricted(restriction);
   const holder = await holderOf(scope, identity);
   if (holder?.id === scope.principal.id) return holder;
   return link(scope, provider, identity, await findUser(scope, scope.principal.id));
