@@ -2,7 +2,7 @@ import * as z from "zod";
 import { clearAttempts, countAttempt } from "../../limiter/throttle.ts";
 import { ApiError, invalid } from "../../rules/errors.ts";
 import { isAdminRole } from "../../rules/roles.ts";
-import { verifyPassword } from "../../runtime/crypto/passwords.ts";
+import { isPassword, verifyPassword } from "../../runtime/crypto/passwords.ts";
 import { sql } from "../../runtime/db/sql.ts";
 import { ipAddressOf } from "../../runtime/http/ip-address.ts";
 import { DAY, HOUR, MINUTE } from "../../runtime/time.ts";
@@ -13,14 +13,25 @@ import { assertRecentSignIn } from "../restrictions.ts";
 import { route } from "../route.ts";
 import { inAscii } from "../spellings.ts";
 import { setPassword } from "../users/credentials.ts";
+import { checkImportedPassword } from "../users/import/first-login.ts";
 import { hashNewPassword, passwordChangedView } from "../users/password.ts";
 import { activeUsersByEmail, findUser, hasFactor, hasPassword, type UserRow, userById } from "../users/rows.ts";
-import { attemptedPassword, email, newPassword } from "../users/schemas.ts";
+import { email, newPassword } from "../users/schemas.ts";
 import { assertEnabled } from "./enabled.ts";
 import { signedInView, signIn } from "./session.ts";
 
 const wrongLogin = () => new ApiError("UNAUTHORIZED", "The email or the password is wrong.");
 const wrongPassword = () => new ApiError("UNAUTHORIZED", "current_password is wrong.");
+
+/** Kept as typed, which is how an imported hash was made. One of a bad length is just a wrong password. */
+const attemptedPassword = z.string();
+
+/** The user, with the hash that they have now, if this is their password. */
+async function provenBy(scope: Scope, user: UserRow, password: string): Promise<UserRow | undefined> {
+  const { password_hash, foreign_hash } = user;
+  if (foreign_hash && !isPassword(password_hash)) return checkImportedPassword(scope, user, foreign_hash, password);
+  return verifyPassword(password.normalize("NFKC"), password_hash) ? user : undefined;
+}
 
 /**
  * The active user with this email and password. The attempt is counted before any hashing, so parallel guesses cannot
@@ -37,10 +48,13 @@ export async function checkPassword(scope: Scope, email: string, password: strin
   ]);
   const users = await activeUsersByEmail(scope, email);
   if (users.length === 0) verifyPassword(password);
-  const user = users.find(({ password_hash }) => verifyPassword(password, password_hash));
-  if (!user) return undefined;
-  await clearAttempts(call, guesses);
-  return user;
+  for (const user of users) {
+    const proven = await provenBy(scope, user, password);
+    if (!proven) continue;
+    await clearAttempts(call, guesses);
+    return proven;
+  }
+  return undefined;
 }
 
 const login = z.strictObject({ email, password: attemptedPassword });
@@ -52,10 +66,16 @@ async function holderOf(scope: Scope, { email, password }: z.output<typeof login
 }
 
 /** A user who has no password yet proves themselves by a recent sign-in. */
-async function checkOwnPassword(scope: Scope, user: UserRow, password: string | undefined): Promise<void> {
-  if (!hasPassword(user)) return assertRecentSignIn(scope.principal, "always");
+async function provenCaller(scope: Scope, password: string | undefined): Promise<UserRow> {
+  const user = await findUser(scope, scope.principal.id);
+  if (!hasPassword(user)) {
+    assertRecentSignIn(scope.principal, "always");
+    return user;
+  }
   if (password === undefined) throw invalid("current_password", "is required");
-  if ((await checkPassword(scope, user.email, password))?.id !== user.id) throw wrongPassword();
+  const proven = await checkPassword(scope, user.email, password);
+  if (proven?.id !== user.id) throw wrongPassword();
+  return proven;
 }
 
 export const passwordRoutes = [
@@ -98,8 +118,7 @@ export const passwordRoutes = [
     output: passwordChangedView,
     async handle(scope, { body }) {
       const { id, session } = scope.principal;
-      const user = await findUser(scope, id);
-      await checkOwnPassword(scope, user, body.current_password);
+      const user = await provenCaller(scope, body.current_password);
       const hash = hashNewPassword(scope.tenant, { email: user.email, password: body.new_password }, "new_password");
       await commit(scope, {
         action: "user.change_password",

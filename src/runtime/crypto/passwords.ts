@@ -21,6 +21,8 @@ export const noPassword = (): string => format(randomBytes(16).toString("base64u
 
 export const isPassword = (stored: string): boolean => !stored.endsWith(`$${NEVER_DERIVED.toString("base64url")}`);
 
+export const hasPresentCost = (stored: string): boolean => stored.startsWith(`scrypt$${COST.N}$${COST.r}$${COST.p}$`);
+
 export function hashPassword(password: string): string {
   const salt = randomBytes(16).toString("base64url");
   return format(salt, derive(password, salt, COST));
