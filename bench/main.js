@@ -3,6 +3,7 @@ import { setup as buildBundle } from "../test/support/bundle.js";
 import { BASELINE, measureCpu } from "./cpu.js";
 import { measureDistance } from "./distance.js";
 import { measureImport } from "./import.js";
+import { measureUserImport } from "./import-users.js";
 import { measureLists, measurePostgresScale, measureStoreScale } from "./lists.js";
 import { stopAll } from "./runtimes.js";
 import { measureKeyScale, measureMemory } from "./scale.js";
@@ -25,6 +26,7 @@ const PARTS = {
   postgres: measurePostgresScale,
   storage: measureStorage,
   import: measureImport,
+  users: measureUserImport,
   memory: measureMemory,
   start: measureStart,
   cpu: () => measureCpu(values.against),

@@ -15,18 +15,20 @@ const COMMANDS = new Map<string, () => Promise<Command>>([
   ["restore", () => import("./transfer/restore.ts")],
   ["deploy", () => import("./deploy/command.ts")],
   ["import", () => import("./transfer/import.ts")],
+  ["import-users", () => import("./transfer/users/command.ts")],
   ["export", () => import("./transfer/export.ts")],
 ]);
 
 const HELP = `Usage: fyso-gateway <command> [options]
 
-  dev      Run the gateway on this machine, with a demo tenant
-  deploy   Install or upgrade the gateway on Cloudflare
-  import   Import records from a CSV, TSV, JSON or JSON Lines file
-  export   Write an entity's records as JSON Lines or CSV
-  backup   Save all of a tenant's records and messages to a file
-  restore  Put a backup back, into the same tenant or another
-  mcp      Run the MCP server on standard input and output
+  dev           Run the gateway on this machine, with a demo tenant
+  deploy        Install or upgrade the gateway on Cloudflare
+  import        Import records from a CSV, TSV, JSON or JSON Lines file
+  import-users  Import users from such a file, with their password hashes
+  export        Write an entity's records as JSON Lines or CSV
+  backup        Save all of a tenant's records and messages to a file
+  restore       Put a backup back, into the same tenant or another
+  mcp           Run the MCP server on standard input and output
 
   -h, --help     Show this, or a command's options
   -v, --version  Show the version`;

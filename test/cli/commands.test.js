@@ -11,7 +11,7 @@ const run = (args, env) =>
 
 test("--help and --version", () => {
   expect(run(["--version"])).toMatchObject({ status: 0, stdout: `${manifest.version}\n` });
-  for (const command of ["dev", "mcp", "deploy", "import", "export", "backup", "restore"]) {
+  for (const command of ["dev", "mcp", "deploy", "import", "import-users", "export", "backup", "restore"]) {
     expect(run(["--help"]).stdout).toContain(`\n  ${command} `);
     expect(run([command, "--help"])).toMatchObject({
       status: 0,

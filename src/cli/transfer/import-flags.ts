@@ -6,16 +6,21 @@ import { CliError } from "../errors.ts";
 const text = { type: "string" } as const;
 const repeated = { type: "string", multiple: true } as const;
 
-export const READING_FLAGS = {
-  key: text,
+/** For any command that reads a table. */
+export const LAYOUT_FLAGS = {
   encoding: text,
   delimiter: text,
   quotes: text,
-  decimal: text,
-  dates: text,
   "header-line": text,
   "skip-lines": text,
   field: repeated,
+};
+
+export const READING_FLAGS = {
+  ...LAYOUT_FLAGS,
+  key: text,
+  decimal: text,
+  dates: text,
   type: repeated,
   "clear-empty": { type: "boolean" } as const,
 };

@@ -1,4 +1,4 @@
-import type { Column, ImportPlan } from "../../sheets/index.ts";
+import type { Column, ImportPlan, Layout } from "../../sheets/index.ts";
 
 const FORMATS = { csv: "CSV", json: "JSON", jsonl: "JSON Lines" };
 const ORDERS = { dmy: "day first", mdy: "month first" };
@@ -11,12 +11,15 @@ export const printable = (text: string): string => text.replace(/\p{Cc}/gu, " ")
 const typeOf = ({ type, decimal, dates }: Column) =>
   [type, decimal === "," && "decimal comma", dates && ORDERS[dates]].filter(Boolean).join(", ");
 
-export function describePlan(name: string, { format, encoding, delimiter, count, columns, notes }: ImportPlan): string {
-  const facts = [FORMATS[format], encoding, delimiter && `split at ${JSON.stringify(delimiter)}`, records(count)];
+export const describeLayout = ({ format, encoding, delimiter }: Layout): string =>
+  [FORMATS[format], encoding, delimiter && `split at ${JSON.stringify(delimiter)}`].filter(Boolean).join(", ");
+
+export function describePlan(name: string, plan: ImportPlan): string {
+  const { count, columns, notes } = plan;
   const rows = [["Column", "Field", "Type"], ...columns.map((column) => [column.header, column.field, typeOf(column)])];
   const widths = [0, 1].map((at) => Math.min(45, Math.max(...rows.map((row) => row[at]?.length ?? 0))));
   return [
-    `${name}: ${facts.filter(Boolean).join(", ")}`,
+    `${name}: ${describeLayout(plan)}, ${records(count)}`,
     "",
     ...rows.map((row) => `  ${row.map((cell, at) => cell.padEnd(widths[at] ?? 0)).join("  ")}`),
     "",

@@ -1,5 +1,3 @@
-import { createReadStream } from "node:fs";
-import { access, constants, stat } from "node:fs/promises";
 import { parseArgs } from "node:util";
 import { type Client, GatewayError } from "../../client/index.ts";
 import {
@@ -10,13 +8,13 @@ import {
   openEntity,
   planImport,
   runImport,
-  type Source,
 } from "../../sheets/index.ts";
 import { CONNECTION_HELP, connect, TENANT_FLAG } from "../connection.ts";
 import { CliError } from "../errors.ts";
 import { adviceOn, READING_FLAGS, readEntity, readOptions, wholeNumber } from "./import-flags.ts";
 import { describePlan, printable, records } from "./import-report.ts";
 import { clearProgress, showProgress } from "./progress.ts";
+import { sourceAt } from "./source.ts";
 
 export const help = `Usage: fyso-gateway import FILE --entity NAME [options]
 
@@ -47,15 +45,6 @@ const OPTIONS = {
   "dry-run": { type: "boolean" },
   "resume-after": { type: "string", default: "0" },
 } as const;
-
-async function sourceAt(path: string): Promise<Source> {
-  await access(path, constants.R_OK).catch(({ code }) => {
-    throw new CliError(code === "ENOENT" ? `There is no file ${path}.` : `${path} cannot be read (${code}).`);
-  });
-  if (!(await stat(path)).isFile())
-    throw new CliError(`${path} must be a file, not a folder or a pipe: it is checked before it is imported.`);
-  return { name: path, open: () => createReadStream(path) };
-}
 
 /** A dry run predicts more if it can read the stored records, but also works without them. */
 async function planDryRun(planFor: (gateway?: Client) => Promise<ImportPlan>, tenant?: string): Promise<ImportPlan> {

@@ -125,7 +125,10 @@ describe("an imported password", () => {
     expect(await statusOf(logIn(user.email, `${password}\0${password}`))).toBe(401);
     expect(await rowOf(user)).toMatchObject({ foreign_hash: hash });
     await ok(logIn(user.email, password));
-    expect(await rowOf(user)).toMatchObject({ foreign_hash: null, password_hash: expect.stringMatching(/^scrypt\$16384/) });
+    expect(await rowOf(user)).toMatchObject({
+      foreign_hash: null,
+      password_hash: expect.stringMatching(/^scrypt\$16384/),
+    });
     await ok(logIn(user.email, password));
   });
 
@@ -152,7 +155,8 @@ describe("an imported password", () => {
 
     const { email } = await imported(PHPASS.hash, { emailVerified: true });
     const { caller } = await signedIn(byCode(email));
-    const change = (current_password) => caller.post(`${T}/change-password`, { current_password, new_password: PASSWORD });
+    const change = (current_password) =>
+      caller.post(`${T}/change-password`, { current_password, new_password: PASSWORD });
     expect([await statusOf(change()), await statusOf(change("wrong"))]).toEqual([400, 401]);
     await ok(change(PHPASS.password));
     expect([await statusOf(logIn(email, PHPASS.password)), await statusOf(logIn(email))]).toEqual([401, 200]);
@@ -161,14 +165,20 @@ describe("an imported password", () => {
   test("stops counting once older code has set a password beside it", async () => {
     const { email } = await imported(PHPASS.hash);
     const { password_hash } = await rowOf(await shop.account());
-    await gateway.database.prepare("UPDATE users SET password_hash = ? WHERE email = ?").bind(password_hash, email).run();
+    await gateway.database
+      .prepare("UPDATE users SET password_hash = ? WHERE email = ?")
+      .bind(password_hash, email)
+      .run();
     expect([await statusOf(logIn(email, PHPASS.password)), await statusOf(logIn(email))]).toEqual([401, 200]);
   });
 
   test("is guessed within the throttle", async () => {
     const { email } = await imported(BCRYPT);
     await gateway.freshMinute();
-    expect(tally(await times(12, () => shop.guest.post(LOGIN, { email, password: "guess" })))).toEqual({ 401: 10, 429: 2 });
+    expect(tally(await times(12, () => shop.guest.post(LOGIN, { email, password: "guess" })))).toEqual({
+      401: 10,
+      429: 2,
+    });
   });
 
   test.each([
