@@ -10,7 +10,7 @@ import { PASSWORD, USERS } from "../support/workspace.js";
 const { shop } = await useGateway({ skipsLeases: true });
 
 const BCRYPT = htpasswd(PASSWORD);
-const stored = async () => (await ok(shop.admin.get(USERS))).items.sort((a, b) => a.email.localeCompare(b.email));
+const stored = async () => (await ok(shop.admin.get(USERS))).sort((a, b) => a.email.localeCompare(b.email));
 
 /** Whatever the outcome, no eight characters of a hash are shown. */
 async function importUsers(content, { name = "users.csv", flags = [], caller = shop.admin } = {}) {

@@ -19,7 +19,7 @@ const REMARKS: Record<Remark, string> = {
 export const users = (count: number): string => `${count.toLocaleString("en")} user${count === 1 ? "" : "s"}`;
 
 /** For a text that may be a hash of any kind, or a piece of one. */
-const hidden = (text: string) => (/\$|…|[\w./+]{20}/.test(text) ? "(hidden)" : text);
+const hidden = (text: string) => (/\$|…|[./+A-Za-z\d]{20}/.test(text) ? "(hidden)" : text);
 
 /** The readers' messages quote the file. A JSON parser's may quote any ten characters of it, so that part goes whole. */
 export const withoutHashes = (message: string): string =>
