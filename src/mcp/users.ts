@@ -59,8 +59,17 @@ export const userTools = [
     name: "list_users",
     description: "List the tenant's users, with their ways to sign in and whether their email address is verified.",
     effect: "reads",
-    input: { search: z.string().optional().describe("Part of a name or an email address, or the start of an id") },
-    run: ({ gateway }, query) => gateway.list("GET /api/auth/tenant/users", { query }),
+    input: {
+      search: z.string().optional().describe("Part of a name or an email address, or the start of an id"),
+      includeGuests: z
+        .boolean()
+        .optional()
+        .describe("Guests are left out by default, unless the search is for their id"),
+    },
+    run: ({ gateway }, { search, includeGuests }) =>
+      gateway.list("GET /api/auth/tenant/users", {
+        query: { search, includeGuests: includeGuests ? "true" : undefined },
+      }),
   }),
 
   tool({
@@ -82,6 +91,24 @@ export const userTools = [
     input: { userId },
     run: ({ gateway }, { userId }) =>
       gateway.call("GET /api/auth/tenant/users/{id}/sessions", { params: { id: userId } }),
+  }),
+
+  tool({
+    name: "list_user_identities",
+    description: "List the outside identities that are linked to a user, such as a Google account.",
+    effect: "reads",
+    input: { userId },
+    run: ({ gateway }, { userId }) =>
+      gateway.call("GET /api/auth/tenant/users/{id}/identities", { params: { id: userId } }),
+  }),
+
+  tool({
+    name: "list_providers",
+    description:
+      "List the tenant's sign-in providers and issuers of outside tokens, with callback URLs and no secrets.",
+    effect: "reads",
+    input: {},
+    run: ({ gateway }) => gateway.list("GET /api/auth/providers"),
   }),
 
   tool({

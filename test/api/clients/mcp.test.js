@@ -6,9 +6,10 @@ import { connectMcp } from "../../support/mcp.js";
 import { SECRETS } from "../../support/runtime.js";
 import { json, startStore } from "../../support/store.js";
 import { useGateway } from "../../support/suite.js";
+import { startTokenIssuer } from "../../support/token-issuer.js";
 import { createWorkspace, HIDE_COST, PASSWORD, PRODUCTS, SHOPPER } from "../../support/workspace.js";
 
-const { gateway, shop } = await useGateway({ vars: { SECRETS_KEY: "s".repeat(32) } });
+const { gateway, shop } = await useGateway({ vars: { SECRETS_KEY: "s".repeat(32), ALLOW_LOOPBACK_PROVIDERS: "true" } });
 
 const connect = (FYSO_API_KEY, suffix = "/api") =>
   connectMcp({ FYSO_API_KEY, FYSO_API_URL: gateway.visitor.url + suffix });
@@ -65,6 +66,24 @@ test("the official client drives every tool", async () => {
   await call("remove_user_factors", { userId });
   expect((await call("tenant_login", login)).user.id).toBe(userId);
 
+  await shop.settings({ guestRoleId: role.id });
+  const guest = await ok(shop.guest.post("/api/auth/tenant/guest"));
+  expect(await call("list_users")).toHaveLength(1);
+  expect(await call("list_users", { includeGuests: true })).toContainEqual(
+    expect.objectContaining({ id: guest.user.id, isGuest: true }),
+  );
+
+  const issuer = await startTokenIssuer(gateway.now);
+  onTestFinished(issuer.stop);
+  const provider = await ok(shop.admin.post("/api/auth/providers", issuer.provider({ roleId: role.id })));
+  expect(await call("list_providers")).toEqual([provider]);
+  const outside = await ok(
+    shop.guest.post("/api/auth/tenant/providers/outside/exchange", { token: await issuer.sign() }),
+  );
+  expect(await call("list_user_identities", { userId: outside.user.id })).toMatchObject([
+    { provider: "outside", subject: "person" },
+  ]);
+
   await shop.platformKey(HIDE_COST);
   for (const { id, apiId } of (await call("list_server_keys")).slice(1))
     await call("set_key_names_visitors", { key_id: id, api_id: apiId, names_visitors: true });
@@ -107,9 +126,11 @@ test("the official client drives every tool", async () => {
   expect(named("readOnlyHint")).toEqual([
     "list_bots",
     "list_entities",
+    "list_providers",
     "list_public_keys",
     "list_roles",
     "list_server_keys",
+    "list_user_identities",
     "list_user_sessions",
     "list_users",
     "query_records",
