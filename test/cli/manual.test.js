@@ -39,7 +39,11 @@ test("the tutorial's commands build a shop", async () => {
   expect((await ok(visitor.post(LOGIN, { email, password }))).user.role).toBe("owner");
   expect(JSON.parse(catalogue).data.items.map(({ name }) => name)).toEqual(["Green tea", "Smoked tea"]);
   expect(catalogue).not.toContain("cost_price");
-  expect(JSON.parse(settings).data).toMatchObject({ maxRecordBytes: 16_384, warnings: [] });
+  expect(JSON.parse(settings).data).toMatchObject({
+    guestRoleId: expect.any(String),
+    maxRecordBytes: 16_384,
+    warnings: [],
+  });
   expect(JSON.parse(signIn).data).toMatchObject({ emailCodeEnabled: true, passkeyDomain: "localhost" });
   const [placed, seenByOwner] = ordering.split(/(?={"success")/).map((answer) => JSON.parse(answer).data);
   expect(placed).toMatchObject({ status: "new", customerId: expect.any(String), items: [{ quantity: 2 }] });
