@@ -12,6 +12,7 @@ import { manage } from "./management/manage.ts";
 import { asNamedVisitor } from "./named-visitor.ts";
 import { checkOrigin } from "./origin.ts";
 import { answerPreflight } from "./preflight.ts";
+import { answerCallback, isCallback } from "./provider-callback.ts";
 import { checkRecordSize } from "./record-size.ts";
 import { addResponseHeaders } from "./response-headers.ts";
 import { serve } from "./serve.ts";
@@ -41,6 +42,7 @@ function dispatch(call: Call, trace: Trace): Promise<Response> {
     trace.route = "*";
     return answerPreflight(call);
   }
+  if (isCallback(call)) return answerCallback(call, trace);
   const area = areaOf(call.url.pathname);
   if (!area) return manage(call, trace);
   const target = parseTarget(area, call.url.pathname);

@@ -24,7 +24,7 @@ function finderIn(cache: LeaseCache<Tenant | null>, what: string) {
   };
 }
 
-const findByName = finderIn(tenantsByName, "tenants");
+export const findByName = finderIn(tenantsByName, "tenants");
 const findByHost = finderIn(tenantsByHost, "hosts");
 
 const findNamed = async (call: Call, principal: Principal, name: string) =>

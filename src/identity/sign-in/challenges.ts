@@ -8,7 +8,14 @@ import { inAscii } from "../spellings.ts";
 // Whatever a browser holds between two steps of a sign-in: the handle of a mailed code, a ticket, a WebAuthn challenge.
 // Each is stored hashed, is bound to its tenant and purpose, and is spent in one statement.
 
-export type Purpose = "sign-in code" | "email code" | "second factor" | "passkey sign-in" | "new passkey";
+export type Purpose =
+  | "sign-in code"
+  | "email code"
+  | "second factor"
+  | "passkey sign-in"
+  | "new passkey"
+  | "provider state"
+  | "provider ticket";
 
 const MAX_TRIES = 5;
 

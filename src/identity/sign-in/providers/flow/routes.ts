@@ -1,3 +1,7 @@
 import type { Route } from "../../../route.ts";
+import { testRoute } from "./check.ts";
+import { finishRoute } from "./finish.ts";
+import { startRoute } from "./start.ts";
 
-export const flowRoutes: Route[] = [];
+/** The callback between `start` and `finish` is for browsers, and is served by gateway/provider-callback.ts. */
+export const flowRoutes: Route[] = [startRoute, finishRoute, testRoute];
