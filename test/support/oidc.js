@@ -3,9 +3,9 @@ import { once } from "node:events";
 import { createServer } from "node:http";
 import Provider from "oidc-provider";
 import { ok } from "./http.js";
-import { fromNewAddress, T } from "./sign-in.js";
+import { fromNewAddress, PROVIDERS, T } from "./sign-in.js";
 
-export const PROVIDERS = "/api/auth/providers";
+export { PROVIDERS };
 export const RETURN_TO = "https://shop.example/account?tab=1";
 
 const isLoopback = (url) => /^(127\.0\.0\.\d+|(.+\.)?localhost)$/.test(new URL(url).hostname);
@@ -50,7 +50,8 @@ export async function startOidc({ host, formPost = false } = {}) {
     cookies: { keys: [randomBytes(32).toString("hex")] },
     claims: { email: ["email", "email_verified"], profile: ["name"] },
     pkce: { required: () => true },
-    ttl: { AccessToken: 600, Grant: 600, IdToken: 600, Interaction: 600, Session: 600 },
+    // An ID token lasts a year, because tests move the clock of the gateway but not that of the provider.
+    ttl: { AccessToken: 600, Grant: 600, IdToken: 365 * 86_400, Interaction: 600, Session: 600 },
     findAccount: (_context, sub) => ({
       accountId: sub,
       claims: () => ({

@@ -157,7 +157,9 @@ describe("whoever began the flow", () => {
     const { caller } = await shop.user();
     await ok(signInWith(standIn, "oidc", {}, caller));
     const body = await returnFrom(standIn, "oidc");
-    await ok(caller.post(`${T}/change-password`, { currentPassword: PASSWORD, newPassword: "another long password" }));
+    await ok(
+      caller.post(`${T}/change-password`, { current_password: PASSWORD, new_password: "another long password" }),
+    );
     expect(await outcomeOf(finish(body))).toBe("400 ticket");
   });
 
