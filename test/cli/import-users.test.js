@@ -108,6 +108,7 @@ test.each([
   ["Line 3: email is also that of line 2", `${HEAD}A@xn--bcher-kva.example,Ana,`],
   ["Line 1: this should be the header", `a@example.com,Ana,${BCRYPT}\nb@example.com,Bo,${BCRYPT}`],
   ["record 1 is not valid JSON.", `{"email":"a@example.com","passwordHash":"${BCRYPT}","a":x}`],
+  ["Line 2: bannedUntil must be a time", "email,banned_until\na@example.com,01/02/2030"],
   ["--field COLUMN=email", `who,password_hash\na@example.com,${BCRYPT}`],
 ])("refuses a file with: %s", async (message, content) => {
   expect(await importUsers(content)).toMatchObject({ code: 1, stdout: "", stderr: expect.stringContaining(message) });

@@ -56,13 +56,26 @@ function objectIn(row: Row, meaning: Meaning): JsonObject | undefined {
 /** A JSON list, or values with a space, comma, semicolon or bar between them. */
 const listIn = (text = ""): string[] => text.match(/[^\s,;|"[\]{}]+/g) ?? [];
 
-/** A ban holds unless its end is certainly past. */
-const isBannedUntil = (time: string) => !(/^\d{4}-/.test(time) && Date.parse(time) < Date.now());
+function isStillBanned(row: Row): boolean {
+  const { bannedUntil } = row;
+  if (bannedUntil === undefined) return false;
+  if (bannedUntil === "infinity") return true;
+  const end = /^\d{4}-/.test(bannedUntil) ? Date.parse(bannedUntil) : Number.NaN;
+  if (Number.isNaN(end)) throw fault(row, "bannedUntil must be a time such as 2030-01-31 12:00:00+00, or empty");
+  return end > Date.now();
+}
+
+/** WordPress gives an ordinary user the status 0. */
+function hasBadStatus(row: Row): boolean {
+  const { status = "0" } = row;
+  if (!/^\d+$/.test(status)) throw fault(row, "user_status must be a number");
+  return Number(status) !== 0;
+}
 
 export const isShutOut = (row: Row): boolean =>
-  (row.bannedUntil !== undefined && isBannedUntil(row.bannedUntil)) ||
+  isStillBanned(row) ||
   hasTime(row, "deletedAt") ||
-  (row.status ?? "0") !== "0" ||
+  hasBadStatus(row) ||
   (["banned", "spam", "deleted"] as const).some((meaning) => yesOrNo(row, meaning));
 
 function nameOf(row: Row, email: string): string {
