@@ -33,8 +33,10 @@ async function anybodyCalling(call: Call): Promise<Principal> {
   }
 }
 
-const callerOf = (call: Call, { audience }: Route) =>
-  AUDIENCES[audience].isOpen ? anybodyCalling(call) : requireCredential(call);
+function callerOf(call: Call, { audience, refusesDeadToken }: Route): Promise<Principal> {
+  if (!AUDIENCES[audience].isOpen) return requireCredential(call);
+  return refusesDeadToken ? authenticate(call) : anybodyCalling(call);
+}
 
 /** On a route for visitors a credential grants nothing, but its use is still recorded. */
 function principalFor(caller: Principal, { audience }: Route): Principal {

@@ -146,10 +146,11 @@ describe("whoever began the flow", () => {
     expect(await outcomeOf(start("oidc", stale.caller))).toBe("403 RECENT_SIGN_IN_REQUIRED");
   });
 
-  test("a link ends with its session", async () => {
+  test("a link ends with its session, and does not turn into a sign-in", async () => {
     const { caller } = await shop.user();
     const body = await returnFrom(standIn, "oidc", {}, caller);
     await ok(caller.post(`${T}/logout`));
+    expect(await outcomeOf(start("oidc", caller.with({ "X-Tenant-ID": shop.slug })))).toBe("401 UNAUTHORIZED");
     expect(await outcomeOf(finish(body))).toBe("400 ticket");
   });
 
@@ -184,6 +185,15 @@ describe("a provider that is wrong", () => {
   ])("%s gives no ticket", async ([, person, words]) => {
     const error_description = expect.stringContaining(words);
     expect(await returnFrom(standIn, "oidc", person())).toEqual({ error: "provider_error", error_description });
+  });
+
+  test.for([
+    ["answered 503", [503, "Down"]],
+    ["no ID token", [200, { access_token: "a", token_type: "Bearer" }]],
+    ["cannot be accepted", [200, { access_token: "a", token_type: "Bearer", id_token: "garbage" }]],
+  ])("its token endpoint fails with: %s", async ([words, answer]) => {
+    standIn.routes["/token"] = () => answer;
+    expect((await returnFrom(standIn, "oidc")).error_description).toContain(words);
   });
 
   test("its own words never reach the page", async () => {
@@ -233,6 +243,17 @@ describe("a provider that is wrong", () => {
     expect(refused.map(({ error }) => error)).toEqual(Array(8).fill("provider_error"));
     expect(standIn.requestsTo("/keys").length).toBeLessThan(8);
   });
+});
+
+test("the secret goes in the body if discovery asks for that, and a public client sends none", async () => {
+  standIn.document.token_endpoint_auth_methods_supported = ["client_secret_post"];
+  await standIn.addTo(shop.admin, "oidc", { slug: "public", clientSecret: undefined });
+  for (const slug of ["oidc", "public"]) await ok(signInWith(standIn, slug));
+  const sent = standIn.requestsTo("/token").map(({ headers, form }) => [headers.authorization, form.client_secret]);
+  expect(sent).toEqual([
+    [undefined, CLIENT.clientSecret],
+    [undefined, undefined],
+  ]);
 });
 
 test("an issuer of outside tokens can be tested, but has no flow", async () => {

@@ -51,6 +51,8 @@ export const startRoute = route({
   method: "POST",
   path: "/api/auth/tenant/providers/:slug/start",
   audience: "visitorsOrUsers",
+  // Or a link would turn into a sign-in, and give the identity to a new account.
+  refusesDeadToken: true,
   body: z.strictObject({
     returnTo: z.string().max(2000).describe("Exactly one of the setting returnUrls"),
     codeChallenge: z
