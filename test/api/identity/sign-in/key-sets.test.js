@@ -137,3 +137,16 @@ test("an issuer that keeps one tenant waiting does not hold up another", async (
   await ok(exchange());
   expect(await waiting).toBe("504 GATEWAY_TIMEOUT");
 });
+
+test("an owner's test of an issuer reads past the cache, and names the step that fails", async () => {
+  const checks = async () => (await ok(shop.admin.post("/api/auth/providers/outside/test"))).checks;
+  await ok(shop.admin.patch("/api/auth/providers/outside", { jwksUrl: null }));
+  await ok(exchange());
+  issuer.keys = [];
+  expect(await checks()).toMatchObject([
+    { name: "discovery", ok: true },
+    { name: "keys", ok: false, message: expect.stringContaining("no public signing key") },
+  ]);
+  issuer.issuer = `${issuer.url}/other`;
+  expect(await checks()).toMatchObject([{ name: "discovery", ok: false }]);
+});
