@@ -30,6 +30,11 @@ test("an app registers, and then does everything with the token in X-API-Key", a
   const app = shop.guest.with({ "X-API-Key": registered.token });
   expect(await ok(app.get("/api/auth/tenant/me"))).toEqual({
     ...user,
+    isGuest: false,
+    emailVerified: false,
+    methods: ["password"],
+    recoveryCodesLeft: 0,
+    restriction: null,
     permissions: expect.objectContaining(role.permissions),
   });
   expect([(await ok(app.get("/api/auth/me"))).email, (await ok(shop.admin.get("/api/auth/me"))).email]).toEqual([

@@ -49,7 +49,6 @@ test("the audit log shows who registered, and that an admin chose every other ad
 describe("the second release's data gives the second release's answers", () => {
   // As when they were recorded, since a write of activity would change counts and last uses at no fixed moment.
   beforeAll(() => gateway.probe({ faults: { activity: true } }));
-  afterAll(() => gateway.probe({ faults: {} }));
   testAnswers(gateway, keyring, answers);
 });
 
@@ -113,6 +112,13 @@ test("the backup file undoes those changes to its own tenant, and leaves the new
 test("new activity is added to the release's", async () => {
   const id = keyPaths.busyKey.split("/").at(-1);
   const passed = async () => (await ok(admin.get(`/api/activity?credential=${id}`))).credentials[0].passed;
+  // Writes of activity still fail, and the next one must take the replayed requests with it.
+  const attempts = async () =>
+    (await gateway.probe())[0].activityWrites.filter(({ tenantId }) => tenantId === tenant.id).length;
+  const attempted = await attempts();
+  await ok(admin.get(PRODUCTS));
+  await expect.poll(attempts).toBeGreaterThan(attempted);
+  await gateway.probe({ faults: {} });
   // After a pause, activity is written within a second.
   await gateway.advance(60_000);
   const before = await passed();
