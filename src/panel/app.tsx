@@ -4,9 +4,11 @@ import { useResource } from "./hooks.ts";
 import { gateway, logOut, SessionContext, type SignIn, savedSignIn, saveSignIn } from "./session.ts";
 import { Shell } from "./shell.tsx";
 import { useSignInAgain } from "./sign-in/again.tsx";
+import { ArrivalScreen } from "./sign-in/arrival.tsx";
 import { sessionFetch } from "./sign-in/fetch.ts";
 import { Restricted } from "./sign-in/restricted.tsx";
 import { SignInScreen } from "./sign-in/screen.tsx";
+import { takeArrival } from "./sign-in/trip.ts";
 import { Loaded } from "./ui/states.tsx";
 
 function SignedIn({ signIn, change }: { signIn: SignIn; change(signIn?: SignIn, notice?: string): void }) {
@@ -49,9 +51,19 @@ function SignedIn({ signIn, change }: { signIn: SignIn; change(signIn?: SignIn, 
 
 export function App() {
   const [{ signIn, notice }, setState] = useState<{ signIn?: SignIn; notice?: string }>({ signIn: savedSignIn() });
+  const [arrival, setArrival] = useState(takeArrival);
+
   function change(signIn?: SignIn, notice?: string) {
     saveSignIn(signIn);
     setState({ signIn, notice });
   }
+
+  function endTrip(token?: string) {
+    if (token && signIn && !signIn.isPasted) logOut(signIn.credential);
+    if (token) change({ credential: token });
+    setArrival(undefined);
+  }
+
+  if (arrival) return <ArrivalScreen arrival={arrival} onEnd={endTrip} />;
   return signIn ? <SignedIn signIn={signIn} change={change} /> : <SignInScreen notice={notice} onSignIn={change} />;
 }

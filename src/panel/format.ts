@@ -9,6 +9,11 @@ export const plural = (count: number, noun: string) => `${formatNumber(count)} $
 
 export const capitalise = (text: string) => text.charAt(0).toUpperCase() + text.slice(1);
 
+/** A user without an email address has one at `users.invalid`. */
+export const hasEmail = (email: string) => !email.endsWith("@users.invalid");
+
+export const formatEmail = (email: string) => (hasEmail(email) ? email : "no email address");
+
 /** The entries of a list that was typed with commas or on several lines. */
 export const splitList = (text: string): string[] =>
   text
@@ -26,10 +31,14 @@ export const inPlainWords = (message: string) =>
       /^(?:ticket|handle) is wrong, used, expired or out of tries: /,
       "This has expired or is out of tries. Cancel, and ",
     )
+    .replace(/\breturnUrls\.(\d+)/g, (_, index) => `Return URL ${Number(index) + 1}`)
+    .replace(/^audience or authorizedParties /, "An audience or an authorized party ")
+    .replace(/^jwksUrl /, "The key set URL ")
+    .replace(/^clientSecret /, "The secret ")
     .replace(/^current_password /, "The current password ")
     .replace(/^passkeyDomain /, "The passkey domain ")
     .replace(/^(?:emailCodeEnabled|requireVerifiedEmail) needs /, "Mailed codes and verified addresses need ")
-    .replace(/^(?:new_|owner\.)?(password|email|name|slug|label|hostname|scopes|token|code) /, "The $1 ");
+    .replace(/^(?:new_|owner\.)?(password|email|name|slug|label|hostname|scopes|token|code|issuer) /, "The $1 ");
 
 const UNITS = [
   ["day", 86_400_000],

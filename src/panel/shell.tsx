@@ -10,6 +10,7 @@ import { Refusals } from "./activity/refusals.tsx";
 import { useRoute } from "./hooks.ts";
 import { Keys } from "./keys/keys.tsx";
 import { Overview } from "./overview/overview.tsx";
+import { Providers } from "./providers/screen.tsx";
 import { Records } from "./records/entities.tsx";
 import { Audit } from "./screens/audit.tsx";
 import { Tenants } from "./screens/tenants.tsx";
@@ -25,6 +26,7 @@ interface Section {
   label: string;
   icon: IconName;
   Screen: ComponentType<{ route: string[] }>;
+  isForOwners?: boolean;
 }
 
 const TENANT_SECTIONS: Section[] = [
@@ -35,6 +37,7 @@ const TENANT_SECTIONS: Section[] = [
   { path: "apis", label: "Platform APIs", icon: "grid", Screen: Apis },
   { path: "users", label: "Users", icon: "user", Screen: Users },
   { path: "invitations", label: "Invitations", icon: "mail", Screen: Invitations },
+  { path: "providers", label: "Providers", icon: "enter", Screen: Providers, isForOwners: true },
   { path: "bots", label: "Bots", icon: "bot", Screen: Bots },
   { path: "try", label: "Try a key", icon: "play", Screen: TryKey },
   { path: "refusals", label: "Refusals", icon: "ban", Screen: Refusals },
@@ -52,7 +55,7 @@ export function Shell({ signOut }: { signOut(): Promise<void> }) {
   const [isMenuOpen, setMenuOpen] = useState(false);
   const [isLeaving, setLeaving] = useState(false);
   const sections = [
-    ...(me.tenant ? TENANT_SECTIONS : []),
+    ...(me.tenant ? TENANT_SECTIONS.filter(({ isForOwners }) => !isForOwners || me.role === "owner") : []),
     ...(me.kind === "user" ? [ACCOUNT] : []),
     ...(me.kind === "operator" ? [TENANTS] : []),
   ];

@@ -175,7 +175,7 @@ test("the role for newcomers is one of the tenant's own that manages nothing", a
   await fill(page, { "Role for newcomers": { label: "newcomer" } });
   const offered = await page.getByLabel("Role for newcomers").getByRole("option").allTextContents();
   expect(offered.filter((name) => ["manager", "owner", "admin", "member", "viewer"].includes(name))).toEqual([]);
-  await see(page, "Newcomers also get what every member is granted below, on every entity.");
+  await see(page, "Newcomers also get what every member is granted by default, on every entity.");
   await look(page, "newcomers");
   await press(page, "Save settings");
   await submit(page, "Save anyway");

@@ -3,7 +3,7 @@ import { ENTITY_NAME } from "../../rules/permissions.ts";
 import { mistakeIn } from "../../rules/rows/parse.ts";
 import { type JsonObject, valueAt } from "../../rules/values.ts";
 import { fieldsInRule } from "../fields/warnings.ts";
-import { plural } from "../format.ts";
+import { formatEmail, plural } from "../format.ts";
 import { useResource, useSettled } from "../hooks.ts";
 import { titleOf } from "../records/record.tsx";
 import { useSession } from "../session.ts";
@@ -78,7 +78,7 @@ export function RulePreview({ isMachine, ...typed }: Preview & { isMachine?: boo
               initial={userId}
               options={[
                 ["", "A key or a bot (no user)"],
-                ...users.map(({ id, name, email }): [string, string] => [id, `${name} (${email})`]),
+                ...users.map(({ id, name, email }): [string, string] => [id, `${name} (${formatEmail(email)})`]),
               ]}
               onChange={setUserId}
             />

@@ -1,6 +1,7 @@
 import type { User } from "../../client/index.ts";
 import { SessionTable } from "../account/devices.tsx";
-import { METHODS, Verification } from "../account/words.tsx";
+import { IdentityTable } from "../account/identities.tsx";
+import { EmailAddress, METHODS } from "../account/words.tsx";
 import { useResource } from "../hooks.ts";
 import { useSession } from "../session.ts";
 import { Dialog, type Dialogs } from "../ui/dialog.tsx";
@@ -51,20 +52,31 @@ function Sessions({ user: { id, name, methods }, dialogs }: Props) {
   );
 }
 
+function Identities({ user: { id } }: Pick<Props, "user">) {
+  const { api } = useSession();
+  const identities = useResource(() => api.call("GET /api/auth/tenant/users/{id}/identities", { params: { id } }));
+  if (identities.data?.length === 0) return null;
+  return (
+    <>
+      <h3>Linked identities</h3>
+      <Loaded resource={identities}>{(identities) => <IdentityTable identities={identities} />}</Loaded>
+    </>
+  );
+}
+
 export const UserDetails = ({ user, mayManage, dialogs }: Props & { mayManage: boolean }) => (
   <Dialog isWide title={user.name} onClose={dialogs.close}>
     <Facts
       facts={{
-        "Signs in with": user.methods.map((method) => METHODS[method]).join(", ") || "Nothing yet",
-        "Email address": (
-          <>
-            {user.email} <Verification of={user} />
-          </>
-        ),
+        "Signs in with":
+          user.methods.map((method) => METHODS[method]).join(", ") ||
+          (user.isGuest ? "A guest's token" : "Nothing yet"),
+        "Email address": <EmailAddress of={user} />,
       }}
     />
     <h3>User id</h3>
     <Copyable text={user.id} what="user id" />
+    <Identities user={user} />
     {mayManage ? <Sessions user={user} dialogs={dialogs} /> : <p class="muted">Only owners see an owner's sessions.</p>}
   </Dialog>
 );

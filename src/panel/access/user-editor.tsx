@@ -1,18 +1,29 @@
 import { useRef, useState } from "preact/hooks";
 import type { Role, User } from "../../client/index.ts";
 import { SYSTEM_ROLES } from "../../rules/roles.ts";
+import { hasEmail } from "../format.ts";
 import { useSession } from "../session.ts";
 import { usePasswordMinLength } from "../sign-in/methods.ts";
 import { type Dialogs, FormDialog } from "../ui/dialog.tsx";
 import { Checkbox, Group, Input } from "../ui/fields.tsx";
 import type { Entries } from "../ui/form.tsx";
-import { draftsOf } from "../values/drafts.ts";
+import { type Draft, draftsOf } from "../values/drafts.ts";
 import { ValuesEditor } from "../values/editor.tsx";
 import { toRows } from "./grant-rows.ts";
 import { Matrix } from "./matrix.tsx";
 import { editedMetadata } from "./metadata.ts";
 import { Flags, readPermissions } from "./permissions.tsx";
 import { RoleSelect } from "./role-select.tsx";
+
+export const MetadataFields = (props: { drafts: Draft[]; onChange(drafts: Draft[]): void }) => (
+  <Group legend="Metadata">
+    <ValuesEditor
+      {...props}
+      canRemoveStored
+      hint="A row rule reads a field as $currentUser.metadata.<name>. The text 7 is not the number 7."
+    />
+  </Group>
+);
 
 export function UserEditor({ user, roles, dialogs }: { user?: User; roles: Role[]; dialogs: Dialogs }) {
   const { api, me } = useSession();
@@ -25,10 +36,9 @@ export function UserEditor({ user, roles, dialogs }: { user?: User; roles: Role[
   const assignable = roles.filter((role) => !role.isSystem);
 
   async function save(entries: Entries) {
-    const password = entries.text("password");
+    const [email, password] = [entries.text("email"), entries.text("password")];
     const fields = {
       name: entries.text("name"),
-      email: entries.text("email"),
       role: entries.choice("role", SYSTEM_ROLES),
       permissions: readPermissions(rows, entries),
       metadata: await editedMetadata(api, metadata, user),
@@ -36,9 +46,14 @@ export function UserEditor({ user, roles, dialogs }: { user?: User; roles: Role[
     const saved = await (savedId.current
       ? api.call("PATCH /api/auth/tenant/users/{id}", {
           params: { id: savedId.current },
-          body: { ...fields, password: password || undefined, isActive: user && entries.isChecked("isActive") },
+          body: {
+            ...fields,
+            email: email || undefined,
+            password: password || undefined,
+            isActive: user && entries.isChecked("isActive"),
+          },
         })
-      : api.call("POST /api/auth/tenant/users", { body: { ...fields, password } }));
+      : api.call("POST /api/auth/tenant/users", { body: { ...fields, email, password } }));
     savedId.current = saved.id;
 
     const userId = saved.id;
@@ -64,7 +79,14 @@ export function UserEditor({ user, roles, dialogs }: { user?: User; roles: Role[
     >
       <div class="pair">
         <Input label="Name" name="name" initial={user?.name} required />
-        <Input label="Email" name="email" inputMode="email" initial={user?.email} required />
+        <Input
+          label="Email"
+          name="email"
+          inputMode="email"
+          {...(user && !hasEmail(user.email)
+            ? { placeholder: "no email address" }
+            : { initial: user?.email, required: true })}
+        />
         <RoleSelect initial={user?.role} onChange={(role) => setIsViewer(role === "viewer")} />
         <Input
           label={user ? "New password" : "Password"}
@@ -91,14 +113,7 @@ export function UserEditor({ user, roles, dialogs }: { user?: User; roles: Role[
           </div>
         </Group>
       )}
-      <Group legend="Metadata">
-        <ValuesEditor
-          drafts={metadata}
-          onChange={setMetadata}
-          canRemoveStored
-          hint="A row rule reads a field as $currentUser.metadata.<name>. The text 7 is not the number 7."
-        />
-      </Group>
+      <MetadataFields drafts={metadata} onChange={setMetadata} />
       <Group legend="Own permissions">
         <Matrix holder={{ isViewer, userId: user?.id }} rows={rows} onChange={setRows} />
       </Group>

@@ -1,30 +1,44 @@
 import { useState } from "preact/hooks";
 import type { User } from "../../client/index.ts";
-import { capitalise } from "../format.ts";
+import { capitalise, formatEmail, hasEmail } from "../format.ts";
 import { useResource, useSettled } from "../hooks.ts";
 import { useSession } from "../session.ts";
 import { Ago } from "../ui/ago.tsx";
 import { useDialog } from "../ui/dialog.tsx";
+import { Checkbox } from "../ui/fields.tsx";
 import { CreateButton, Page, RowButton } from "../ui/page.tsx";
 import { Pager, usePages } from "../ui/pages.tsx";
 import { Search } from "../ui/search.tsx";
 import { Badge, Empty, Loaded } from "../ui/states.tsx";
 import { Table } from "../ui/table.tsx";
+import { GuestEditor } from "./guest-editor.tsx";
 import { InviteForm } from "./invitations.tsx";
 import { UserDetails } from "./user-details.tsx";
 import { UserEditor } from "./user-editor.tsx";
+
+/** Tells rows apart for a screen reader, since guests share one name. */
+const labelOf = ({ id, name, email }: User) => (hasEmail(email) ? email : `${name} ${id.slice(0, 8)}`);
 
 export function Users() {
   const { api, me } = useSession();
   const [typed, setTyped] = useState("");
   const search = useSettled(typed.trim());
+  const [showsGuests, setShowsGuests] = useState(false);
+  const includeGuests = showsGuests ? "true" : undefined;
   const people = usePages(
-    (cursor) => api.page("GET /api/auth/tenant/users", { query: { search, limit: 50, cursor } }),
-    search,
+    (cursor) => api.page("GET /api/auth/tenant/users", { query: { search, includeGuests, limit: 50, cursor } }),
+    `${showsGuests} ${search}`,
   );
   const roles = useResource(() => api.list("GET /api/roles"));
   const dialogs = useDialog(people.reload);
-  const edit = (user?: User) => dialogs.open(<UserEditor user={user} roles={roles.data ?? []} dialogs={dialogs} />);
+  const edit = (user?: User) =>
+    dialogs.open(
+      user?.isGuest ? (
+        <GuestEditor guest={user} dialogs={dialogs} />
+      ) : (
+        <UserEditor user={user} roles={roles.data ?? []} dialogs={dialogs} />
+      ),
+    );
   const mayManage = (user: User) => user.role !== "owner" || me.role === "owner";
   const show = (user: User) => dialogs.open(<UserDetails user={user} mayManage={mayManage(user)} dialogs={dialogs} />);
   const remove = ({ id, name }: User) =>
@@ -39,7 +53,7 @@ export function Users() {
   return (
     <Page
       title="Users"
-      lead="People who sign in with a password, a mailed code or a passkey."
+      lead="People who sign in with a password, a mailed code, a passkey or a provider."
       actions={
         roles.data && (
           <>
@@ -51,7 +65,10 @@ export function Users() {
         )
       }
     >
-      <Search label="Search users" by="name, email or id" value={typed} onInput={setTyped} />
+      <div class="filters">
+        <Search label="Search users" by="name, email or id" value={typed} onInput={setTyped} />
+        <Checkbox label="Show guests" name="showsGuests" onChange={setShowsGuests} />
+      </div>
       <Loaded resource={roles.data ? people : { ...roles, data: undefined }}>
         {({ items: users }) => (
           <Table
@@ -60,10 +77,10 @@ export function Users() {
               User: ({ name, email }) => (
                 <>
                   {name}
-                  <small>{email}</small>
+                  <small>{formatEmail(email)}</small>
                 </>
               ),
-              Role: ({ role }) => capitalise(role),
+              Role: ({ role, isGuest }) => (isGuest ? <Badge tone="warning">Guest</Badge> : capitalise(role)),
               "Assigned roles": ({ roles }) =>
                 roles.map(({ name }) => name).join(", ") || <span class="muted">None</span>,
               "Last login": ({ lastLogin }) => <Ago time={lastLogin} otherwise="Never" />,
@@ -73,15 +90,15 @@ export function Users() {
             }}
             actions={(user) => (
               <>
-                <RowButton of={user.email} onClick={() => show(user)}>
+                <RowButton of={labelOf(user)} onClick={() => show(user)}>
                   Details
                 </RowButton>
                 {mayManage(user) && (
                   <>
-                    <RowButton of={user.email} onClick={() => edit(user)}>
+                    <RowButton of={labelOf(user)} onClick={() => edit(user)}>
                       Edit
                     </RowButton>
-                    <RowButton of={user.email} onClick={() => remove(user)}>
+                    <RowButton of={labelOf(user)} onClick={() => remove(user)}>
                       Delete
                     </RowButton>
                   </>
@@ -101,6 +118,10 @@ export function Users() {
         )}
       </Loaded>
       <Pager of={people} back="Previous" forward="Next" />
+      <p class="muted">
+        Do you have users elsewhere? An owner brings them in, with their passwords, by{" "}
+        <code>fyso-gateway import-users FILE</code>. It reads exports from Supabase, Clerk and WordPress.
+      </p>
       {dialogs.dialog}
     </Page>
   );

@@ -1,5 +1,5 @@
 import type { OwnUser, SignInMethods } from "../../client/index.ts";
-import { capitalise } from "../format.ts";
+import { capitalise, hasEmail } from "../format.ts";
 import { useSession } from "../session.ts";
 import { NewPassword, readNewPassword } from "../sign-in/new-password.tsx";
 import { type Dialogs, FormDialog } from "../ui/dialog.tsx";
@@ -7,7 +7,7 @@ import { Input } from "../ui/fields.tsx";
 import type { Entries } from "../ui/form.tsx";
 import { Facts } from "../ui/table.tsx";
 import { ChangeEmail, VerifyEmail } from "./email.tsx";
-import { Verification } from "./words.tsx";
+import { EmailAddress } from "./words.tsx";
 
 interface Props {
   user: OwnUser;
@@ -48,6 +48,7 @@ function ChangePassword({ user, dialogs }: Props) {
 export function Profile({ offered, ...props }: Props & { offered: SignInMethods }) {
   const { user, dialogs } = props;
   const canMailCodes = offered.emailCode || offered.requireVerifiedEmail;
+  const isUnverified = hasEmail(user.email) && !user.emailVerified;
   return (
     <section class="card">
       <h2>Profile</h2>
@@ -55,14 +56,10 @@ export function Profile({ offered, ...props }: Props & { offered: SignInMethods 
         facts={{
           Name: user.name,
           Role: capitalise(user.role),
-          "Email address": (
-            <>
-              {user.email} <Verification of={user} />
-            </>
-          ),
+          "Email address": <EmailAddress of={user} />,
         }}
       />
-      {!user.emailVerified && !canMailCodes && (
+      {isUnverified && !canMailCodes && (
         <p class="muted">
           To verify your address, turn on mailed codes under <a href="#/settings">Settings</a>.
         </p>
@@ -80,7 +77,7 @@ export function Profile({ offered, ...props }: Props & { offered: SignInMethods 
         <button type="button" onClick={() => dialogs.open(<ChangePassword {...props} />)}>
           {user.methods.includes("password") ? "Change password" : "Set a password"}
         </button>
-        {!user.emailVerified && canMailCodes && <VerifyEmail email={user.email} dialogs={dialogs} />}
+        {isUnverified && canMailCodes && <VerifyEmail email={user.email} dialogs={dialogs} />}
       </div>
     </section>
   );

@@ -5,6 +5,7 @@ import { Page } from "../ui/page.tsx";
 import { Loaded } from "../ui/states.tsx";
 import { Authenticator } from "./authenticator.tsx";
 import { Devices } from "./devices.tsx";
+import { Identities } from "./identities.tsx";
 import { Passkeys } from "./passkeys.tsx";
 import { Profile } from "./profile.tsx";
 
@@ -16,6 +17,7 @@ export function Account() {
       api.call("GET /api/auth/tenant/methods"),
       api.call("GET /api/auth/tenant/me/passkeys"),
       api.call("GET /api/auth/tenant/sessions"),
+      api.call("GET /api/auth/tenant/me/identities"),
     ]),
   );
   const dialogs = useDialog(() => {
@@ -25,11 +27,12 @@ export function Account() {
   return (
     <Page title="Your account" lead={`How you sign in to ${me.tenant?.name}, and where you are signed in.`}>
       <Loaded resource={account}>
-        {([user, offered, passkeys, sessions]) => (
+        {([user, offered, passkeys, sessions, identities]) => (
           <>
             <Profile user={user} offered={offered} dialogs={dialogs} />
             <Authenticator user={user} dialogs={dialogs} />
             <Passkeys passkeys={passkeys} dialogs={dialogs} />
+            <Identities user={user} identities={identities} offered={offered} dialogs={dialogs} />
             <Devices sessions={sessions} dialogs={dialogs} />
           </>
         )}

@@ -1,4 +1,5 @@
 import type { User, UserSession } from "../../client/index.ts";
+import { formatEmail, hasEmail } from "../format.ts";
 import { Badge } from "../ui/states.tsx";
 
 export const METHODS: Record<User["methods"][number] | UserSession["method"], string> = {
@@ -12,6 +13,11 @@ export const METHODS: Record<User["methods"][number] | UserSession["method"], st
   guest: "Guest",
 };
 
-export const Verification = ({ of }: { of: { emailVerified: boolean } }) => (
-  <Badge tone={of.emailVerified ? "good" : "plain"}>{of.emailVerified ? "Verified" : "Not verified"}</Badge>
+export const EmailAddress = ({ of }: { of: { email: string; emailVerified: boolean } }) => (
+  <>
+    {formatEmail(of.email)}{" "}
+    {hasEmail(of.email) && (
+      <Badge tone={of.emailVerified ? "good" : "plain"}>{of.emailVerified ? "Verified" : "Not verified"}</Badge>
+    )}
+  </>
 );

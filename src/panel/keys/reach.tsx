@@ -11,7 +11,8 @@ const inEffect = (grants: Grant[], isPublic: boolean): Grant[] =>
     .map((grant) => ({ ...grant, actions: grant.actions.filter((action) => !isPublic || action === "read") }))
     .filter(({ actions, rowFilter }) => actions.length > 0 && !(rowFilter && isPersonal(parseRule(rowFilter))));
 
-const reachesEveryRow = ({ actions, rowFilter }: Grant) => !rowFilter && actions.some((action) => action !== "create");
+export const reachesEveryRow = ({ actions, rowFilter }: Grant) =>
+  !rowFilter && actions.some((action) => action !== "create");
 
 /** What a key would get from a role's grants. */
 export function Reach({ entities, isPublic = false }: { entities: Entities; isPublic?: boolean }) {

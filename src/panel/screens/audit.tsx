@@ -1,7 +1,7 @@
 import { useState } from "preact/hooks";
 import type { AuditEntry } from "../../client/index.ts";
 import { kindOf } from "../activity/words.ts";
-import { formatTime } from "../format.ts";
+import { formatTime, hasEmail } from "../format.ts";
 import { useSession } from "../session.ts";
 import { Dialog, useDialog } from "../ui/dialog.tsx";
 import { Input } from "../ui/fields.tsx";
@@ -24,7 +24,9 @@ const isAssignment = ({ action }: AuditEntry) => /^role\.(un)?assign$/.test(acti
 const nameIn = (entry: AuditEntry) =>
   isAssignment(entry)
     ? undefined
-    : [entry.details.label, entry.details.email, entry.details.name].find((name) => typeof name === "string");
+    : [entry.details.label, entry.details.email, entry.details.name, entry.details.slug].find(
+        (name) => typeof name === "string" && hasEmail(name),
+      );
 
 /** A deleted target goes by the name that this entry, or another on the page, recorded for it. */
 function subjectOf(entry: AuditEntry, page: AuditEntry[]) {

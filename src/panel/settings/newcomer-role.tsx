@@ -7,33 +7,39 @@ import { Notice } from "../ui/states.tsx";
 
 const suitsNewcomers = ({ isSystem, permissions }: Role) => !isSystem && !FLAGS.some((flag) => permissions[flag]);
 
+export const newcomerOptions = (roles: Role[]): [string, string][] => [
+  ["", "None"],
+  ...roles.filter(suitsNewcomers).map(({ id, name }): [string, string] => [id, name]),
+];
+
 interface Props {
+  name: string;
   roles: Role[];
   initial: string | null;
   /** The entities that every member is granted, and so a newcomer with a role too. */
   memberEntities: string[];
+  /** What becomes of a newcomer in each case. */
+  withRole: string;
+  withNone: string;
 }
 
-export function NewcomerRole({ roles, initial, memberEntities }: Props) {
+export function NewcomerRole({ name, roles, initial, memberEntities, withRole, withNone }: Props) {
   const [id, setId] = useState(initial ?? "");
   const chosen = roles.find((role) => role.id === id);
-  const outcome = chosen
-    ? "Whoever registers becomes a member with this role."
-    : "Whoever registers becomes a viewer, who only reads what every viewer is granted below.";
   return (
     <>
       <Select
         label="Role for newcomers"
-        name="selfRegistrationRoleId"
-        hint={`${outcome} Only your own roles that manage nothing are offered.`}
+        name={name}
+        hint={`${chosen ? withRole : withNone} Only your own roles that manage nothing are offered.`}
         initial={id}
-        options={[["", "None"], ...roles.filter(suitsNewcomers).map(({ id, name }): [string, string] => [id, name])]}
+        options={newcomerOptions(roles)}
         onChange={setId}
       />
       {chosen && <PermissionSummary of={chosen.permissions} />}
       {chosen && memberEntities.length > 0 && (
         <Notice tone="warning">
-          Newcomers also get what every member is granted below, on{" "}
+          Newcomers also get what every member is granted by default, on{" "}
           {memberEntities.map((entity) => (entity === "*" ? "every entity" : entity)).join(", ")}. The role's rules do
           not narrow that.
         </Notice>

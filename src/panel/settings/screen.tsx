@@ -15,6 +15,7 @@ import { Page } from "../ui/page.tsx";
 import { Loaded } from "../ui/states.tsx";
 import { Warnings } from "../ui/warnings.tsx";
 import { useUnsaved } from "../unsaved.tsx";
+import { GuestRole } from "./guest-role.tsx";
 import { loadSettings } from "./load.ts";
 import { NewcomerRole } from "./newcomer-role.tsx";
 import { readSignInSettings, SignInSettings } from "./sign-in.tsx";
@@ -38,6 +39,7 @@ function SettingsForm({ slug, settings, roles }: { slug: string; settings: Setti
       requireVerifiedEmail: entries.isChecked("requireVerifiedEmail"),
       selfRegistrationEnabled: entries.isChecked("selfRegistrationEnabled"),
       selfRegistrationRoleId: entries.text("selfRegistrationRoleId") || null,
+      guestRoleId: entries.text("guestRoleId") || null,
       userRateLimitPerMin: entries.number("userRateLimitPerMin"),
       maxRecordBytes: entries.number("maxRecordBytes"),
       allowedOrigins: splitList(entries.text("allowedOrigins")),
@@ -89,11 +91,15 @@ function SettingsForm({ slug, settings, roles }: { slug: string; settings: Setti
             initial={settings.requireVerifiedEmail}
           />
           <NewcomerRole
+            name="selfRegistrationRoleId"
             roles={roles}
             initial={settings.selfRegistrationRoleId}
             memberEntities={memberEntities.filter(Boolean)}
+            withRole="Whoever registers becomes a member with this role."
+            withNone="Whoever registers becomes a viewer, who only reads what every viewer is granted below."
           />
         </section>
+        <GuestRole roles={roles} initial={settings.guestRoleId} />
         <SignInSettings settings={settings} isOwner={isOwner} />
         <section class="card">
           <h2>Fair use</h2>

@@ -33,6 +33,9 @@ export function SignInSettings({ settings, isOwner }: { settings: Settings; isOw
               hint="Turns on passkeys for your site, whose origin must be listed under Browsers. If you change it, the passkeys made so far stop working. This panel needs no setting."
               initial={settings.passkeyDomain}
             />
+            <p class="muted">
+              Google and other providers, and their return URLs, are under <a href="#/providers">Providers</a>.
+            </p>
           </>
         )}
       </section>

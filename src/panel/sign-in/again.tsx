@@ -1,12 +1,15 @@
 import { useRef, useState } from "preact/hooks";
 import type { OwnUser } from "../../client/index.ts";
+import { hasEmail } from "../format.ts";
 import { useResource } from "../hooks.ts";
 import { gateway, logOut, useSession } from "../session.ts";
 import { Dialog } from "../ui/dialog.tsx";
 import { Choice } from "../ui/fields.tsx";
 import { type Entries, Form } from "../ui/form.tsx";
 import { Loaded } from "../ui/states.tsx";
+import { useSignInMethods } from "./methods.ts";
 import { NoPasskeysHere, passkeysWorkHere } from "./passkeys.tsx";
+import { ProviderButtons, withButtons } from "./providers.tsx";
 import { type Login, PasswordInput, SUBMIT, useSignInSteps, type Way } from "./steps.tsx";
 
 interface Props {
@@ -19,6 +22,22 @@ const WAYS = [
   ["code", "Code"],
   ["passkey", "Passkey"],
 ] as const;
+
+function LinkedProviders() {
+  const { api, me } = useSession();
+  const tenant = me.tenant?.slug ?? "";
+  const identities = useResource(() => api.call("GET /api/auth/tenant/me/identities")).data;
+  const linked = withButtons(useSignInMethods(tenant)).filter(({ slug }) =>
+    identities?.some(({ provider }) => provider === slug),
+  );
+  if (linked.length === 0) return null;
+  return (
+    <>
+      <p class="muted">A provider takes you away from this page, so you will have to enter your change again.</p>
+      <ProviderButtons purpose="sign-in" client={gateway.with({ tenant })} tenant={tenant} providers={linked} />
+    </>
+  );
+}
 
 function Ways({ user, onEnd }: Props & { user: OwnUser }) {
   const { api, me } = useSession();
@@ -42,6 +61,8 @@ function Ways({ user, onEnd }: Props & { user: OwnUser }) {
   const submit = ({ text }: Entries) => begin(way, api, { email: user.email, password: text("password") });
 
   if (step) return <>{step}</>;
+  const providers = user.methods.includes("provider") && <LinkedProviders />;
+  if (providers && ways.length === 0) return providers;
   return (
     <>
       {ways.length > 1 && <Choice options={ways} value={way} onChange={setWay} />}
@@ -52,6 +73,7 @@ function Ways({ user, onEnd }: Props & { user: OwnUser }) {
           {way === "Password" && <PasswordInput />}
         </Form>
       )}
+      {providers}
     </>
   );
 }
@@ -61,7 +83,10 @@ function SignInAgain({ onEnd }: Props) {
   const user = useResource(() => api.call("GET /api/auth/tenant/me"));
   return (
     <Dialog title="Sign in again" onClose={() => onEnd()}>
-      <p>Confirm that you are {me.email}. The panel then goes on where you were.</p>
+      <p>
+        Confirm that you are {me.email && hasEmail(me.email) ? me.email : me.name}. The panel then goes on where you
+        were.
+      </p>
       <Loaded resource={user}>{(user) => <Ways user={user} onEnd={onEnd} />}</Loaded>
     </Dialog>
   );

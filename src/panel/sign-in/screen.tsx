@@ -1,4 +1,5 @@
 import { useState } from "preact/hooks";
+import type { SignInMethods } from "../../client/index.ts";
 import { isAdminRole } from "../../rules/roles.ts";
 import { useResource } from "../hooks.ts";
 import { gateway, logOut, type SignIn } from "../session.ts";
@@ -8,6 +9,7 @@ import { Doorstep } from "../ui/page.tsx";
 import { Notice } from "../ui/states.tsx";
 import { useSignInMethods } from "./methods.ts";
 import { NoPasskeysHere, passkeysWorkHere } from "./passkeys.tsx";
+import { ProviderButtons, withButtons } from "./providers.tsx";
 import { PasswordInput, SUBMIT, useSignInSteps, type Way } from "./steps.tsx";
 
 const inTenant = (entries: Entries) => gateway.with({ tenant: entries.text("tenant").trim() });
@@ -54,6 +56,39 @@ function ForgotPassword({ tenant, onBack }: { tenant?: string; onBack(): void })
   );
 }
 
+const TenantProviders = ({ tenant, offered }: { tenant: string; offered?: SignInMethods }) => (
+  <ProviderButtons
+    purpose="sign-in"
+    client={gateway.with({ tenant })}
+    tenant={tenant}
+    providers={withButtons(offered)}
+  />
+);
+
+/** For a host that is no tenant's own: each tenant has its own providers. */
+function FindProviders({ onBack }: { onBack(): void }) {
+  const [found, setFound] = useState<{ tenant: string; offered: SignInMethods }>();
+  async function find(entries: Entries) {
+    const offered = await inTenant(entries).call("GET /api/auth/tenant/methods");
+    if (withButtons(offered).length === 0) throw new Error("This tenant has no provider. Sign in another way.");
+    setFound({ tenant: entries.text("tenant").trim(), offered });
+  }
+  return (
+    <Doorstep title="Sign in with a provider" lead="Use one that you have linked under Your account.">
+      {found ? (
+        <TenantProviders {...found} />
+      ) : (
+        <Form submit="Show providers" onSubmit={find}>
+          <TenantInput />
+        </Form>
+      )}
+      <button type="button" class="link" onClick={onBack}>
+        Back to sign-in
+      </button>
+    </Doorstep>
+  );
+}
+
 const WithCredential = ({ onSignIn }: { onSignIn(signIn: SignIn): void }) => (
   <Form submit="Sign in" onSubmit={(entries) => withCredential(entries).then(onSignIn)}>
     <Input
@@ -69,10 +104,12 @@ const WithCredential = ({ onSignIn }: { onSignIn(signIn: SignIn): void }) => (
 export function SignInScreen({ notice, onSignIn }: { notice?: string; onSignIn(signIn: SignIn): void }) {
   const [way, setWay] = useState<Way | "Key or token">("Password");
   const [hasForgotten, setForgotten] = useState(false);
+  const [seeksProvider, setSeeksProvider] = useState(false);
   const context = useResource(() => gateway.call("GET /api/auth/context"));
   const ofHost = context.data?.tenant;
   const tenant = ofHost?.slug ?? new URLSearchParams(location.search).get("tenant") ?? undefined;
-  const mayHaveCodes = useSignInMethods(tenant)?.emailCode ?? true;
+  const offered = useSignInMethods(tenant);
+  const mayHaveCodes = offered?.emailCode ?? true;
   const ways: Way[] = mayHaveCodes ? ["Password", "Code", "Passkey"] : ["Password", "Passkey"];
   const { step, begin } = useSignInSteps(async ({ token, user }) => {
     if (isAdminRole(user.role)) return onSignIn({ credential: token });
@@ -88,6 +125,7 @@ export function SignInScreen({ notice, onSignIn }: { notice?: string; onSignIn(s
   }
 
   if (hasForgotten) return <ForgotPassword tenant={tenant} onBack={() => setForgotten(false)} />;
+  if (seeksProvider) return <FindProviders onBack={() => setSeeksProvider(false)} />;
   return (
     <Doorstep title="Sign in" lead={`Manage the keys and users of ${ofHost?.name ?? "your tenant"}.`}>
       {step}
@@ -105,6 +143,13 @@ export function SignInScreen({ notice, onSignIn }: { notice?: string; onSignIn(s
             {way !== "Passkey" && <EmailInput />}
             {way === "Password" && <PasswordInput />}
           </Form>
+        )}
+        {tenant ? (
+          <TenantProviders tenant={tenant} offered={offered} />
+        ) : (
+          <button type="button" class="link" onClick={() => setSeeksProvider(true)}>
+            Use a provider, such as Google
+          </button>
         )}
         {way === "Password" && (
           <button type="button" class="link" onClick={() => setForgotten(true)}>

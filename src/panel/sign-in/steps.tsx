@@ -41,14 +41,19 @@ const SecondFactorInput = () => (
  * Leads from the first form of any way in to a login. `step` is the form to show in its place meanwhile: the mailed code,
  * then the second factor. What `onLogin` throws is shown in the form that was sent.
  */
-export function useSignInSteps(onLogin: (login: Login) => Promise<void>) {
+export function useSignInSteps(onLogin: (login: Login) => Promise<void>, onCancel?: () => void) {
   const [step, setStep] = useState<ComponentChildren>(null);
 
   function ask(client: Client, input: ComponentChildren, send: (code: string) => Promise<Login>) {
     const submit = ({ text }: Entries) => finish(client, send(text("code").trim()));
     setStep(
       // A key of its own, or the next step would start with this one's code.
-      <Form key={Symbol()} submit="Continue" onCancel={() => setStep(null)} onSubmit={submit}>
+      <Form
+        key={Symbol()}
+        submit="Continue"
+        onCancel={onCancel ? () => onCancel() : () => setStep(null)}
+        onSubmit={submit}
+      >
         {input}
       </Form>,
     );
@@ -76,5 +81,5 @@ export function useSignInSteps(onLogin: (login: Login) => Promise<void>) {
     );
   }
 
-  return { step, begin };
+  return { step, begin, finish };
 }

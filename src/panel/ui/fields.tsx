@@ -60,6 +60,29 @@ export function Input({ label, name, hint, initial, type, isFocused, onInput, ..
   );
 }
 
+interface TextAreaProps extends Labelled {
+  initial?: string;
+  placeholder?: string;
+  required?: boolean;
+  onInput?(text: string): void;
+}
+
+export const TextArea = ({ label, name, hint, initial = "", onInput, ...attributes }: TextAreaProps) => (
+  <Field label={label} name={name} hint={hint}>
+    {(wiring) => (
+      <textarea
+        rows={3}
+        autocomplete="off"
+        spellcheck={false}
+        defaultValue={initial}
+        onInput={(event) => onInput?.(event.currentTarget.value)}
+        {...wiring}
+        {...attributes}
+      />
+    )}
+  </Field>
+);
+
 interface OriginsProps {
   initial?: string[];
   hint: string;
@@ -67,18 +90,14 @@ interface OriginsProps {
 }
 
 export const Origins = ({ initial = [], hint, onInput }: OriginsProps) => (
-  <Field label="Allowed origins" name="allowedOrigins" hint={`One per line. ${hint}`}>
-    {(wiring) => (
-      <textarea
-        rows={3}
-        spellcheck={false}
-        placeholder={"https://shop.example.com\nhttps://*.example.com"}
-        defaultValue={initial.join("\n")}
-        onInput={(event) => onInput?.(event.currentTarget.value)}
-        {...wiring}
-      />
-    )}
-  </Field>
+  <TextArea
+    label="Allowed origins"
+    name="allowedOrigins"
+    hint={`One per line. ${hint}`}
+    placeholder={"https://shop.example.com\nhttps://*.example.com"}
+    initial={initial.join("\n")}
+    onInput={onInput}
+  />
 );
 
 interface SelectProps extends Labelled {
