@@ -33,6 +33,7 @@ export const inPlainWords = (message: string) =>
     )
     .replace(/\breturnUrls\.(\d+)/g, (_, index) => `Return URL ${Number(index) + 1}`)
     .replace(/^audience or authorizedParties /, "An audience or an authorized party ")
+    .replace(/^The setting returnUrls /, "The list of return URLs ")
     .replace(/^jwksUrl /, "The key set URL ")
     .replace(/^clientSecret /, "The secret ")
     .replace(/^current_password /, "The current password ")

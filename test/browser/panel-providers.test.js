@@ -3,6 +3,7 @@ import { expect, onTestFinished, test } from "vitest";
 import { fill, follow, look, press, see, submit, useBrowser } from "../support/browser.js";
 import { Caller, ok } from "../support/http.js";
 import { startOidc } from "../support/oidc.js";
+import { startTokenIssuer } from "../support/token-issuer.js";
 import { PASSWORD } from "../support/workspace.js";
 
 const { demo, open, openPanel, admin } = await useBrowser();
@@ -56,8 +57,6 @@ test("an owner sets a provider up, tests it, links it, signs in with it, and tak
   await see(page, "A check failed");
   await look(page, "provider-failed");
   oidc.register({ ...client, callbackUrl });
-  await press(page, "Run test");
-  await see(page, "Every check passed");
   await submit(page, "Close");
 
   await press(page, "Edit acme-id");
@@ -86,6 +85,10 @@ test("an owner sets a provider up, tests it, links it, signs in with it, and tak
   await press(page, "Save return URLs");
   await see(page, "Owners and admins can link a provider");
   await look(page, "providers");
+  await press(page, "Set up and test acme-id");
+  await press(page, "Run test");
+  await see(page, "Every check passed");
+  await submit(page, "Close");
   await follow(page, "Your account");
   await press(page, "Link Acme");
   await follow(page, "[ Cancel ]");
@@ -156,4 +159,30 @@ test("an admin lets guests in, finds one, and edits them", async () => {
   await fill(page, { Name: "Table 4" });
   await submit(page, "Save guest");
   expect(await ok(api.get(`${T}/users/${id}`))).toMatchObject({ name: "Table 4", isGuest: true, isActive: true });
+});
+
+test("a user without an email address can be edited, and their only identity cannot be removed", async () => {
+  const issuer = await startTokenIssuer(Date.now);
+  onTestFinished(() => issuer.stop());
+  const { apiKey, api, visitor } = await createTenant("outside");
+  await ok(api.put("/api/auth/tenants/outside/settings", { selfRegistrationEnabled: true }));
+  await ok(api.post("/api/auth/providers", issuer.provider()));
+  const exchange = async () =>
+    ok(visitor.post(`${T}/providers/outside/exchange`, { token: await issuer.sign({ sub: "7", email: undefined }) }));
+  const { id, name, email } = (await exchange()).user;
+
+  const page = await openPanel(apiKey);
+  await follow(page, "Users");
+  await press(page, `Edit ${name} ${id.slice(0, 8)}`);
+  expect(await page.getByLabel("Email", { exact: true }).inputValue()).toBe("");
+  await fill(page, { Role: { label: "Admin" } });
+  await submit(page, "Save user");
+  expect(await ok(api.get(`${T}/users/${id}`))).toMatchObject({ email, role: "admin" });
+
+  const own = await openPanel((await exchange()).token);
+  await follow(own, "Your account");
+  await see(own, "Your last way in");
+  await see(own, "no email address");
+  expect(await own.getByRole("link", { name: "Providers" }).count()).toBe(0);
+  await look(own, "last-way-in", { fullPage: true });
 });

@@ -7,23 +7,13 @@ import { usePasswordMinLength } from "../sign-in/methods.ts";
 import { type Dialogs, FormDialog } from "../ui/dialog.tsx";
 import { Checkbox, Group, Input } from "../ui/fields.tsx";
 import type { Entries } from "../ui/form.tsx";
-import { type Draft, draftsOf } from "../values/drafts.ts";
+import { draftsOf } from "../values/drafts.ts";
 import { ValuesEditor } from "../values/editor.tsx";
 import { toRows } from "./grant-rows.ts";
 import { Matrix } from "./matrix.tsx";
 import { editedMetadata } from "./metadata.ts";
 import { Flags, readPermissions } from "./permissions.tsx";
 import { RoleSelect } from "./role-select.tsx";
-
-export const MetadataFields = (props: { drafts: Draft[]; onChange(drafts: Draft[]): void }) => (
-  <Group legend="Metadata">
-    <ValuesEditor
-      {...props}
-      canRemoveStored
-      hint="A row rule reads a field as $currentUser.metadata.<name>. The text 7 is not the number 7."
-    />
-  </Group>
-);
 
 export function UserEditor({ user, roles, dialogs }: { user?: User; roles: Role[]; dialogs: Dialogs }) {
   const { api, me } = useSession();
@@ -113,7 +103,14 @@ export function UserEditor({ user, roles, dialogs }: { user?: User; roles: Role[
           </div>
         </Group>
       )}
-      <MetadataFields drafts={metadata} onChange={setMetadata} />
+      <Group legend="Metadata">
+        <ValuesEditor
+          drafts={metadata}
+          onChange={setMetadata}
+          canRemoveStored
+          hint="A row rule reads a field as $currentUser.metadata.<name>. The text 7 is not the number 7."
+        />
+      </Group>
       <Group legend="Own permissions">
         <Matrix holder={{ isViewer, userId: user?.id }} rows={rows} onChange={setRows} />
       </Group>

@@ -1,6 +1,6 @@
 import { useState } from "preact/hooks";
 import type { Output, Provider } from "../../client/index.ts";
-import { capitalise } from "../format.ts";
+import { capitalise, inPlainWords } from "../format.ts";
 import { useSession } from "../session.ts";
 import { Dialog } from "../ui/dialog.tsx";
 import { Form } from "../ui/form.tsx";
@@ -17,8 +17,8 @@ const Checks = ({ result }: { result: Result }) => (
         <li key={name}>
           <Badge tone={ok ? "good" : "bad"}>{ok ? "Passed" : "Failed"}</Badge>
           <div>
-            <strong>{capitalise(name)}</strong>
-            <small>{message}</small>
+            <strong>{name === "returnUrls" ? "Return URLs" : capitalise(name)}</strong>
+            <small>{inPlainWords(message)}</small>
           </div>
         </li>
       ))}
