@@ -12,6 +12,7 @@ export const capitalise = (text: string) => text.charAt(0).toUpperCase() + text.
 /** A user without an email address has one at `users.invalid`. */
 export const hasEmail = (email: string) => !email.endsWith("@users.invalid");
 
+/** Also for the name of an actor or a credential, which for a user is their address. */
 export const formatEmail = (email: string) => (hasEmail(email) ? email : "no email address");
 
 /** The entries of a list that was typed with commas or on several lines. */

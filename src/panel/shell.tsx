@@ -7,6 +7,7 @@ import { Roles } from "./access/roles.tsx";
 import { Users } from "./access/users.tsx";
 import { Account } from "./account/screen.tsx";
 import { Refusals } from "./activity/refusals.tsx";
+import { formatEmail } from "./format.ts";
 import { useRoute } from "./hooks.ts";
 import { Keys } from "./keys/keys.tsx";
 import { Overview } from "./overview/overview.tsx";
@@ -103,7 +104,7 @@ export function Shell({ signOut }: { signOut(): Promise<void> }) {
         </nav>
         <div class="account">
           <div>
-            <strong>{me.name ?? "Operator"}</strong>
+            <strong>{formatEmail(me.name ?? "Operator")}</strong>
             <small>{me.kind === "user" ? me.role : me.kind === "operator" ? "Operator token" : "API key"}</small>
           </div>
           <button type="button" class="quiet" aria-busy={isLeaving} onClick={() => beforeLeaving(leave)}>

@@ -27,7 +27,7 @@ test("an owner sets a provider up, tests it, links it, signs in with it, and tak
   const oidc = await startOidc();
   onTestFinished(oidc.stop);
   const { api, visitor, email } = await createTenant("acme");
-  const page = await open(`${PANEL}?tenant=acme`, { expectedErrors: /status of 40[034]|favicon|fonts\.googleapis/ });
+  const page = await open(`${PANEL}?tenant=acme`, { expectedErrors: /status of 40[0134]|favicon|fonts\.googleapis/ });
   await fill(page, { Email: email, Password: PASSWORD });
   await press(page, "Sign in");
   await follow(page, "Providers");
@@ -183,6 +183,7 @@ test("a user without an email address can be edited, and their only identity can
   await follow(own, "Your account");
   await see(own, "Your last way in");
   await see(own, "no email address");
+  expect(await own.locator("body").textContent()).not.toContain("users.invalid");
   expect(await own.getByRole("link", { name: "Providers" }).count()).toBe(0);
   await look(own, "last-way-in", { fullPage: true });
 });

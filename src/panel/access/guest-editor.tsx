@@ -15,7 +15,9 @@ export function GuestEditor({ guest, dialogs }: { guest: User; dialogs: Dialogs 
 
   return (
     <FormDialog title={`Edit ${guest.name}`} submit="Save guest" onClose={dialogs.close} onSubmit={save}>
-      <p class="muted">Until they register, a guest has the guests' role alone, and no email address, password or metadata.</p>
+      <p class="muted">
+        Until they register, a guest has the guests' role alone, and no email address, password or metadata.
+      </p>
       <Input label="Name" name="name" initial={guest.name} required />
       <Checkbox
         label="Active"

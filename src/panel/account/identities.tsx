@@ -20,7 +20,7 @@ export const IdentityTable = (props: { identities: Identity[]; actions?(identity
           {name} {provider === null && <Badge>No longer offered</Badge>}
         </>
       ),
-      "Known there as": ({ email, subject }) => (
+      "Known as": ({ email, subject }) => (
         <>
           {email ?? subject}
           {email && <small>{subject}</small>}

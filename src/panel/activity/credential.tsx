@@ -1,3 +1,4 @@
+import { formatEmail } from "../format.ts";
 import { type Credential, kindOf, pageOf } from "./words.ts";
 
 export function CredentialName({ of }: { of: Credential }) {
@@ -11,9 +12,10 @@ export function CredentialName({ of }: { of: Credential }) {
     );
   }
   const page = pageOf(of);
+  const name = formatEmail(of.name);
   return (
     <>
-      {page ? <a href={page}>{of.name}</a> : of.name}
+      {page ? <a href={page}>{name}</a> : name}
       <small>{kindOf(of)}</small>
     </>
   );

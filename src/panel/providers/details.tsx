@@ -26,7 +26,7 @@ const Checks = ({ result }: { result: Result }) => (
     {result.ok ? (
       <Notice tone="good">Every check passed. Only a real sign-in proves the rest.</Notice>
     ) : (
-      <Notice tone="bad">A check failed. Correct it here or at the provider, and test again.</Notice>
+      <Notice tone="bad">A check failed. Correct what it names, and test again.</Notice>
     )}
   </>
 );

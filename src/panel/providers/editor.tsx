@@ -23,7 +23,7 @@ function Secret({ setting: { name, label, hint = "", isOptional }, kind, isStore
     : hasOtherIssuer
       ? "Enter it again: the stored one is never sent to another issuer."
       : "One is stored. Leave this empty to keep it.";
-  const field = { name, label, hint: `${hint} ${advice}`.trim(), required: isStored ? hasOtherIssuer : !isOptional };
+  const field = { name, label, hint: `${advice} ${hint}`.trim(), required: isStored ? hasOtherIssuer : !isOptional };
   if (kind === "apple") return <TextArea {...field} />;
   return (
     <>

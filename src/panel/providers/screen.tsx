@@ -32,7 +32,7 @@ export function Providers() {
       title: `Delete ${name}?`,
       action: "Delete provider",
       warning:
-        "Everybody who came this way is signed out. Their accounts stay, but whoever has no other way to sign in is locked out.",
+        "Everybody who came this way is signed out, you too if you did. Their accounts stay, but whoever has no other way to sign in is locked out.",
       done: "Provider deleted",
       run: () => api.call("DELETE /api/auth/providers/{slug}", { params: { slug: id } }),
     });

@@ -1,7 +1,7 @@
 import { useState } from "preact/hooks";
 import type { AuditEntry } from "../../client/index.ts";
 import { kindOf } from "../activity/words.ts";
-import { formatTime, hasEmail } from "../format.ts";
+import { formatEmail, formatTime, hasEmail } from "../format.ts";
 import { useSession } from "../session.ts";
 import { Dialog, useDialog } from "../ui/dialog.tsx";
 import { Input } from "../ui/fields.tsx";
@@ -13,7 +13,7 @@ import { Facts, Table } from "../ui/table.tsx";
 
 const actorOf = ({ actor }: AuditEntry) => (
   <>
-    {actor.name ?? kindOf(actor)}
+    {actor.name ? formatEmail(actor.name) : kindOf(actor)}
     {actor.name && <small>{kindOf(actor)}</small>}
   </>
 );
@@ -32,7 +32,7 @@ const nameIn = (entry: AuditEntry) =>
 function subjectOf(entry: AuditEntry, page: AuditEntry[]) {
   const { action, targetId, targetName } = entry;
   if (action.startsWith("domain.")) return targetId;
-  if (targetName) return targetName;
+  if (targetName) return formatEmail(targetName);
   const name = [entry, ...page.filter((other) => other.targetId === targetId)].map(nameIn).find(Boolean);
   const noun =
     isAssignment(entry) || action === "invitation.accept"

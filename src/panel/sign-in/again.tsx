@@ -6,7 +6,7 @@ import { gateway, logOut, useSession } from "../session.ts";
 import { Dialog } from "../ui/dialog.tsx";
 import { Choice } from "../ui/fields.tsx";
 import { type Entries, Form } from "../ui/form.tsx";
-import { Loaded } from "../ui/states.tsx";
+import { Loaded, Notice } from "../ui/states.tsx";
 import { useSignInMethods } from "./methods.ts";
 import { NoPasskeysHere, passkeysWorkHere } from "./passkeys.tsx";
 import { ProviderButtons, withButtons } from "./providers.tsx";
@@ -23,14 +23,17 @@ const WAYS = [
   ["passkey", "Passkey"],
 ] as const;
 
-function LinkedProviders() {
+function LinkedProviders({ isOnlyWay }: { isOnlyWay: boolean }) {
   const { api, me } = useSession();
   const tenant = me.tenant?.slug ?? "";
   const identities = useResource(() => api.call("GET /api/auth/tenant/me/identities")).data;
-  const linked = withButtons(useSignInMethods(tenant)).filter(({ slug }) =>
-    identities?.some(({ provider }) => provider === slug),
-  );
-  if (linked.length === 0) return null;
+  const offered = useSignInMethods(tenant);
+  const linked = withButtons(offered).filter(({ slug }) => identities?.some(({ provider }) => provider === slug));
+  if (!identities || !offered) return null;
+  if (linked.length === 0)
+    return isOnlyWay ? (
+      <Notice tone="warning">None of your ways to sign in works here. Ask an owner to set a password for you.</Notice>
+    ) : null;
   return (
     <>
       <p class="muted">A provider takes you away from this page, so you will have to enter your change again.</p>
@@ -61,7 +64,7 @@ function Ways({ user, onEnd }: Props & { user: OwnUser }) {
   const submit = ({ text }: Entries) => begin(way, api, { email: user.email, password: text("password") });
 
   if (step) return <>{step}</>;
-  const providers = user.methods.includes("provider") && <LinkedProviders />;
+  const providers = user.methods.includes("provider") && <LinkedProviders isOnlyWay={ways.length === 0} />;
   if (providers && ways.length === 0) return providers;
   return (
     <>
@@ -84,8 +87,8 @@ function SignInAgain({ onEnd }: Props) {
   return (
     <Dialog title="Sign in again" onClose={() => onEnd()}>
       <p>
-        Confirm that you are {me.email && hasEmail(me.email) ? me.email : me.name}. The panel then goes on where you
-        were.
+        Confirm that {me.email && hasEmail(me.email) ? `you are ${me.email}` : "it is you"}. The panel then goes on
+        where you were.
       </p>
       <Loaded resource={user}>{(user) => <Ways user={user} onEnd={onEnd} />}</Loaded>
     </Dialog>
