@@ -15,9 +15,6 @@ export const email = z
   .max(254)
   .refine((text) => EMAIL.test(text), "must be an email address such as name@example.com");
 
-/** A password that is checked, not set. It has no length rule: one of a bad length is just a wrong password. */
-export const attemptedPassword = z.string().normalize("NFKC");
-
 const hasPasswordLength = ({ length }: string[]) => length >= 8 && length <= 256;
 
 export const newPassword = z

@@ -1,17 +1,30 @@
 import { Validator } from "@seriousme/openapi-schema-validator";
 import { afterAll, expect, test } from "vitest";
 import { ok } from "../../support/http.js";
+import { flowSteps, RETURN_TO } from "../../support/oidc.js";
 import { conformance } from "../../support/openapi.js";
 import { startGateway } from "../../support/runtime.js";
-import { fromNewAddress, newEmail, PASSKEY_SETTINGS, signInSteps, T } from "../../support/sign-in.js";
+import {
+  fromNewAddress,
+  googleFields,
+  newEmail,
+  PASSKEY_SETTINGS,
+  PROVIDERS,
+  signInSteps,
+  T,
+} from "../../support/sign-in.js";
+import { startStandIn } from "../../support/stand-in-provider.js";
+import { startTokenIssuer } from "../../support/token-issuer.js";
 import { totpAt } from "../../support/totp.js";
 import { createWorkspace, HIDE_COST, PASSWORD, unique } from "../../support/workspace.js";
 
 // Every route, with every kind of credential, with none, and with another tenant's. Each request is a real one, on
 // real objects, and each answer is held against the OpenAPI document.
 
-const gateway = await startGateway({ cheapHashes: true, vars: { ACCESS_LEASE_MS: "0" } });
-afterAll(gateway.stop);
+const vars = { ACCESS_LEASE_MS: "0", ALLOW_LOOPBACK_PROVIDERS: "true" };
+const gateway = await startGateway({ cheapHashes: true, vars });
+const [standIn, issuer] = [await startStandIn(gateway), await startTokenIssuer(gateway.now)];
+afterAll(() => Promise.all([gateway, standIn, issuer].map(({ stop }) => stop())));
 
 const document = JSON.parse((await gateway.visitor.get("/api/openapi.json")).text);
 const conforms = conformance(document);
@@ -20,8 +33,14 @@ await shop.settings({
   selfRegistrationEnabled: true,
   passwordResetEnabled: true,
   emailCodeEnabled: true,
+  guestRoleId: (await shop.role({})).id,
+  returnUrls: [RETURN_TO],
   ...PASSKEY_SETTINGS,
 });
+await standIn.addTo(shop.admin, "oidc");
+await ok(shop.admin.post(PROVIDERS, issuer.provider()));
+await other.settings({ returnUrls: [RETURN_TO] });
+const flow = flowSteps(gateway, shop);
 const steps = signInSteps(gateway, shop);
 
 const EVERY_ACTION = { products: ["read", "create", "update", "delete"] };
@@ -113,6 +132,14 @@ async function ticket() {
 async function firstTotp({ caller }) {
   const { secret } = await ok(caller.post(`${T}/me/totp`));
   return { body: { code: totpAt(secret, gateway.now()) } };
+}
+
+const provider = () => ok(shop.admin.post(PROVIDERS, googleFields()));
+const oidc = () => ({ slug: "oidc" });
+
+async function identity({ caller }) {
+  await ok(steps.exchange(issuer, { sub: unique("sub") }, { caller, link: true }));
+  return (await ok(caller.get(`${T}/me/identities`)))[0];
 }
 
 const keyRoutes = (path, editors, parent, fields, make) => ({
@@ -212,6 +239,34 @@ const TABLE = {
   [`POST ${T}/second-factor`]: [EVERYONE, ticket],
   [`POST ${T}/passkey/options`]: [EVERYONE],
   [`POST ${T}/passkey`]: [EVERYONE, async () => credentialBody(await steps.passkeyProof(passkeyHolder))],
+
+  [`POST ${T}/guest`]: [EVERYONE],
+
+  [`POST ${PROVIDERS}`]: [OWNERS, () => ({ body: googleFields() })],
+  [`GET ${PROVIDERS}`]: [OWNERS],
+  [`GET ${PROVIDERS}/{slug}`]: [OWNERS, oidc],
+  [`PATCH ${PROVIDERS}/{slug}`]: [OWNERS, withBody({ name: "Patched" }, oidc)],
+  [`PUT ${PROVIDERS}/{slug}`]: [OWNERS, withBody({ name: "Put" }, oidc)],
+  [`DELETE ${PROVIDERS}/{slug}`]: [OWNERS, provider],
+  [`POST ${PROVIDERS}/{slug}/test`]: [OWNERS, oidc],
+  [`POST ${T}/providers/{slug}/start`]: [
+    EVERYONE,
+    withBody({ returnTo: RETURN_TO, codeChallenge: "a".repeat(43) }, oidc),
+  ],
+  [`POST ${T}/providers/finish`]: [EVERYONE, async () => ({ body: await flow.returnFrom(standIn, "oidc") })],
+  [`POST ${T}/providers/{slug}/exchange`]: [
+    EVERYONE,
+    async () => ({ slug: "outside", body: { token: await issuer.sign() } }),
+  ],
+  [`GET ${T}/me/identities`]: [USERS],
+  [`DELETE ${T}/me/identities/{id}`]: [USERS, asNewUser(identity)],
+  [`GET ${T}/users/{id}/identities`]: [USER_MANAGERS, () => bystander],
+  [`POST ${T}/users/import`]: [
+    OWNERS,
+    async () => ({
+      body: { users: [{ id: crypto.randomUUID(), name: "New", email: newEmail(), roleIds: [(await role()).id] }] },
+    }),
+  ],
 
   [`PATCH ${T}/me`]: [USERS, withBody({ name: "Renamed" })],
   [`POST ${T}/me/email`]: [USERS, () => ({ body: { email: newEmail() } })],
@@ -316,7 +371,7 @@ test.each(Object.entries(TABLE))("%s", async (route, [admitted, prepare = nothin
     for (const outsider of outsiders)
       expect((await attempt(inShop(outsider), untouched)).error?.code).toBe("TENANT_MISMATCH");
   }
-  if (/\{(id|userId|apiId)\}|invitations\/\{/.test(template))
+  if (/\{(id|userId|apiId|slug)\}|invitations\/\{/.test(template))
     expect((await attempt(admitted === USERS ? otherOwner : other.admin, untouched)).status, "another tenant").toBe(
       404,
     );
@@ -351,7 +406,9 @@ test("no statement that those requests ran scans a table", async () => {
       .prepare(`EXPLAIN QUERY PLAN ${text}`)
       .bind(...params)
       .all();
-    const costly = results.filter(({ detail }) => /^SCAN (?!CONSTANT|json_each)|AUTOMATIC|FOR ORDER BY/.test(detail));
+    const costly = results.filter(({ detail }) =>
+      /^SCAN (?!CONSTANT|\w+ VIRTUAL TABLE)|AUTOMATIC|FOR ORDER BY/.test(detail),
+    );
     scans.push(...costly.map(({ detail }) => `${detail} in ${text}`));
   }
   expect(scans).toEqual([]);

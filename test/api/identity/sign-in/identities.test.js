@@ -1,6 +1,8 @@
 import { afterAll, beforeEach, describe, expect, test } from "vitest";
 import { ok, statusOf, tally, times } from "../../../support/http.js";
+import { flowSteps, RETURN_TO } from "../../../support/oidc.js";
 import { MINUTE, newEmail, outcomeOf, PASSKEY_SETTINGS, PROVIDERS, signInSteps, T } from "../../../support/sign-in.js";
+import { startStandIn } from "../../../support/stand-in-provider.js";
 import { useGateway } from "../../../support/suite.js";
 import { startTokenIssuer } from "../../../support/token-issuer.js";
 import { createWorkspace, ORDERS, PASSWORD, PRODUCTS, SHOPPER, USERS, unique } from "../../../support/workspace.js";
@@ -9,8 +11,8 @@ import { createWorkspace, ORDERS, PASSWORD, PRODUCTS, SHOPPER, USERS, unique } f
 
 const vars = { ALLOW_LOOPBACK_PROVIDERS: "true" };
 const { gateway, shop } = await useGateway({ isolates: 2, skipsLeases: true, vars });
-const issuer = await startTokenIssuer(gateway.now);
-afterAll(issuer.stop);
+const [issuer, standIn] = [await startTokenIssuer(gateway.now), await startStandIn(gateway)];
+afterAll(() => Promise.all([issuer.stop(), standIn.stop()]));
 
 const steps = signInSteps(gateway, shop);
 const { post, signedIn, me, works, wasTold, logIn } = steps;
@@ -280,5 +282,42 @@ describe("revocation", () => {
     expect(await identitiesOf(user)).toMatchObject([{ provider: "again" }]);
     await ok(shop.admin.patch(`${USERS}/${user.id}`, { isActive: false }));
     expect(await outcomeOf(arrive(claims, { slug: "again" }))).toBe("403 FORBIDDEN");
+  });
+});
+
+describe("through a provider's flow", () => {
+  const { returnFrom, finish } = flowSteps(gateway, shop);
+  const ticketFor = (claims, caller) => returnFrom(standIn, "oidc", claims, caller);
+
+  beforeEach(async () => {
+    await shop.settings({ returnUrls: [RETURN_TO], guestRoleId: (await shop.role(SHOPPER)).id });
+    await standIn.addTo(shop.admin, "oidc", { trustsEmail: true });
+  });
+
+  test("a guest keeps their id, or is named after the second factor", async () => {
+    const [first, second, ana] = [await signedIn(post("guest")), await signedIn(post("guest")), person(newEmail())];
+    const user = await signedIn(finish(await ticketFor(ana, first.caller)));
+    expect([user.id, await works(first)]).toEqual([first.id, false]);
+    const [code] = (await steps.addTotp(user)).recoveryCodes;
+    const ticket = await steps.ticketOf(finish(await ticketFor(ana, second.caller)));
+    expect(await ok(post("second-factor", { ticket, code }))).toMatchObject({ guestId: second.id });
+  });
+
+  test.each([
+    ["password", () => PASSWORD],
+    ["email", newEmail],
+  ])("a new %s ends a ticket, whether the identity is linked or about to be", async (field, value) => {
+    const [user, linked] = [await verifiedUser(), person()];
+    await ok(finish(await ticketFor(linked, user.caller)));
+    const tickets = [await ticketFor(linked), await ticketFor(person(user.email))];
+    await ok(shop.admin.patch(user.path, { [field]: value() }));
+    for (const ticket of tickets) expect(await outcomeOf(finish(ticket))).toBe("400 ticket");
+  });
+
+  test("a link that somebody began before the mailbox's owner came is void", async () => {
+    const squatter = await steps.register();
+    const ticket = await ticketFor(person(), squatter.caller);
+    await ok(steps.byCode(squatter.email));
+    expect([await statusOf(finish(ticket)), await identitiesOf(squatter)]).toEqual([400, []]);
   });
 });

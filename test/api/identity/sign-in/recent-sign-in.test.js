@@ -62,6 +62,7 @@ const LASTING_ACCESS = [
   ["making a role", "POST", "/api/roles", named],
   ["changing a role", "PUT", `/api/roles/${role.id}`, named],
   ["assigning a role", "POST", `/api/roles/users/${member.id}/roles`, () => ({ roleId: role.id })],
+  ["importing users", "POST", `${USERS}/import`, () => ({ users: [{ name: "New", email: newEmail() }] })],
   ["adding a provider", "POST", PROVIDERS, googleFields],
   ["patching a provider", "PATCH", provider, () => ({ name: "Changed" })],
   ["putting a provider", "PUT", provider, () => ({ name: "Changed" })],
@@ -117,6 +118,8 @@ test("a change to one's own account needs one, and a user with a factor is told 
     ["POST", `${T}/me/passkeys/options`],
     ["POST", `${T}/me/passkeys`, {}],
     ["DELETE", `${T}/me/passkeys/${withPasskey.passkey.id}`],
+    ["POST", `${T}/providers/any/start`, { returnTo: "https://shop.example/", codeChallenge: "a".repeat(43) }],
+    ["POST", `${T}/providers/any/exchange`, { token: "any", link: true }],
     ["DELETE", `${T}/me/identities/${crypto.randomUUID()}`],
   ];
   for (const change of changes) expect(await outcomeOf(plain.caller.send(...change)), change.join(" ")).toBe(STALE);

@@ -1,5 +1,7 @@
-import { expect, test } from "vitest";
+import { hashSync } from "bcryptjs";
+import { afterAll, expect, test } from "vitest";
 import { ok, tally, times } from "../../../support/http.js";
+import { flowSteps, RETURN_TO } from "../../../support/oidc.js";
 import {
   DAY,
   MINUTE,
@@ -7,14 +9,21 @@ import {
   otherThan,
   outcomeOf,
   PASSKEY_SETTINGS,
+  PROVIDERS,
   signInSteps,
   T,
 } from "../../../support/sign-in.js";
+import { startStandIn } from "../../../support/stand-in-provider.js";
 import { useGateway } from "../../../support/suite.js";
+import { startTokenIssuer } from "../../../support/token-issuer.js";
 import { hasOathtool, totpAt } from "../../../support/totp.js";
 import { createWorkspace, PASSWORD, PRODUCTS, USERS } from "../../../support/workspace.js";
 
-const { gateway, shop } = await useGateway({ isolates: 2, skipsLeases: true });
+const vars = { ALLOW_LOOPBACK_PROVIDERS: "true" };
+const { gateway, shop } = await useGateway({ isolates: 2, skipsLeases: true, vars });
+const [standIn, issuer] = [await startStandIn(gateway), await startTokenIssuer(gateway.now)];
+afterAll(() => Promise.all([standIn.stop(), issuer.stop()]));
+
 const steps = signInSteps(gateway, shop);
 const { post, addTotp, nextTotp, ticketOf, logIn, signedIn, me, works, wasTold, askCode, confirm } = steps;
 
@@ -26,7 +35,34 @@ const race = (count, send) =>
     times(count, (n) => send(n, shop.guest.via(gateway.isolates[n % 2]))),
   );
 
-/** Each way in: what its session is called, how many days it lasts, and its first step. */
+/** A user who got in by a mailed code, and has not yet used the password that was imported. */
+async function importedUser() {
+  const user = { email: newEmail(), name: "Ana", emailVerified: true, passwordHash: hashSync(PASSWORD, 4) };
+  await ok(shop.admin.post(`${USERS}/import`, { users: [user] }));
+  const session = await signedIn(steps.byCode(user.email));
+  return { ...session, path: `${USERS}/${session.id}` };
+}
+
+const vouched = ({ id, email }) => ({ sub: id, email, email_verified: true });
+
+async function verifiedUser() {
+  const user = await shop.user();
+  await steps.verify(user);
+  return user;
+}
+
+async function byProvider(user) {
+  await shop.settings({ returnUrls: [RETURN_TO] });
+  await standIn.addTo(shop.admin, "oidc", { trustsEmail: true });
+  return flowSteps(gateway, shop).signInWith(standIn, "oidc", vouched(user));
+}
+
+async function byOutsideToken(user) {
+  await ok(shop.admin.post(PROVIDERS, issuer.provider({ trustsEmail: true })));
+  return steps.exchange(issuer, vouched(user));
+}
+
+/** Each way in: what its session is called, how many days it lasts, its first step, and perhaps its kind of user. */
 const WAYS_IN = {
   "a password": ["password", 3, ({ email }) => logIn(email)],
   "a developer token": [
@@ -35,6 +71,9 @@ const WAYS_IN = {
     ({ email }) => post("developer-token", { email, password: PASSWORD, ttl_days: 90 }),
   ],
   "a mailed code": ["code", 3, ({ email }) => steps.byCode(email)],
+  "a provider": ["provider", 3, byProvider, verifiedUser],
+  "an outside token": ["exchange", 1 / 24, byOutsideToken, verifiedUser],
+  "an imported password": ["password", 3, ({ email }) => logIn(email), importedUser],
   "a password that was reset by mail": [
     "password",
     3,
@@ -46,21 +85,24 @@ const WAYS_IN = {
   ],
 };
 
-test.each(Object.entries(WAYS_IN))("%s asks for the second factor", async (_, [method, days, begin]) => {
-  await shop.settings({ emailCodeEnabled: true, passwordResetEnabled: true, sessionHours: 72 });
-  const user = await addTotp(await shop.user());
-  await ok(shop.admin.delete(`${user.path}/sessions`));
+test.each(Object.entries(WAYS_IN))(
+  "%s asks for the second factor",
+  async (_, [method, days, begin, make = shop.user]) => {
+    await shop.settings({ emailCodeEnabled: true, passwordResetEnabled: true, sessionHours: 72 });
+    const user = await addTotp(await make());
+    await ok(shop.admin.delete(`${user.path}/sessions`));
 
-  const ticket = await ticketOf(begin(user));
-  expect(await sessionsOf(user)).toEqual([]);
-  expect(await works({ caller: gateway.visitor.as(ticket) })).toBe(false);
-  const code = await nextTotp(user);
-  expect(await outcomeOf(pass(ticket, otherThan(code)))).toBe("400 code");
-  const session = await signedIn(pass(ticket, code));
-  expect((Date.parse(session.expiresAt) - gateway.now()) / DAY).toBeCloseTo(days);
-  expect((await me(session)).id).toBe(user.id);
-  expect(await sessionsOf(user)).toMatchObject([{ method }]);
-});
+    const ticket = await ticketOf(begin(user));
+    expect(await sessionsOf(user)).toEqual([]);
+    expect(await works({ caller: gateway.visitor.as(ticket) })).toBe(false);
+    const code = await nextTotp(user);
+    expect(await outcomeOf(pass(ticket, otherThan(code)))).toBe("400 code");
+    const session = await signedIn(pass(ticket, code));
+    expect((Date.parse(session.expiresAt) - gateway.now()) / DAY).toBeCloseTo(days);
+    expect((await me(session)).id).toBe(user.id);
+    expect(await sessionsOf(user)).toMatchObject([{ method }]);
+  },
+);
 
 test("a passkey is the one way in that needs nothing more, and an admin's password cannot add a factor beside it", async () => {
   await shop.settings(PASSKEY_SETTINGS);

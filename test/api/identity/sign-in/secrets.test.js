@@ -1,9 +1,11 @@
 import { createHash } from "node:crypto";
-import { expect, test } from "vitest";
+import { afterAll, expect, test } from "vitest";
 import { everythingIn } from "../../../support/database.js";
 import { ok } from "../../../support/http.js";
+import { flowSteps, RETURN_TO } from "../../../support/oidc.js";
 import { SECRETS_KEY } from "../../../support/runtime.js";
-import { HOUR, signInSteps, T } from "../../../support/sign-in.js";
+import { googleFields, HOUR, PROVIDERS, signInSteps, T } from "../../../support/sign-in.js";
+import { CLIENT, startStandIn } from "../../../support/stand-in-provider.js";
 import { useGateway } from "../../../support/suite.js";
 
 const NEXT_KEY = "n".repeat(64);
@@ -16,11 +18,14 @@ const KEYS = [
 
 const { gateway, shop } = await useGateway({
   isolates: KEYS.length,
+  vars: { ALLOW_LOOPBACK_PROVIDERS: "true" },
   adjust: ({ bindings: { SECRETS_KEY: _, ...others }, ...worker }, index) => ({
     ...worker,
     bindings: { ...others, ...KEYS[index] },
   }),
 });
+const standIn = await startStandIn(gateway);
+afterAll(standIn.stop);
 const [, withoutKey, rotating, rotated] = gateway.isolates;
 const { post, addTotp, nextTotp, ticketOf, logIn, askCode, signedIn } = signInSteps(gateway, shop);
 
@@ -36,12 +41,16 @@ async function expectKeyIsNamed(answering) {
   expect([status, error?.message]).toEqual([503, expect.stringContaining("SECRETS_KEY")]);
 }
 
-test("without SECRETS_KEY only authenticator apps refuse, and nobody gets past theirs", async () => {
+test("without SECRETS_KEY only authenticator apps and client secrets refuse, and nobody gets past theirs", async () => {
   const [plain, user] = [await shop.user(), await addTotp(await shop.user())];
   const there = signInSteps(gateway, { guest: shop.guest.via(withoutKey) });
   await ok(there.logIn(plain.email));
   await ticketOf(there.logIn(user.email));
   await expectKeyIsNamed(plain.caller.via(withoutKey).post(`${T}/me/totp`));
+  await expectKeyIsNamed(shop.admin.via(withoutKey).post(PROVIDERS, googleFields()));
+  await ok(
+    shop.admin.via(withoutKey).post(PROVIDERS, { slug: "app", kind: "jwt", issuer: standIn.issuer, audience: "shop" }),
+  );
   await expectKeyIsNamed(passVia(withoutKey, user));
   await ok(passVia(withoutKey, user, user.recoveryCodes[0]));
 });
@@ -65,6 +74,34 @@ test("after a rotation the previous key opens seeds, until the hourly job has se
   await expectKeyIsNamed(passVia(rotated, user));
   await gateway.visitor.via(rotating).post("/__probe", { runScheduled: true });
   await ok(passVia(rotated, user));
+});
+
+/** The fragment's error, if a flow through this isolate cannot present the client secret to the provider. */
+async function flowErrorVia(isolate, slug = "oidc") {
+  const flow = flowSteps({ visitor: gateway.visitor.via(isolate) }, shop);
+  return (await flow.returnFrom(standIn, slug)).error_description;
+}
+
+test("a client secret is sealed for its own provider, never given back, and sealed anew after a rotation", async () => {
+  await shop.settings({ returnUrls: [RETURN_TO] });
+  const [made, other] = [
+    await standIn.addTo(shop.admin, "oidc"),
+    await standIn.addTo(shop.admin, "oidc", { slug: "other" }),
+  ];
+  const answers = [made, await ok(shop.admin.patch(`${PROVIDERS}/oidc`, CLIENT))];
+  for (const path of [PROVIDERS, `${PROVIDERS}/oidc`, "/api/audit"]) answers.push(await ok(shop.admin.get(path)));
+  await gateway.database
+    .prepare("UPDATE providers SET sealed_secret = (SELECT sealed_secret FROM providers WHERE id = ?) WHERE id = ?")
+    .bind(made.id, other.id)
+    .run();
+  expect(await flowErrorVia(rotating, "other")).toBeDefined();
+
+  expect(await flowErrorVia(rotating)).toBeUndefined();
+  expect(await flowErrorVia(rotated)).toContain("SECRETS_KEY");
+  await gateway.visitor.via(rotating).post("/__probe", { runScheduled: true });
+  expect(await flowErrorVia(rotated)).toBeUndefined();
+  const kept = JSON.stringify([await everythingIn(gateway.database), gateway.logs, answers]);
+  for (const secret of [CLIENT.clientSecret, ...standIn.issued]) expect(kept).not.toContain(secret);
 });
 
 test("no code, handle, ticket or seed is in the database, the log or a later answer, and the expired ones are pruned", async () => {
