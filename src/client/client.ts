@@ -32,7 +32,7 @@ export class Client {
     this.#options = options;
     this.#keeper = new Keeper(storeFor(options.keepSession), storedNameOf(options));
     this.#caller = new Caller(options, this.#keeper);
-    this.auth = new Auth(this.#caller, this.#keeper);
+    this.auth = new Auth(this.#caller, this.#keeper, storedNameOf(options));
   }
 
   /** A copy with other options. With another credential, tenant or address, it starts signed out. */
@@ -84,10 +84,10 @@ export class Client {
 
   /** The answer as it came, refusals too: for its headers, or for numbers too long for `JSON.parse`. */
   async response<R extends Route>(route: R, ...[input]: Arguments<R>): Promise<Response> {
-    return this.#caller.send(await this.#keeper.load(), route, input);
+    return this.#caller.send(await this.#caller.loadSession(), route, input);
   }
 
   async #ask(route: Route, input?: AnyInput) {
-    return this.#caller.ask(await this.#keeper.load(), route, input);
+    return this.#caller.ask(await this.#caller.loadSession(), route, input);
   }
 }

@@ -12,7 +12,7 @@ export class GatewayError extends Error {
   override readonly name = "GatewayError";
   /** 0 if there was no answer. */
   readonly status: number;
-  /** Such as `RATE_LIMITED`. Set if the gateway itself answered, or if a passkey's prompt failed. */
+  /** Such as `RATE_LIMITED`. Set if the gateway itself answered, or if a passkey's prompt or a provider's flow failed. */
   readonly code?: string;
   /** Finds the request in the gateway's log. */
   readonly requestId?: string;

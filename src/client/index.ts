@@ -1,6 +1,8 @@
 // What `fyso-gateway-client`, `fyso-gateway/client` and the gateway's `/client.js` export.
 export type * from "./api.generated.ts";
 export type { Auth } from "./auth/auth.ts";
+export type { OutsideTokens } from "./auth/outside.ts";
+export type { ProviderReturn } from "./auth/providers.ts";
 export type { Session, SessionChange, SessionListener } from "./auth/session.ts";
 export type { KeepSession, SessionStore } from "./auth/stores.ts";
 export { Client, type ClientOptions } from "./client.ts";

@@ -4,6 +4,8 @@ import { getPasskey, supportsPasskeys } from "../webauthn.ts";
 import { Devices, Passkeys, Totp } from "./account.ts";
 import type { Caller } from "./caller.ts";
 import type { Keeper } from "./keeper.ts";
+import { Follower, type OutsideTokens } from "./outside.ts";
+import { Identities, ProviderFlow, type ProviderReturn, type ProviderStart } from "./providers.ts";
 import type { Session, SessionListener } from "./session.ts";
 
 /**
@@ -16,15 +18,21 @@ import type { Session, SessionListener } from "./session.ts";
  */
 export class Auth {
   readonly devices: Devices;
+  readonly identities: Identities;
   readonly passkeys: Passkeys;
   readonly totp: Totp;
   readonly #caller: Caller;
   readonly #keeper: Keeper;
+  readonly #flow: ProviderFlow;
+  #follower?: Follower;
+  #becomingGuest?: Promise<Session>;
 
-  constructor(caller: Caller, keeper: Keeper) {
+  constructor(caller: Caller, keeper: Keeper, storedName: string) {
     this.#caller = caller;
     this.#keeper = keeper;
     this.devices = new Devices(caller);
+    this.#flow = new ProviderFlow(caller, storedName);
+    this.identities = new Identities(caller, this.#flow);
     this.passkeys = new Passkeys(caller);
     this.totp = new Totp(caller);
   }
@@ -34,9 +42,9 @@ export class Auth {
     return this.#keeper.session;
   }
 
-  /** The same, once an asynchronous store has been read. */
+  /** The same, once an asynchronous store has been read, and an outside service that is followed has been asked. */
   loadSession(): Promise<Session | null> {
-    return this.#keeper.load();
+    return this.#caller.loadSession();
   }
 
   /** Tells of every later change, in this tab or another. Gives the function that stops it. */
@@ -50,18 +58,18 @@ export class Auth {
     return { ...methods, passkey: methods.passkey && supportsPasskeys() };
   }
 
-  /** Every way in ends here. Call it yourself with a session that came from elsewhere, such as your server. */
+  /** Takes a session that came from elsewhere, such as your server. */
   async setSession(session: Session): Promise<Session> {
     if (!session?.token || !session.user?.id) throw new GatewayError("A session is { token, expiresAt, user }.");
     return this.#keeper.start(session);
   }
 
   register({ name, email, password }: { name: string; email: string; password: string }): Promise<Session> {
-    return this.#signIn(this.#caller.asVisitor("POST /api/auth/tenant/register", { body: { name, email, password } }));
+    return this.#signIn(this.#caller.asNewcomer("POST /api/auth/tenant/register", { body: { name, email, password } }));
   }
 
   signInWithPassword({ email, password }: { email: string; password: string }): Promise<Session> {
-    return this.#signIn(this.#caller.asVisitor("POST /api/auth/tenant/login", { body: { email, password } }));
+    return this.#signIn(this.#caller.asNewcomer("POST /api/auth/tenant/login", { body: { email, password } }));
   }
 
   /** Mails a code for `signInWithCode`. */
@@ -78,22 +86,61 @@ export class Auth {
   /** Opens the browser's prompt. With `autofill`, it waits for a choice in a field with `autocomplete="webauthn"`. */
   async signInWithPasskey({ autofill }: { autofill?: boolean } = {}): Promise<Session> {
     const body = await getPasskey(await this.#caller.asVisitor("POST /api/auth/tenant/passkey/options"), { autofill });
-    return this.#signIn(this.#caller.asVisitor("POST /api/auth/tenant/passkey", { body }));
+    return this.#signIn(this.#caller.asNewcomer("POST /api/auth/tenant/passkey", { body }));
+  }
+
+  /** Gives the present session if there is one, since a second guest would not have the first one's records. */
+  signInAsGuest(): Promise<Session> {
+    this.#becomingGuest ??= this.#becomeGuest().finally(() => (this.#becomingGuest = undefined));
+    return this.#becomingGuest;
+  }
+
+  /** Leaves this page for the provider's. The page at `returnTo` then calls `finishProvider`. */
+  signInWithProvider(start: ProviderStart): Promise<void> {
+    return this.#flow.begin(start, { isLink: false });
+  }
+
+  /** Call it as the page loads. It gives null unless a provider has just sent the browser back. */
+  async finishProvider(): Promise<ProviderReturn | null> {
+    const returned = await this.#flow.finish();
+    if (!returned) return null;
+    // A link answers with the session that began it, which must be neither replaced nor ended.
+    return returned.isLink ? returned : { ...returned, session: await this.#signIn(returned.session) };
+  }
+
+  /** Exchanges an outside token once. `follow` keeps such a session fresh. */
+  signInWithToken({ provider, token }: { provider: string; token: string }): Promise<Session> {
+    const input = { params: { slug: provider }, body: { token } };
+    return this.#signIn(this.#caller.asNewcomer("POST /api/auth/tenant/providers/{slug}/exchange", input));
+  }
+
+  /** From now on, the session is that of whoever is signed in to an outside service. Gives the first one. */
+  follow(source: OutsideTokens): Promise<Session | null> {
+    const follower = new Follower(this.#caller, this.#keeper, source);
+    this.#setFollower(follower);
+    return follower.load();
+  }
+
+  /** The present session stays until it ends. */
+  stopFollowing(): void {
+    this.#setFollower(undefined);
   }
 
   /** Finishes a sign-in that threw `SECOND_FACTOR_REQUIRED`, with that error's ticket. A recovery code works too. */
   passSecondFactor({ ticket, code }: { ticket: string; code: string }): Promise<Session> {
-    return this.#signIn(this.#caller.asVisitor("POST /api/auth/tenant/second-factor", { body: { ticket, code } }));
+    const answer = this.#caller.asVisitor("POST /api/auth/tenant/second-factor", { body: { ticket, code } });
+    return this.#signIn(answer, this.#follower?.personWith(ticket));
   }
 
   /** Forgets the session at once. It throws if the gateway could not be told, since the token then still works. */
   async signOut(): Promise<void> {
+    if (this.#follower) await this.#follower.leave();
     const session = await this.#keeper.load();
     if (!session) return;
     try {
       await this.#keeper.end(session.token, "signed-out");
     } finally {
-      await this.#revoke(session);
+      await this.#caller.revoke(session);
     }
   }
 
@@ -137,17 +184,26 @@ export class Auth {
   }
 
   /** Signing in again would otherwise leave the earlier session among the user's devices. */
-  async #signIn(answer: Promise<Session>): Promise<Session> {
+  async #signIn(answer: Session | Promise<Session>, outsidePerson?: string): Promise<Session> {
     const [signedIn, earlier] = [await answer, await this.#keeper.load()];
-    const session = await this.setSession(signedIn);
-    if (earlier?.user.id === session.user.id) await this.#revoke(earlier).catch(() => {});
+    const session = await this.#keeper.start(signedIn, outsidePerson);
+    // Registering has ended a guest's token already.
+    if (earlier?.user.id === session.user.id && !earlier.isGuest) await this.#caller.revoke(earlier).catch(() => {});
     return session;
   }
 
-  async #revoke(session: Session): Promise<void> {
-    await this.#caller.as(session, "POST /api/auth/tenant/logout").catch((error: GatewayError) => {
-      if (error.status !== 401) throw error;
-    });
+  async #becomeGuest(): Promise<Session> {
+    const present = await this.loadSession();
+    if (present) return present;
+    const guest = await this.#caller.asVisitor("POST /api/auth/tenant/guest");
+    return (await this.#keeper.load()) ?? this.#keeper.start({ ...guest, isGuest: true });
+  }
+
+  #setFollower(follower: Follower | undefined): void {
+    this.#follower?.stop();
+    this.#follower = follower;
+    this.#caller.renewal = follower;
+    this.#keeper.observer = follower;
   }
 
   async #noteUser<User extends Session["user"]>(session: Session, user: User): Promise<User> {

@@ -1,4 +1,5 @@
 import {
+  changeBetween,
   type Kept,
   parseKept,
   type Session,
@@ -16,6 +17,8 @@ const ignore = () => {};
 
 /** Holds one client's session, in step with its store and the clock. Unless somebody listens, nothing runs by itself. */
 export class Keeper {
+  /** Hears of each change at once, and is asked to load as the clock is watched. */
+  observer?: { noteChange(change: SessionChange): void; load(): Promise<unknown> };
   readonly #store: SessionStore;
   readonly #name: string;
   readonly #listeners = new Set<SessionListener>();
@@ -42,14 +45,20 @@ export class Keeper {
     return this.#kept?.session ?? null;
   }
 
+  async loadKept(): Promise<Kept | null> {
+    await this.#refresh();
+    return this.#kept;
+  }
+
   /** Starts with the other's session, and then goes its own way. */
   continueFrom(other: Keeper): void {
     this.#kept = other.#kept;
   }
 
-  async start(session: Session): Promise<Session> {
-    const kept = toKept(session);
-    await this.#keep(kept, "signed-in");
+  /** `person` is the outside user whom the session follows. */
+  async start(session: Session, person?: string): Promise<Session> {
+    const kept = toKept(session, person);
+    await this.#keep(kept, changeBetween(this.#kept, kept) === "renewed" ? "renewed" : "signed-in");
     return kept.session;
   }
 
@@ -98,7 +107,7 @@ export class Keeper {
     const [before, found] = [this.#kept, parseKept(text)];
     if (JSON.stringify(found) === JSON.stringify(before)) return;
     if (found && timeLeft(found) > 0) {
-      this.#set(found, found.session.token === before?.session.token ? "updated" : "signed-in");
+      this.#set(found, changeBetween(before, found));
     } else if (before) {
       this.#set(null, timeLeft(before) > 0 ? "ended-elsewhere" : "expired");
     }
@@ -125,6 +134,7 @@ export class Keeper {
   /** Each listener is called on its own, so that one that throws stops neither the others nor a request. */
   #set(kept: Kept | null, change: SessionChange): void {
     this.#kept = kept;
+    this.observer?.noteChange(change);
     this.#watchClock();
     for (const listener of this.#listeners)
       queueMicrotask(() => this.#listeners.has(listener) && listener(kept?.session ?? null, change));
@@ -137,6 +147,7 @@ export class Keeper {
     this.#timer = setTimeout(() => {
       this.#watchClock();
       this.#look();
+      this.observer?.load().catch(ignore);
     }, wait);
     // Listening must not keep a Node process alive.
     (this.#timer as { unref?(): void }).unref?.();

@@ -1,10 +1,10 @@
 import type { Output } from "../routes.ts";
 
-/** What every way in answers: `{ token, expiresAt, user }`. */
-export type Session = Output<"POST /api/auth/tenant/login">;
+/** What every way in answers: `{ token, expiresAt, user }`. A guest's session also has `isGuest`. */
+export type Session = Output<"POST /api/auth/tenant/login"> & { isGuest?: true };
 
 /** `ended-elsewhere` means that another tab, or another client with the same store, signed out or saw the end first. */
-export type SessionChange = "signed-in" | "updated" | "signed-out" | "expired" | "revoked" | "ended-elsewhere";
+export type SessionChange = "signed-in" | "renewed" | "updated" | "signed-out" | "expired" | "revoked" | "ended-elsewhere";
 
 export type SessionListener = (session: Session | null, change: SessionChange) => void;
 
@@ -13,12 +13,27 @@ export interface Kept {
   session: Session;
   /** Unix milliseconds on this device's clock, or null if only the gateway can tell. */
   endsAt: number | null;
+  /** For a session that follows an outside service: whose token was exchanged for it, and when to do so again. */
+  outside?: { person: string; renewAt: number | null };
 }
 
+const RENEW_EARLY_MS = 5 * 60_000;
+
 /** A session that seems over as it begins shows that the device's clock is wrong. */
-export function toKept({ token, expiresAt, user }: Session): Kept {
-  const endsAt = Date.parse(expiresAt);
-  return { session: { token, expiresAt, user }, endsAt: endsAt > Date.now() ? endsAt : null };
+export function toKept({ token, expiresAt, user, isGuest, guestId }: Session, person?: string): Kept {
+  const session = { token, expiresAt, user, ...(isGuest && { isGuest }), ...(guestId && { guestId }) };
+  const end = Date.parse(expiresAt);
+  const endsAt = end > Date.now() ? end : null;
+  const renewAt = endsAt && endsAt - Math.min(RENEW_EARLY_MS, (endsAt - Date.now()) / 2);
+  return { session, endsAt, ...(person && { outside: { person, renewAt } }) };
+}
+
+export const isDue = ({ outside }: Kept): boolean => Date.now() >= (outside?.renewAt ?? Infinity);
+
+export function changeBetween(before: Kept | null, after: Kept): SessionChange {
+  if (after.session.token === before?.session.token) return "updated";
+  const isSameUser = after.session.user.id === before?.session.user.id;
+  return isSameUser && after.outside && before?.outside ? "renewed" : "signed-in";
 }
 
 export const timeLeft = ({ endsAt }: Kept): number => (endsAt ?? Infinity) - Date.now();
