@@ -1,14 +1,16 @@
 import { askForCode } from "./code-prompt.js";
 import { withAuth } from "./gateway.js";
 import { attempt, dates, element, fromTemplate, go, notify } from "./page.js";
+import { leaveFor, providerButtons } from "./providers.js";
+import { emailOf } from "./session.js";
 
 const page = element("account-page");
-const WAYS = { password: "a password", code: "a mailed code", passkey: "a passkey" };
+const WAYS = { password: "a password", code: "a mailed code", passkey: "a passkey", provider: "a linked account" };
 let latestRequest = 0;
 
 const when = (time) => dates.format(new Date(time));
 
-/** A button that makes a change, says so, and draws the page again. */
+/** A button that makes a change, says so, and draws the page again. Without `done`, the change leaves the page. */
 function onPress(button, done, change) {
   button.addEventListener("click", () =>
     attempt(page, async () => {
@@ -19,6 +21,7 @@ function onPress(button, done, change) {
         if (failure.code !== "RECENT_SIGN_IN_REQUIRED") throw failure;
         return go("sign-in-again");
       }
+      if (!done) return;
       await showAccount();
       notify(done);
     }),
@@ -39,6 +42,33 @@ function passkeyRow({ id, name, createdAt, lastUsedAt }) {
   return content;
 }
 
+function identityRow({ id, name, email, createdAt }) {
+  const detail = email ?? `Linked ${when(createdAt)}`;
+  const { content, parts } = fromTemplate("account-row", { name, detail, action: "Remove" });
+  parts.action.ariaLabel = `Remove: ${name}`;
+  onPress(parts.action, `${name} is no longer linked.`, () => withAuth((auth) => auth.identities.unlink(id)));
+  return content;
+}
+
+function linkButtons({ providers }, identities) {
+  const unlinked = providers.filter(({ slug }) => !identities.some(({ provider }) => provider === slug));
+  const buttons = providerButtons(unlinked, "Link");
+  for (const button of buttons)
+    onPress(button, null, () => leaveFor(button.value, "account", (auth, start) => auth.identities.link(start)));
+  return buttons;
+}
+
+/** Reports how a link ended, once the provider has sent the shopper back. */
+export async function finishLink(outcome) {
+  try {
+    await outcome;
+    notify("The account is linked.");
+  } catch ({ message }) {
+    if (page.hidden) notify(message);
+    else page.querySelector(".problem").textContent = message;
+  }
+}
+
 function deviceRow({ id, device, method, createdAt, isCurrent }) {
   const name = device ?? "Unknown device";
   const detail = ["Signed in", WAYS[method] && `with ${WAYS[method]}`, createdAt && `on ${when(createdAt)}`];
@@ -53,13 +83,19 @@ function deviceRow({ id, device, method, createdAt, isCurrent }) {
   return content;
 }
 
-function cardsOf([methods, { name, email, emailVerified }, passkeys, devices]) {
-  const { content, parts } = fromTemplate("account-cards", { name, email });
+function cardsOf([methods, user, passkeys, identities, devices]) {
+  const { name, emailVerified } = user;
+  const email = emailOf(user);
+  const links = linkButtons(methods, identities);
+  const { content, parts } = fromTemplate("account-cards", { name, email: email || "No email address" });
   parts.verified.hidden = !emailVerified;
-  parts.verify.hidden = emailVerified || !(methods.emailCode || methods.requireVerifiedEmail);
+  parts.verify.hidden = !email || emailVerified || !(methods.emailCode || methods.requireVerifiedEmail);
   parts.passkeyCard.hidden = !methods.passkey && passkeys.length === 0;
   parts.addPasskey.hidden = !methods.passkey;
   parts.passkeys.append(...passkeys.map(passkeyRow));
+  parts.identityCard.hidden = identities.length + links.length === 0;
+  parts.identities.append(...identities.map(identityRow));
+  parts.identityCard.append(...links);
   parts.devices.append(...devices.map(deviceRow));
   parts.signOutOthers.hidden = devices.length < 2;
   onPress(parts.verify, "Your email address is verified.", () => verifyEmail(email));
@@ -74,7 +110,7 @@ export async function showAccount() {
   const request = ++latestRequest;
   try {
     const all = await withAuth((auth) =>
-      Promise.all([auth.methods(), auth.me(), auth.passkeys.list(), auth.devices.list()]),
+      Promise.all([auth.methods(), auth.me(), auth.passkeys.list(), auth.identities.list(), auth.devices.list()]),
     );
     if (request === latestRequest) element("account-details").replaceChildren(cardsOf(all));
   } catch (failure) {

@@ -1,8 +1,9 @@
 import { MAX_LINES } from "./basket.js";
 import { asShopper, findProduct } from "./gateway.js";
+import { offerToGuests } from "./guest.js";
 import { asText, dates, element, fromTemplate } from "./page.js";
 import { pagedList } from "./paged-list.js";
-import { session } from "./session.js";
+import { emailOf, session } from "./session.js";
 
 const PAGE_SIZE = 5;
 
@@ -32,7 +33,9 @@ const list = pagedList(element("orders-list"), {
 });
 
 export function showOrders() {
-  element("shopper").textContent = `Signed in as ${session.user.name} (${session.user.email})`;
+  const { user, isGuest } = session;
+  if (isGuest) offerToGuests();
+  else element("shopper").textContent = `Signed in as ${user.name}${emailOf(user) && ` (${user.email})`}`;
   list.load(1);
 }
 

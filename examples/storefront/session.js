@@ -5,3 +5,12 @@ export function setSession(value, change) {
   session = value;
   dispatchEvent(new CustomEvent("sessionchange", { detail: change }));
 }
+
+/** "shopper", "guest" or "visitor", once that is known. */
+export function whoIsHere() {
+  if (!session) return session === null ? "visitor" : undefined;
+  return session.isGuest ? "guest" : "shopper";
+}
+
+/** A user without an email address has a stand-in for one, which is not for showing. */
+export const emailOf = ({ email }) => (email?.endsWith("@users.invalid") ? "" : (email ?? ""));

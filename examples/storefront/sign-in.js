@@ -1,7 +1,8 @@
 import { askForCode } from "./code-prompt.js";
 import { Failure, withAuth } from "./gateway.js";
 import { attempt, element, go, notify } from "./page.js";
-import { session } from "./session.js";
+import { leaveFor, providerButtons } from "./providers.js";
+import { emailOf, session } from "./session.js";
 
 const form = element("sign-in-form");
 const fields = form.elements;
@@ -47,14 +48,26 @@ function draw() {
     `${mode === "sign-up" ? "Sign-up" : "Password reset"} is off in this shop. Its owner can switch it on.`;
 }
 
+/** Whoever signs in again is offered only the providers that lead to their own account. */
+async function drawProviders() {
+  let providers = mode === "forgot-password" ? [] : methods.providers;
+  if (mode === "sign-in-again" && providers.length > 0) {
+    const identities = await withAuth((auth) => auth.identities.list());
+    providers = providers.filter(({ slug }) => identities.some(({ provider }) => provider === slug));
+  }
+  element("by-provider").replaceChildren(...providerButtons(providers, "Continue with"));
+}
+
 export async function showSignIn(view) {
   mode = view;
   form.querySelector(".problem").textContent = "";
-  if (session) fields.email.value = session.user.email;
+  if (session && !session.isGuest) fields.email.value = emailOf(session.user);
+  element("by-provider").replaceChildren();
   draw();
   try {
     methods = await withAuth((auth) => auth.methods());
     draw();
+    await drawProviders();
   } catch (failure) {
     form.querySelector(".problem").textContent = failure.message;
   }
@@ -63,7 +76,7 @@ export async function showSignIn(view) {
 /** Any way in but a passkey may be answered with a request for the second factor. */
 async function finish(signingIn) {
   const isAgain = mode === "sign-in-again";
-  const { user } = await signingIn.catch((failure) => {
+  const { user, guestId } = await signingIn.catch((failure) => {
     if (failure.code !== "SECOND_FACTOR_REQUIRED") throw failure;
     return askForCode({
       title: "One more step",
@@ -73,8 +86,15 @@ async function finish(signingIn) {
     });
   });
   form.reset();
-  notify(isAgain ? "Thank you. You can make the change now." : `Welcome, ${user.name}.`);
+  const apart = guestId ? " Any order that you placed as a guest stands, but is not listed in this account." : "";
+  notify(isAgain ? "Thank you. You can make the change now." : `Welcome, ${user.name}.${apart}`);
   if (isAgain) go("account");
+}
+
+/** A shopper who has an account does not see the form, so they are told of a failure in the notice. */
+export function finishProvider(outcome) {
+  const signingIn = () => finish(outcome.then(({ session }) => session));
+  return form.closest("[hidden]") ? signingIn().catch(({ message }) => notify(message)) : attempt(form, signingIn);
 }
 
 function byPassword({ email, password }) {
@@ -117,6 +137,9 @@ form.addEventListener("submit", (event) => {
 });
 element("by-code").addEventListener("click", () => {
   if (fields.name.reportValidity() && fields.email.reportValidity()) attempt(form, () => byCode(typed()));
+});
+element("by-provider").addEventListener("click", ({ target: { value: provider } }) => {
+  if (provider) attempt(form, () => leaveFor(provider, mode, (auth, start) => auth.signInWithProvider(start)));
 });
 element("by-passkey").addEventListener("click", () =>
   attempt(form, () => finish(withAuth((auth) => auth.signInWithPasskey()))),

@@ -23,11 +23,16 @@ addEventListener("sessionchange", ({ detail: change }) => {
 });
 
 /** The client forgets the token at once, whether or not the gateway can be told to end it. */
-element("sign-out").addEventListener("click", async () => {
+async function signOut() {
   setLines([]);
   element("checkout").reset();
   go("catalogue");
   await withAuth((auth) => auth.signOut()).catch(() =>
     notify("You are signed out here, but the shop did not confirm it. Sign in again to end it under Account."),
   );
+}
+
+element("sign-out").addEventListener("click", signOut);
+element("forget-guest").addEventListener("click", () => {
+  if (confirm("Your orders will still be delivered, but you cannot see them here again.")) signOut();
 });
