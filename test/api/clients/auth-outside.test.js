@@ -8,7 +8,7 @@ import { useGateway } from "../../support/suite.js";
 import { startTokenIssuer } from "../../support/token-issuer.js";
 import { PASSWORD, READ_PRODUCTS, USERS } from "../../support/workspace.js";
 
-const { gateway, shop } = await useGateway({ ...ON_LOOPBACK, vars: { ...ON_LOOPBACK.vars, SECRETS_KEY: "s".repeat(32) } });
+const { gateway, shop } = await useGateway(ON_LOOPBACK);
 const issuer = await startTokenIssuer();
 afterAll(issuer.stop);
 afterEach(() => vi.useRealTimers());
