@@ -57,33 +57,36 @@ async function guestWhoOrders(address, errors) {
 test.each([
   ["redirect", "GET", ["ada", "bob"]],
   ["form_post", "POST", ["cleo", "dan"]],
-])("by %s across three sites, shoppers sign in with a provider and see only their own orders", async (_, method, logins) => {
-  await addAcme({ formPost: method === "POST" });
-  const shops = [];
-  for (const login of logins) {
-    const shop = await openShop();
-    await press(shop, "Add to basket: Blue mug");
-    await follow(shop, "Sign in");
-    await see(shop, "Continue with Acme");
-    await look(shop, "shop-sign-in-providers");
-    await press(shop, "Continue with Acme");
-    expect(await passProvider(shop, login)).toBe(method);
-    await see(shop, "Welcome, ");
-    expect(shop.url()).toBe(`${SHOP}/#basket`);
-    await order(shop, `The house of ${login}`);
-    shops.push(shop);
-  }
+])(
+  "by %s across three sites, shoppers sign in with a provider and see only their own orders",
+  async (_, method, logins) => {
+    await addAcme({ formPost: method === "POST" });
+    const shops = [];
+    for (const login of logins) {
+      const shop = await openShop();
+      await press(shop, "Add to basket: Blue mug");
+      await follow(shop, "Sign in");
+      await see(shop, "Continue with Acme");
+      await look(shop, "shop-sign-in-providers");
+      await press(shop, "Continue with Acme");
+      expect(await passProvider(shop, login)).toBe(method);
+      await see(shop, "Welcome, ");
+      expect(shop.url()).toBe(`${SHOP}/#basket`);
+      await order(shop, `The house of ${login}`);
+      shops.push(shop);
+    }
 
-  for (const [index, shop] of shops.entries()) {
-    await shop.reload();
-    await see(shop, `${logins[index]}@example.com`);
-    await see(shop, `The house of ${logins[index]}`);
-    expect(await ordersOn(shop).count()).toBe(1);
-    expect(await ok(admin.as((await sessionOn(shop)).token).get(ORDERS))).toMatchObject({ total: 1 });
-    expect(await shop.evaluate(() => JSON.stringify(sessionStorage))).not.toContain("codeVerifier");
-    expect(await shop.context().cookies([SHOP, demo.url])).toEqual([]);
-  }
-});
+    for (const [index, shop] of shops.entries()) {
+      await shop.reload();
+      await see(shop, `${logins[index]}@example.com`);
+      await see(shop, `The house of ${logins[index]}`);
+      expect(await ordersOn(shop).count()).toBe(1);
+      expect(await ok(admin.as((await sessionOn(shop)).token).get(ORDERS))).toMatchObject({ total: 1 });
+      expect(await shop.evaluate(() => JSON.stringify(sessionStorage))).not.toContain("codeVerifier");
+      expect(await shop.context().cookies([SHOP, demo.url])).toEqual([]);
+    }
+  },
+);
 
 test("a guest's order is still theirs after registering", async () => {
   const { shop, guest } = await guestWhoOrders("4 Quay Street");

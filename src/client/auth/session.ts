@@ -4,7 +4,8 @@ import type { Output } from "../routes.ts";
 export type Session = Output<"POST /api/auth/tenant/login"> & { isGuest?: true };
 
 /** `ended-elsewhere` means that another tab, or another client with the same store, signed out or saw the end first. */
-export type SessionChange = "signed-in" | "renewed" | "updated" | "signed-out" | "expired" | "revoked" | "ended-elsewhere";
+export type SessionChange =
+  "signed-in" | "renewed" | "updated" | "signed-out" | "expired" | "revoked" | "ended-elsewhere";
 
 export type SessionListener = (session: Session | null, change: SessionChange) => void;
 
