@@ -1,7 +1,7 @@
 import type { Output } from "../routes.ts";
 
 /** What every way in answers: `{ token, expiresAt, user }`. A guest's session also has `isGuest`. */
-export type Session = Output<"POST /api/auth/tenant/login"> & { isGuest?: true };
+export type Session = Output<"POST /api/auth/tenant/login"> & { isGuest?: boolean };
 
 /** `ended-elsewhere` means that another tab, or another client with the same store, signed out or saw the end first. */
 export type SessionChange =
