@@ -1,4 +1,6 @@
+import * as z from "zod";
 import { countAttempt } from "../../limiter/throttle.ts";
+import { forbidden } from "../../rules/errors.ts";
 import { insert, type Sql } from "../../runtime/db/sql.ts";
 import { conflict } from "../../runtime/http/errors.ts";
 import { ipAddressOf } from "../../runtime/http/ip-address.ts";
@@ -16,6 +18,13 @@ import { assertEnabled } from "./enabled.ts";
 import { signedInView, signIn } from "./session.ts";
 
 export const settingsChanged = () => conflict("The tenant's settings have just changed. Try again.");
+
+export const mayRegister = z
+  .boolean()
+  .default(true)
+  .describe("False on a page for staff, where a stranger must not get an account");
+
+export const noAccount = () => forbidden("There is no account for this sign-in. Sign in another way, or ask an admin.");
 
 export const nameFromEmail = (email: string): string => email.slice(0, email.lastIndexOf("@")).slice(0, 200);
 

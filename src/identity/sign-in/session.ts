@@ -39,11 +39,14 @@ export interface Proof {
 
 /** Every way in ends here: second factor → lifetime → session → token. Nothing else makes a session. */
 export async function signIn(scope: Scope, proof: Proof): Promise<z.output<typeof signedInView>> {
-  const { call, tenant } = scope;
   const { user } = proof;
   if (user.has_totp && !proof.hasSecondFactor) throw await secondFactorRequired(scope, proof);
-  const expiresAt = expiryIn(proof.lifetimeMs ?? loginLifetimeMs(tenant.settings, user.role));
+  const expiresAt = expiryIn(proof.lifetimeMs ?? loginLifetimeMs(scope.tenant.settings, user.role));
   const tokenId = tokenIdOf(await storeSession(scope, proof, expiresAt), proof.method);
+  return { ...(await answerFor(scope, user, tokenId, expiresAt)), guestId: guestOf(scope, proof) };
+}
+
+export async function answerFor({ call, tenant }: Scope, user: UserRow, tokenId: string, expiresAt: number) {
   const token = await signToken(call.config, {
     kind: "user",
     subject: user.id,
@@ -51,7 +54,7 @@ export async function signIn(scope: Scope, proof: Proof): Promise<z.output<typeo
     tokenId,
     expiresAt,
   });
-  return { token, expiresAt: iso(expiresAt), user: summariseUser(user), guestId: guestOf(scope, proof) };
+  return { token, expiresAt: iso(expiresAt), user: summariseUser(user) };
 }
 
 const guestOf = ({ principal: { id, session } }: Scope, { user, guestId }: Proof) =>

@@ -1,10 +1,11 @@
-import type { User } from "../../client/index.ts";
+import type { Identity, User } from "../../client/index.ts";
 import { SessionTable } from "../account/devices.tsx";
 import { IdentityTable } from "../account/identities.tsx";
 import { EmailAddress, METHODS } from "../account/words.tsx";
 import { useResource } from "../hooks.ts";
 import { useSession } from "../session.ts";
 import { Dialog, type Dialogs } from "../ui/dialog.tsx";
+import { RowButton } from "../ui/page.tsx";
 import { Copyable } from "../ui/secret.tsx";
 import { Loaded } from "../ui/states.tsx";
 import { Facts } from "../ui/table.tsx";
@@ -52,14 +53,31 @@ function Sessions({ user: { id, name, methods }, dialogs }: Props) {
   );
 }
 
-function Identities({ user: { id } }: Pick<Props, "user">) {
+function Identities({ user: { id }, dialogs, mayManage }: Props & { mayManage: boolean }) {
   const { api } = useSession();
   const identities = useResource(() => api.call("GET /api/auth/tenant/users/{id}/identities", { params: { id } }));
+  const remove = ({ id: identityId, name }: Identity) =>
+    dialogs.confirm({
+      title: `Remove ${name}?`,
+      action: "Remove identity",
+      warning:
+        "It will no longer sign this user in, and they are signed out everywhere. If it was their only way in, set a password for them.",
+      done: "Identity removed",
+      run: () => api.call("DELETE /api/auth/tenant/users/{id}/identities/{identityId}", { params: { id, identityId } }),
+    });
+  const actions = (identity: Identity) =>
+    mayManage && (
+      <RowButton of={identity.name} onClick={() => remove(identity)}>
+        Remove
+      </RowButton>
+    );
   if (identities.data?.length === 0) return null;
   return (
     <>
       <h3>Linked identities</h3>
-      <Loaded resource={identities}>{(identities) => <IdentityTable identities={identities} />}</Loaded>
+      <Loaded resource={identities}>
+        {(identities) => <IdentityTable identities={identities} actions={actions} />}
+      </Loaded>
     </>
   );
 }
@@ -76,7 +94,7 @@ export const UserDetails = ({ user, mayManage, dialogs }: Props & { mayManage: b
     />
     <h3>User id</h3>
     <Copyable text={user.id} what="user id" />
-    <Identities user={user} />
+    <Identities user={user} dialogs={dialogs} mayManage={mayManage} />
     {mayManage ? <Sessions user={user} dialogs={dialogs} /> : <p class="muted">Only owners see an owner's sessions.</p>}
   </Dialog>
 );

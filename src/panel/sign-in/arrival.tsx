@@ -26,7 +26,9 @@ export function ArrivalScreen({ arrival, onEnd }: Props) {
   const outcome = useResource(async () => {
     if ("error" in arrival) throw arrival.error;
     const client = gateway.with({ tenant: arrival.trip.tenant });
-    const attempt = client.call("POST /api/auth/tenant/providers/finish", { body: arrival.proof });
+    const attempt = client.call("POST /api/auth/tenant/providers/finish", {
+      body: { ...arrival.proof, register: false },
+    });
     await (isLink ? attempt : finish(client, attempt));
     return true;
   });

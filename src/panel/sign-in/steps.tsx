@@ -77,7 +77,7 @@ export function useSignInSteps(onLogin: (login: Login) => Promise<void>, onCance
       return finish(client, client.call("POST /api/auth/tenant/login", { body: { email, password } }));
     const { handle } = await client.call("POST /api/auth/tenant/code", { body: { email } });
     ask(client, <MailedCodeInput email={email} />, (code) =>
-      client.call("POST /api/auth/tenant/code/confirm", { body: { handle, code } }),
+      client.call("POST /api/auth/tenant/code/confirm", { body: { handle, code, register: false } }),
     );
   }
 

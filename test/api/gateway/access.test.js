@@ -261,6 +261,10 @@ const TABLE = {
   [`GET ${T}/me/identities`]: [USERS],
   [`DELETE ${T}/me/identities/{id}`]: [USERS, asNewUser(identity)],
   [`GET ${T}/users/{id}/identities`]: [USER_MANAGERS, () => bystander],
+  [`DELETE ${T}/users/{id}/identities/{identityId}`]: [
+    USER_MANAGERS,
+    () => shop.user().then(async (user) => ({ id: user.id, identityId: (await identity(user)).id })),
+  ],
   [`POST ${T}/users/import`]: [
     OWNERS,
     async () => ({

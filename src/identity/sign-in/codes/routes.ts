@@ -14,7 +14,7 @@ import { email, typedCode } from "../../users/schemas.ts";
 import { assertEnabled } from "../enabled.ts";
 import { verifyMailbox } from "../mailbox.ts";
 import { presentSession } from "../present-session.ts";
-import { nameFromEmail, register } from "../registration.ts";
+import { mayRegister, nameFromEmail, noAccount, register } from "../registration.ts";
 import { signedInView, signIn } from "../session.ts";
 import { checkCode, sendCode, spentHandle } from "./mailed-code.ts";
 
@@ -27,16 +27,20 @@ async function holderOf(scope: Scope, email: string): Promise<UserRow | null | u
   return scope.tenant.settings.selfRegistrationEnabled ? null : undefined;
 }
 
+type Newcomer = { name?: string; register: boolean };
+
 /** The account of this mailbox's owner: verified, or made if there is none. */
-async function accountOf(scope: Scope, email: string, name: string): Promise<UserRow> {
+async function accountOf(scope: Scope, email: string, newcomer: Newcomer): Promise<UserRow> {
   const holder = await holderOf(scope, email);
   if (holder === undefined) throw spentHandle();
-  return holder ? verifyMailbox(scope, holder) : register(scope, { email, name, isVerified: true });
+  if (holder) return verifyMailbox(scope, holder);
+  if (!newcomer.register) throw noAccount();
+  return register(scope, { email, name: newcomer.name ?? nameFromEmail(email), isVerified: true });
 }
 
-async function signInByCode(scope: Scope, email: string, name = nameFromEmail(email)) {
+async function signInByCode(scope: Scope, email: string, newcomer: Newcomer) {
   assertEnabled(scope, "emailCodeEnabled");
-  const user = await retryOnConflict(() => accountOf(scope, email, name));
+  const user = await retryOnConflict(() => accountOf(scope, email, newcomer));
   return signIn(scope, { user, method: "code" });
 }
 
@@ -106,11 +110,12 @@ export const codeRoutes = [
       handle: z.string().max(200),
       code: typedCode,
       name: line.optional().describe("For a newcomer"),
+      register: mayRegister,
     }),
     output: signedInView,
-    async handle(scope, { body: { handle, code, name } }) {
+    async handle(scope, { body: { handle, code, ...newcomer } }) {
       const { email, userId } = await checkCode(scope, handle, code);
-      return userId ? confirmOwnEmail(scope, email) : signInByCode(scope, email, name);
+      return userId ? confirmOwnEmail(scope, email) : signInByCode(scope, email, newcomer);
     },
   }),
 ];

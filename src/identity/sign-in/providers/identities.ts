@@ -13,7 +13,7 @@ import { spellingsOf } from "../../spellings.ts";
 import { findUser, isStaff, isVerified, USER_COLUMNS, type UserRow, userById, usersByEmail } from "../../users/rows.ts";
 import { email as emailSchema } from "../../users/schemas.ts";
 import { mailboxProof, tellOfEndedAccess } from "../mailbox.ts";
-import { nameFromEmail, register } from "../registration.ts";
+import { nameFromEmail, noAccount, register } from "../registration.ts";
 import { signIn } from "../session.ts";
 import { type ProviderRow, providerAsRead, providerName } from "./rows.ts";
 
@@ -124,12 +124,18 @@ export async function linkToCaller(scope: Scope, provider: ProviderRow, identity
 }
 
 /** An identity that is new here. An email address leads to an account only if both sides have proved it, and never to staff. */
-async function admit(scope: Scope, provider: ProviderRow, identity: OutsideIdentity): Promise<UserRow> {
+async function admit(
+  scope: Scope,
+  provider: ProviderRow,
+  identity: OutsideIdentity,
+  mayRegister: boolean,
+): Promise<UserRow> {
   const { email, isEmailVouched, name } = identity;
   const [user] = email ? await usersByEmail(scope, email) : [];
   if (user?.is_active && vouchesFor(identity, user) && isVerified(user) && !isStaff(user, scope.tenant))
     return link(scope, provider, identity, user);
   if (!user || (!provider.role_id && !scope.tenant.settings.selfRegistrationEnabled)) {
+    if (!mayRegister) throw noAccount();
     const fields = { email, name: name ?? (email ? nameFromEmail(email) : "New user"), isVerified: isEmailVouched };
     return register(scope, fields, {
       roleId: provider.role_id,
@@ -165,10 +171,15 @@ async function refresh(scope: Scope, provider: ProviderRow, identity: OutsideIde
   return refreshed;
 }
 
-async function accountOf(scope: Scope, provider: ProviderRow, identity: OutsideIdentity): Promise<UserRow> {
+async function accountOf(
+  scope: Scope,
+  provider: ProviderRow,
+  identity: OutsideIdentity,
+  mayRegister: boolean,
+): Promise<UserRow> {
   const holder = await holderOf(scope, identity);
   if (holder && !holder.is_active) throw forbidden("This account has been deactivated.");
-  return holder ? refresh(scope, provider, identity, holder) : admit(scope, provider, identity);
+  return holder ? refresh(scope, provider, identity, holder) : admit(scope, provider, identity, mayRegister);
 }
 
 /** Where a provider's flow and an outside token both end. */
@@ -176,9 +187,9 @@ export async function signInByIdentity(
   scope: Scope,
   provider: ProviderRow,
   identity: OutsideIdentity,
-  lifetimeMs?: number,
+  { lifetimeMs, mayRegister = true }: { lifetimeMs?: number; mayRegister?: boolean },
 ) {
-  const user = await retryOnConflict(() => accountOf(scope, provider, identity));
+  const user = await retryOnConflict(() => accountOf(scope, provider, identity, mayRegister));
   return signIn(scope, {
     user,
     method: provider.kind === "jwt" ? "exchange" : "provider",

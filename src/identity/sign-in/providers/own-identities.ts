@@ -3,11 +3,14 @@ import { all } from "../../../runtime/db/query.ts";
 import { sql } from "../../../runtime/db/sql.ts";
 import { notFound } from "../../../runtime/http/errors.ts";
 import { deletedView, time, uuid } from "../../../runtime/http/fields.ts";
-import { commit, exists } from "../../commit.ts";
+import { type Change, commit, exists } from "../../commit.ts";
 import { tellUser } from "../../notices.ts";
 import type { Scope } from "../../principal.ts";
+import { assertRecentSignIn } from "../../restrictions.ts";
 import { route } from "../../route.ts";
-import { findUser } from "../../users/rows.ts";
+import { endTokens } from "../../users/credentials.ts";
+import { findManageableUser } from "../../users/guards.ts";
+import { findUser, type UserRow } from "../../users/rows.ts";
 import { aWayInRemains } from "../ways-in.ts";
 import { type ProviderKind, providerName } from "./rows.ts";
 
@@ -42,6 +45,40 @@ async function identitiesOf({ call }: Scope, userId: string): Promise<z.output<t
   });
 }
 
+const identityOf = (user: UserRow, id: string) => sql`FROM identities WHERE id = ${id} AND user_id = ${user.id}`;
+
+async function unlink(
+  scope: Scope,
+  user: UserRow,
+  id: string,
+  { requires = [], writes }: Pick<Change, "requires" | "writes">,
+) {
+  await commit(scope, {
+    action: "user.unlink_identity",
+    targetId: user.id,
+    onlyUser: user.id,
+    details: { identityId: id },
+    requires: [exists(sql`SELECT 1 ${identityOf(user, id)}`, notFound("identity")), ...requires],
+    writes: [...writes, sql`DELETE ${identityOf(user, id)}`],
+  });
+  tellUser(scope, user.email, "A provider was removed as a way to sign in to your account");
+  return { id, deleted: true };
+}
+
+async function unlinkOwn(scope: Scope, id: string) {
+  const user = await findUser(scope, scope.principal.id);
+  return unlink(scope, user, id, {
+    requires: [aWayInRemains(scope, user, id)],
+    writes: [
+      // Whoever else holds that identity may be signed in by it, through any provider with the same issuer.
+      sql`DELETE FROM sessions WHERE user_id = ${user.id} AND id != ${scope.principal.session?.id} AND provider_id IS NOT NULL
+            AND (provider_id = (SELECT provider_id ${identityOf(user, id)})
+              OR NOT EXISTS (SELECT 1 FROM identities WHERE user_id = ${user.id} AND provider_id = sessions.provider_id))`,
+      sql`DELETE FROM challenges WHERE user_id = ${user.id}`,
+    ],
+  });
+}
+
 export const identityRoutes = [
   route({
     name: "listOwnIdentities",
@@ -61,27 +98,7 @@ export const identityRoutes = [
     audience: "users",
     needsRecentSignIn: "always",
     output: deletedView,
-    async handle(scope, { params: { id } }) {
-      const user = await findUser(scope, scope.principal.id);
-      const identity = sql`FROM identities WHERE id = ${id} AND user_id = ${user.id}`;
-      await commit(scope, {
-        action: "user.unlink_identity",
-        targetId: user.id,
-        onlyUser: user.id,
-        details: { identityId: id },
-        requires: [exists(sql`SELECT 1 ${identity}`, notFound("identity")), aWayInRemains(scope, user, id)],
-        writes: [
-          // Whoever else holds that identity may be signed in by it, through any provider with the same issuer.
-          sql`DELETE FROM sessions WHERE user_id = ${user.id} AND id != ${scope.principal.session?.id} AND provider_id IS NOT NULL
-                AND (provider_id = (SELECT provider_id ${identity})
-                  OR NOT EXISTS (SELECT 1 FROM identities WHERE user_id = ${user.id} AND provider_id = sessions.provider_id))`,
-          sql`DELETE FROM challenges WHERE user_id = ${user.id}`,
-          sql`DELETE ${identity}`,
-        ],
-      });
-      tellUser(scope, user.email, "A provider was removed as a way to sign in to your account");
-      return { id, deleted: true };
-    },
+    handle: (scope, { params }) => unlinkOwn(scope, params.id),
   }),
 
   route({
@@ -92,5 +109,22 @@ export const identityRoutes = [
     audience: "userManagers",
     output: identitiesView,
     handle: async (scope, { params }) => identitiesOf(scope, (await findUser(scope, params.id)).id),
+  }),
+
+  route({
+    name: "removeUserIdentity",
+    summary: "Unlink an identity from a user, such as one that a thief linked, and end the user's tokens",
+    method: "DELETE",
+    path: "/api/auth/tenant/users/:id/identities/:identityId",
+    audience: "userManagers",
+    output: deletedView,
+    async handle(scope, { params: { id, identityId } }) {
+      if (id === scope.principal.id) {
+        assertRecentSignIn(scope.principal, "always");
+        return unlinkOwn(scope, identityId);
+      }
+      const { user, stillHolds } = await findManageableUser(scope, id);
+      return unlink(scope, user, identityId, { requires: stillHolds, writes: endTokens(scope, user) });
+    },
   }),
 ];

@@ -321,3 +321,20 @@ describe("through a provider's flow", () => {
     expect([await statusOf(finish(ticket)), await identitiesOf(squatter)]).toEqual([400, []]);
   });
 });
+
+test("whoever may edit a user can unlink an identity that a thief added, which ends the thief's session", async () => {
+  const [owner, manager] = [
+    await shop.user({ role: "owner" }),
+    await shop.user({ permissions: { canManageUsers: true } }),
+  ];
+  const thief = person(newEmail());
+  await ok(link(owner, thief));
+  const stolen = await signedIn(arrive(thief));
+  const path = `${owner.path}/identities/${(await identitiesOf(owner))[0].id}`;
+  expect(await statusOf(manager.caller.delete(path))).toBe(403);
+  await gateway.advance(11 * MINUTE);
+  expect(await outcomeOf(owner.caller.delete(path))).toBe("403 RECENT_SIGN_IN_REQUIRED");
+  await ok(shop.admin.delete(path));
+  expect([await works(elsewhere(stolen)), await identitiesOf(owner)]).toEqual([false, []]);
+  expect(await idOf(arrive(thief))).not.toBe(owner.id);
+});

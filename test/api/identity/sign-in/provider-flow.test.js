@@ -261,3 +261,14 @@ test("an issuer of outside tokens can be tested, but has no flow", async () => {
   expect((await checksOf("tokens")).ok).toBe(true);
   expect(await outcomeOf(start("tokens"))).toBe("400 slug");
 });
+
+test("with register false, a provider or a code signs in those who have an account, and makes none", async () => {
+  await shop.settings({ emailCodeEnabled: true });
+  await oidc.addTo(shop.admin);
+  const byProvider = async (register) => outcomeOf(finish({ ...(await returnFrom(oidc, "acme", "ada")), register }));
+  const byCode = async (register) =>
+    outcomeOf(steps.confirm(await steps.askCode("new@example.com"), undefined, { register }));
+  expect([await byProvider(false), await byCode(false)]).toEqual(["403 FORBIDDEN", "403 FORBIDDEN"]);
+  expect(await ok(shop.admin.get(USERS))).toEqual([]);
+  for (const signIn of [byProvider, byCode]) expect([await signIn(true), await signIn(false)]).toEqual(["200", "200"]);
+});

@@ -47,7 +47,7 @@ export const exchangeRoutes = [
       ]);
       const identity = identityIn(await verifyOutsideToken(call, provider, token), provider);
       if (link) return presentSession(scope, await linkToCaller(scope, provider, identity));
-      return signInByIdentity(withoutUser(scope), provider, identity, LIFETIME_MS);
+      return signInByIdentity(withoutUser(scope), provider, identity, { lifetimeMs: LIFETIME_MS });
     },
   }),
 ];

@@ -8,6 +8,7 @@ import { route } from "../../../route.ts";
 import { userVerdict } from "../../../users/principal.ts";
 import { spendChallenge } from "../../challenges.ts";
 import { presentSession } from "../../present-session.ts";
+import { mayRegister } from "../../registration.ts";
 import { signedInView } from "../../session.ts";
 import { linkToCaller, signInByIdentity } from "../identities.ts";
 import { challengeOf, type ProviderTicket, providerOfFlow } from "./state.ts";
@@ -29,6 +30,7 @@ export const finishRoute = route({
   body: z.strictObject({
     ticket: z.string().max(200).describe("Good for a minute, and for one try"),
     codeVerifier: z.string().regex(/^[\w.~-]{43,128}$/, "must be 43 to 128 letters, digits or the signs - . _ ~"),
+    register: mayRegister,
   }),
   output: signedInView,
   async handle(scope, { body }) {
@@ -43,7 +45,8 @@ export const finishRoute = route({
 
     const [provider, starter] = await Promise.all([providerOfFlow(scope, ticket), starterOf(scope, ticket)]);
     const resumed = { ...scope, principal: starter ?? scope.principal };
-    if (!ticket.startedBy || ticket.startedBy.isGuest) return signInByIdentity(resumed, provider, ticket.identity);
+    if (!ticket.startedBy || ticket.startedBy.isGuest)
+      return signInByIdentity(resumed, provider, ticket.identity, { mayRegister: body.register });
     if (!starter) throw invalid("ticket", "was to link to a session that has ended: sign in, and link again");
     return presentSession(resumed, await linkToCaller(resumed, provider, ticket.identity));
   },
