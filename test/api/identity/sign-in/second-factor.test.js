@@ -192,6 +192,18 @@ test("guesses count per ticket, and per account across tickets and factors, but 
   await ok(pass(await newTicket(user), right));
 });
 
+test("guesses at the second factor are capped for the day too", async () => {
+  const user = await addTotp(await shop.user());
+  for (let round = 0; round < 6; round++) {
+    const ticket = await newTicket(user);
+    await times(5, () => pass(ticket, "no-recovery-code"));
+    await gateway.advance(15 * MINUTE);
+  }
+  expect(await outcomeOf(pass(await newTicket(user), user.recoveryCodes[0]))).toBe("429 RATE_LIMITED");
+  await gateway.advance(24 * 60 * MINUTE);
+  await ok(pass(await newTicket(user), user.recoveryCodes[0]));
+});
+
 test("new recovery codes end the earlier ones", async () => {
   const user = await addTotp(await shop.user());
   const { recoveryCodes } = await ok(post("me/recovery-codes", undefined, user.caller));
