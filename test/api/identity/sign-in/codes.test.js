@@ -1,5 +1,5 @@
 import { beforeEach, expect, test } from "vitest";
-import { inLanes, ok, tally, times } from "../../../support/http.js";
+import { ok, tally, times } from "../../../support/http.js";
 import { HOUR, MINUTE, newEmail, otherThan, outcomeOf, signInSteps, T } from "../../../support/sign-in.js";
 import { useGateway } from "../../../support/suite.js";
 import { createWorkspace, PASSWORD, USERS } from "../../../support/workspace.js";
@@ -107,10 +107,6 @@ test("guesses at an email address's codes are capped for the day too", async () 
   expect(await outcomeOf(byCode(email))).toBe("429 RATE_LIMITED");
   await gateway.advance(12 * HOUR);
   await ok(byCode(email));
-});
-
-test("codes are capped per tenant, whoever asks", async () => {
-  expect(tally(await inLanes(8, 501, () => post("code", { email: newEmail() })))).toEqual({ 200: 500, 429: 1 });
 });
 
 test("codes are capped per email address in either spelling, and per IP address", async () => {

@@ -204,6 +204,13 @@ test("guesses at the second factor are capped for the day too", async () => {
   await ok(pass(await newTicket(user), user.recoveryCodes[0]));
 });
 
+test("the handle that confirms a user's email address is no ticket", async () => {
+  await shop.settings({ emailCodeEnabled: true });
+  const user = await addTotp(await shop.user());
+  const { handle } = await ok(post("me/email", { email: user.email }, user.caller));
+  expect(await outcomeOf(pass(handle, user.recoveryCodes[0]))).toBe("400 ticket");
+});
+
 test("new recovery codes end the earlier ones", async () => {
   const user = await addTotp(await shop.user());
   const { recoveryCodes } = await ok(post("me/recovery-codes", undefined, user.caller));
