@@ -15,8 +15,8 @@ import { startGateway, startStore, startWorker } from "./runtimes.js";
 // This checkout beside an earlier commit, in workerd's CPU time, which a busy machine disturbs far less than the clock.
 // It is read from /proc, so this part needs Linux.
 
-/** The last commit before mailed codes, second factors and passkeys. */
-export const BASELINE = "66654b9";
+/** The second release, which has passwords as its only way in. */
+export const BASELINE = "5e4660f";
 
 const ROUNDS = 31;
 const REQUESTS_PER_ROUND = 100;

@@ -15,7 +15,6 @@ import { checkOrigin } from "../origin.ts";
 import { checkAudience } from "../permission.ts";
 import { requireTenant, resolveTenant, tenantInPath } from "../tenant.ts";
 import type { Trace } from "../trace.ts";
-import { matchRoute } from "./router.ts";
 
 const NO_FIELDS = z.strictObject({});
 
@@ -72,6 +71,8 @@ async function bodyFor({ request }: Call, route: Route): Promise<unknown> {
 }
 
 export async function manage(call: Call, trace: Trace): Promise<Response> {
+  // Declaring every route and its schemas is much of an isolate's start-up, and most isolates only serve records.
+  const { matchRoute } = await import("./router.ts");
   const match = await matchRoute(call.request);
   const { route, params } = match;
   trace.route = route.path;
