@@ -37,7 +37,10 @@ export function useUnsaved(read: () => unknown): (sent: unknown) => void {
   };
 }
 
-/** `beforeLeaving` goes ahead at once if nothing would be lost, and asks first otherwise. */
+/**
+ * `beforeLeaving` goes ahead at once if nothing would be lost, and asks first otherwise. A dialog passes its closing
+ * through it, and renders `warning` beside itself.
+ */
 export function useLeaveWarning() {
   const { dialog, open, close } = useDialog(() => {});
 
@@ -49,7 +52,7 @@ export function useLeaveWarning() {
     if (!hasUnsaved()) return answer(leave)();
     open(
       <Dialog title="Leave without saving?" onClose={answer(stay)}>
-        <p>Your changes on this page are not saved, and will be lost.</p>
+        <p>Your changes are not saved, and will be lost.</p>
         <div class="buttons">
           <button type="button" onClick={answer(stay)}>
             Keep editing

@@ -109,7 +109,10 @@ export async function takeSecret(page, what = "key") {
   return secret;
 }
 
-/** Checks that the screen fits a desktop and a phone. With SCREENSHOTS set to a folder, it saves both there. */
+/**
+ * Checks that the screen fits a desktop and a phone, with a dialog's main button in view. With SCREENSHOTS set to a
+ * folder, it saves both there.
+ */
 export async function look(page, name, { fullPage = false } = {}) {
   await page.getByLabel("Loading").first().waitFor({ state: "detached" });
   for (const [device, size, colorScheme] of [
@@ -124,6 +127,14 @@ export async function look(page, name, { fullPage = false } = {}) {
           .length,
     );
     expect(overflowing, `${name} on a ${device}`).toBe(0);
+    const buttonsOutOfView = await page.evaluate(() =>
+      [...document.querySelectorAll("dialog[open] .primary")]
+        .filter(
+          (button) => button.getBoundingClientRect().bottom > button.closest("dialog").getBoundingClientRect().bottom,
+        )
+        .map((button) => button.textContent),
+    );
+    expect(buttonsOutOfView, `${name} on a ${device}`).toEqual([]);
     if (!process.env.SCREENSHOTS) continue;
     mkdirSync(process.env.SCREENSHOTS, { recursive: true });
     await page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}-${device}.png`), fullPage });

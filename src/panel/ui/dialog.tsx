@@ -11,17 +11,36 @@ interface DialogProps {
   children?: ComponentChildren;
 }
 
-/** A native modal dialog: the browser holds the focus inside, closes it on Escape, and gives the focus back. */
+/**
+ * A native modal dialog: the browser holds the focus inside, and gives it back. It is open for as long as it is
+ * rendered, so `onClose` may ask before it lets go.
+ */
 export function Dialog({ title, isWide, onClose, children }: DialogProps) {
   const ref = useRef<HTMLDialogElement>(null);
   const id = useId();
   useLayoutEffect(() => {
     const dialog = ref.current;
-    dialog?.showModal();
     return () => dialog?.close();
   }, []);
+  // After every render, because a browser may close it regardless, as on a phone's second Back.
+  useLayoutEffect(() => {
+    if (!ref.current?.open) ref.current?.showModal();
+  });
+
+  function dismiss(event: Event) {
+    event.preventDefault();
+    event.stopPropagation();
+    onClose();
+  }
+
   return (
-    <dialog ref={ref} class={isWide ? "wide" : undefined} aria-labelledby={id} onCancel={onClose}>
+    <dialog
+      ref={ref}
+      class={isWide ? "wide" : undefined}
+      aria-labelledby={id}
+      onCancel={dismiss}
+      onKeyDown={(event) => event.key === "Escape" && !event.isComposing && dismiss(event)}
+    >
       <h2 id={id}>{title}</h2>
       {children}
       <button type="button" class="quiet close" aria-label="Close" onClick={onClose}>

@@ -33,7 +33,8 @@ export function Form({ submit, isDestructive, onSubmit, onCancel, formRef, child
   const [{ isBusy, error }, setState] = useState<{ isBusy?: boolean; error?: string }>({});
   const footer = useRef<HTMLElement>(null);
   useEffect(() => {
-    if (error) footer.current?.scrollIntoView({ block: "nearest" });
+    // In a dialog the footer is always in view.
+    if (error && !footer.current?.closest("dialog")) footer.current?.scrollIntoView({ block: "nearest" });
   }, [error]);
 
   async function handle(event: SubmitEvent) {

@@ -16,6 +16,8 @@ const PATHS = {
   enter: "M11.5 3.5h5v13h-5M3 10h9M8.5 6.5L12 10l-3.5 3.5",
   menu: "M3 5h14M3 10h14M3 15h14",
   close: "M5 5l10 10M15 5L5 15",
+  up: "M5 12.5l5-5 5 5",
+  down: "M5 7.5l5 5 5-5",
   plus: "M10 4v12M4 10h12",
 };
 
