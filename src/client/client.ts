@@ -65,11 +65,11 @@ export class Client {
 
   /** The same, a page at a time. */
   async *pages<R extends PagedRoute>(route: R, ...[input]: Arguments<R>): AsyncGenerator<Item<R>[]> {
-    const { params, query }: AnyInput = input ?? {};
+    const { query, ...rest }: AnyInput = input ?? {};
     let cursor: string | null | undefined;
     do {
       const page = await this.#ask(route, {
-        params,
+        ...rest,
         query: { limit: LARGEST_PAGE, ...query, ...(cursor && { cursor }) },
       });
       yield page.data as Item<R>[];
@@ -79,7 +79,7 @@ export class Client {
 
   /** The records of one entity, with the fields that you say they have. */
   records<Fields extends object = Record<string, unknown>>(entity: string): Records<Fields> {
-    return new Records((route, input) => this.#ask(route, input).then(({ data }) => data), entity);
+    return new Records(this.#caller, entity);
   }
 
   /** The answer as it came, refusals too: for its headers, or for numbers too long for `JSON.parse`. */
@@ -88,6 +88,6 @@ export class Client {
   }
 
   async #ask(route: Route, input?: AnyInput) {
-    return this.#caller.ask(await this.#caller.loadSession(), route, input);
+    return (await this.#caller.ask(await this.#caller.loadSession(), route, input)).answer;
   }
 }

@@ -34,3 +34,6 @@ export class GatewayError extends Error {
     Object.defineProperty(this, "ticket", { value: refusal.ticket });
   }
 }
+
+/** The request was sent, and may have taken effect. */
+export class NoAnswer extends GatewayError {}

@@ -7,7 +7,16 @@ export type { Session, SessionChange, SessionListener } from "./auth/session.ts"
 export type { KeepSession, SessionStore } from "./auth/stores.ts";
 export { Client, type ClientOptions } from "./client.ts";
 export { GatewayError } from "./errors.ts";
-export type { RecordPage, RecordQuery, Records, Stored } from "./records.ts";
+export type { RecordQuery, Stored, ValuesQuery } from "./query.ts";
+export type {
+  CreateOptions,
+  ReadOptions,
+  RecordPage,
+  Records,
+  UpdateOptions,
+  Versioned,
+  WriteOptions,
+} from "./records.ts";
 export type { Input, Item, Output, PagedRoute, Route } from "./routes.ts";
-export type { Connection } from "./transport.ts";
+export type { CallOptions, Connection } from "./transport.ts";
 export type { Operators, Where } from "./where.ts";

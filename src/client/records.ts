@@ -1,56 +1,84 @@
 import type { RecordList } from "./api.generated.ts";
-import type { Input, Route } from "./routes.ts";
-import type { AnyInput } from "./transport.ts";
-import { conditionsOf, type Where } from "./where.ts";
-
-/** A record as it is read. A field rule can hide any part of it but `id`. */
-export type Stored<Fields> = Fields & { id: string; createdAt?: string; updatedAt?: string };
-
-/** A field, or a path into one. */
-type FieldOf<Fields> = (keyof Stored<Fields> & string) | `${keyof Fields & string}.${string}`;
-
-type Parameters = NonNullable<Input<"GET /api/entities/{entity}/records">["query"]>;
-
-export interface RecordQuery<Fields> extends Omit<Parameters, "sort" | "matches"> {
-  sort?: FieldOf<Fields>;
-  /** Such as `{ category: "Desk", price: { lt: 30 } }`. An `undefined` in it throws. */
-  where?: Where<Stored<Fields>>;
-  /** Equality: `{ category: "Desk" }` is sent as `filter.category=Desk`. An `undefined` in it matches every record. */
-  filter?: Partial<Record<FieldOf<Fields>, string | number | boolean | null>>;
-}
+import type { Caller } from "./auth/caller.ts";
+import { GatewayError } from "./errors.ts";
+import {
+  type FieldOf,
+  parametersOf,
+  type RecordQuery,
+  type Resolving,
+  type Stored,
+  type ValuesQuery,
+} from "./query.ts";
+import { retryConflicts, retryLostAnswers } from "./retries.ts";
+import type { Route } from "./routes.ts";
+import { type AnyInput, type CallOptions, withHeaders } from "./transport.ts";
 
 export type RecordPage<Fields> = Omit<RecordList, "items" | "nextOffset"> & { items: Stored<Fields>[] };
+
+interface ValueCount {
+  value: string | number | boolean;
+  count: number;
+}
+
+interface Emptied {
+  deleted: number;
+  remaining: number;
+}
+
+export interface Versioned<Fields> {
+  record: Stored<Fields>;
+  /** For `ifMatch`. An outside store may give none. */
+  etag: string | undefined;
+}
+
+export interface ReadOptions extends CallOptions, Resolving {}
+
+export interface CreateOptions extends CallOptions {
+  /** Sent as `Idempotency-Key`: for 24 hours, the same key with the same fields gives the first record again. */
+  key?: string;
+}
+
+export interface WriteOptions extends CallOptions {
+  /** An `etag` from `read`. If the record has changed since, nothing is written and the error's status is 412. */
+  ifMatch?: string;
+}
+
+export interface UpdateOptions extends WriteOptions {
+  /** Top-level fields to remove from the record. */
+  unset?: readonly string[];
+}
+
+/** Gives the fields to replace, or `undefined` to leave the record as it is. */
+type Change<Fields> = (record: Stored<Fields>) => Partial<Fields> | undefined | Promise<Partial<Fields> | undefined>;
 
 /** One answer. It has `nextOffset` if the store stopped early because the records are large. */
 type Part<Fields> = RecordPage<Fields> & { nextOffset?: number };
 
 const LARGEST_PAGE = 100;
 
-function parametersOf<Fields>({ filter = {}, where = {}, filters, ...query }: RecordQuery<Fields>) {
-  return {
-    ...query,
-    matches: Object.fromEntries(Object.entries(filter).map(([field, value]) => [`filter.${field}`, value])),
-    filters: [...conditionsOf(where), filters?.trim()].filter(Boolean).join(" AND ") || undefined,
-  };
-}
+const NO_ETAG =
+  "The record came without an ETag, so it cannot be changed safely, and nothing was written. An outside store must judge preconditions, and the gateway needs RECORD_STORE_CONDITIONS=true.";
 
-type Call = (route: Route, input: AnyInput) => Promise<unknown>;
+const onCondition = ({ ifMatch, signal, headers }: WriteOptions): CallOptions => ({
+  signal,
+  headers: withHeaders(headers, { "If-Match": ifMatch }),
+});
 
 /** Writes always go inside `{ data }`, so that a field which is itself named `data` stays a field. */
 export class Records<Fields extends object> {
-  readonly #call: Call;
+  readonly #caller: Caller;
   readonly #entity: string;
 
-  constructor(call: Call, entity: string) {
-    this.#call = call;
+  constructor(caller: Caller, entity: string) {
+    this.#caller = caller;
     this.#entity = entity;
   }
 
   /** One whole page, even if its records are so large that it takes several requests. */
-  async list(query: RecordQuery<Fields> = {}): Promise<RecordPage<Fields>> {
-    let { nextOffset, ...page } = await this.#part(query);
+  async list(query: RecordQuery<Fields> = {}, options?: CallOptions): Promise<RecordPage<Fields>> {
+    let { nextOffset, ...page } = await this.#part(query, options);
     while (nextOffset && page.items.length < page.limit) {
-      const rest = await this.#part({ ...query, offset: nextOffset, limit: page.limit - page.items.length });
+      const rest = await this.#part({ ...query, offset: nextOffset, limit: page.limit - page.items.length }, options);
       page.items.push(...rest.items);
       nextOffset = rest.items.length > 0 ? rest.nextOffset : undefined;
     }
@@ -58,9 +86,10 @@ export class Records<Fields extends object> {
   }
 
   /** Every record that matches, one answer at a time. `limit` is the most that an answer holds. */
-  async *pages(query: Omit<RecordQuery<Fields>, "page"> = {}): AsyncGenerator<Stored<Fields>[]> {
+  async *pages(query: Omit<RecordQuery<Fields>, "page"> = {}, options?: CallOptions): AsyncGenerator<Stored<Fields>[]> {
+    const limit = query.limit ?? LARGEST_PAGE;
     for (let offset = query.offset ?? 0; ; ) {
-      const { items, total, nextOffset } = await this.#part({ ...query, limit: query.limit ?? LARGEST_PAGE, offset });
+      const { items, total, nextOffset } = await this.#part({ ...query, limit, offset }, options);
       if (items.length === 0) return;
       offset = nextOffset ?? offset + items.length;
       yield items;
@@ -68,28 +97,84 @@ export class Records<Fields extends object> {
     }
   }
 
-  get(id: string): Promise<Stored<Fields>> {
-    return this.#send("GET /api/entities/{entity}/records/{id}", { params: { id } });
+  /** A field's values among the records that match, the commonest first. */
+  async values(field: FieldOf<Fields>, query: ValuesQuery<Fields> = {}, options?: CallOptions): Promise<ValueCount[]> {
+    return this.#send("GET /api/entities/{entity}/values" as Route, {
+      ...options,
+      query: { ...parametersOf(query), field },
+    });
   }
 
-  create(data: Partial<Fields>): Promise<Stored<Fields>> {
-    return this.#send("POST /api/entities/{entity}/records", { body: { data } });
+  async get(id: string, options?: ReadOptions): Promise<Stored<Fields>> {
+    return (await this.read(id, options)).record;
+  }
+
+  /** The record with its ETag. */
+  async read(id: string, { resolveDepth, ...options }: ReadOptions = {}): Promise<Versioned<Fields>> {
+    const input = { ...options, params: { id }, query: { resolve_depth: resolveDepth } };
+    const { answer, headers } = await this.#ask("GET /api/entities/{entity}/records/{id}", input);
+    return { record: answer.data as Stored<Fields>, etag: headers.get("ETag") ?? undefined };
+  }
+
+  /** With a `key`, a request whose answer is lost is sent again, if the store is known to keep keys. */
+  async create(data: Partial<Fields>, { key, signal, headers }: CreateOptions = {}): Promise<Stored<Fields>> {
+    // A key counts per caller, so a repeat must not go out as somebody who has signed in meanwhile.
+    const session = await this.#caller.loadSession();
+    const ask = async <Result>(route: Route, input: AnyInput) =>
+      (await this.#caller.ask(session, route, { ...input, signal })).answer.data as Result;
+    const write = () =>
+      ask<Stored<Fields>>("POST /api/entities/{entity}/records", {
+        params: { entity: this.#entity },
+        headers: withHeaders(headers, { "Idempotency-Key": key }),
+        body: { data },
+      });
+    const keepsKeys = async () =>
+      (await ask<{ conditions: boolean }>("GET /api/metadata/store" as Route, { headers })).conditions === true;
+    return key === undefined ? write() : retryLostAnswers(write, keepsKeys, signal);
   }
 
   /** Replaces the top-level fields that are given. */
-  update(id: string, data: Partial<Fields>): Promise<Stored<Fields>> {
-    return this.#send("PATCH /api/entities/{entity}/records/{id}", { params: { id }, body: { data } });
+  async update(id: string, data: Partial<Fields>, options: UpdateOptions = {}): Promise<Stored<Fields>> {
+    return this.#send("PATCH /api/entities/{entity}/records/{id}", {
+      ...onCondition(options),
+      params: { id },
+      query: { unset: options.unset },
+      body: { data },
+    });
   }
 
-  async delete(id: string): Promise<void> {
-    await this.#send("DELETE /api/entities/{entity}/records/{id}", { params: { id } });
+  /**
+   * Reads the record and writes what `change` gives, on condition that nobody has written in between. If somebody has,
+   * it starts again, so `change` may run several times. A lost answer is thrown, since the write may have arrived.
+   */
+  modify(id: string, change: Change<Fields>, { signal, headers }: CallOptions = {}): Promise<Stored<Fields>> {
+    return retryConflicts(async () => {
+      const { record, etag } = await this.read(id, { signal, headers });
+      if (!etag) throw new GatewayError(NO_ETAG);
+      const changes = await change(record);
+      return changes ? this.update(id, changes, { signal, headers, ifMatch: etag }) : record;
+    }, signal);
   }
 
-  #part(query: RecordQuery<Fields>): Promise<Part<Fields>> {
-    return this.#send("GET /api/entities/{entity}/records", { query: parametersOf(query) });
+  async delete(id: string, options: WriteOptions = {}): Promise<void> {
+    await this.#send("DELETE /api/entities/{entity}/records/{id}", { ...onCondition(options), params: { id } });
   }
 
-  #send<Result>(route: Route, input: AnyInput): Promise<Result> {
-    return this.#call(route, { ...input, params: { ...input.params, entity: this.#entity } }) as Promise<Result>;
+  /** Deletes the entity's records, up to a million in one call. For admins. */
+  clear(options?: CallOptions): Promise<Emptied> {
+    return this.#send("DELETE /api/entities/{entity}" as Route, { ...options });
+  }
+
+  #part(query: RecordQuery<Fields>, options?: CallOptions): Promise<Part<Fields>> {
+    return this.#send("GET /api/entities/{entity}/records", { ...options, query: parametersOf(query) });
+  }
+
+  async #send<Result>(route: Route, input: AnyInput): Promise<Result> {
+    return (await this.#ask(route, input)).answer.data as Result;
+  }
+
+  async #ask(route: Route, input: AnyInput) {
+    const params = { ...input.params, entity: this.#entity };
+    return this.#caller.ask(await this.#caller.loadSession(), route, { ...input, params });
   }
 }

@@ -1,4 +1,5 @@
 import type { Operations } from "./api.generated.ts";
+import type { CallOptions } from "./transport.ts";
 
 /** A method and a path as the OpenAPI document has them, such as `GET /api/roles/{id}`. */
 export type Route = keyof Operations;
@@ -17,4 +18,5 @@ type DataOf<Answer> = Answer extends { data: infer Data } ? Data : Answer;
 export type Item<R extends PagedRoute> = Output<R> extends (infer Element)[] ? Element : never;
 
 /** The input can be left out where nothing in it is required. */
-export type Arguments<R extends Route> = object extends Input<R> ? [input?: Input<R>] : [input: Input<R>];
+export type Arguments<R extends Route> =
+  object extends Input<R> ? [input?: Input<R> & CallOptions] : [input: Input<R> & CallOptions];

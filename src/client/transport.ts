@@ -1,5 +1,5 @@
 import type { Failure } from "./api.generated.ts";
-import { GatewayError } from "./errors.ts";
+import { GatewayError, NoAnswer } from "./errors.ts";
 
 export interface Connection {
   /** The gateway's origin, with any base path but without `/api`. */
@@ -18,7 +18,14 @@ export interface Connection {
   onUnauthorized?(): void;
 }
 
-export interface AnyInput {
+export interface CallOptions {
+  /** Stops the call, which then throws the signal's reason. A write that was already sent may still take effect. */
+  signal?: AbortSignal;
+  /** Further headers. They do not replace those that the client sets itself, such as `Authorization`. */
+  headers?: Record<string, string>;
+}
+
+export interface AnyInput extends CallOptions {
   params?: object;
   query?: object;
   body?: unknown;
@@ -42,10 +49,11 @@ function segmentOf(name: string, value: unknown): string {
   return encodeURIComponent(text);
 }
 
-/** An object's entries become parameters of their own, which is how `filter.<field>` travels. */
+/** An object's entries become parameters of their own, which is how `filter.<field>` travels. An array repeats its name. */
 const parametersOf = (query: object): [string, string][] =>
   Object.entries(query).flatMap(([name, value]) => {
     if (value === undefined) return [];
+    if (Array.isArray(value)) return value.map((member): [string, string] => [name, String(member)]);
     return typeof value === "object" && value !== null ? parametersOf(value) : [[name, String(value)]];
   });
 
@@ -67,18 +75,38 @@ function headersOf({ credential, tenant, visitor }: Connection): Record<string, 
   };
 }
 
+/** Names ignore case, and `fetch` would join the values of two spellings. */
+export function withHeaders(given: CallOptions["headers"] = {}, own: Record<string, string | undefined>) {
+  const added = Object.entries(own).filter((entry): entry is [string, string] => entry[1] !== undefined);
+  const taken = added.map(([name]) => name.toLowerCase());
+  const all = [...Object.entries(given).filter(([name]) => !taken.includes(name.toLowerCase())), ...added];
+  for (const [name, value] of all) {
+    if (!/^[\w!#$%&'*+.^`|~-]+$/.test(name))
+      throw new GatewayError("A header's name has characters that none can have.");
+    if (/[^ -~]/.test(value)) throw new GatewayError(`The header ${name} must be printable ASCII.`);
+  }
+  return Object.fromEntries(all);
+}
+
 /** One attempt. Whatever the gateway answers is a result; only not reaching it throws. */
 export async function send(connection: Connection, route: string, input: AnyInput = {}): Promise<Response> {
   const [method, template = ""] = route.split(" ");
   const { url, fetch = globalThis.fetch, json = JSON } = connection;
+  const { body, headers, signal } = input;
+  const timeout = AbortSignal.timeout(TIMEOUT_MS);
+  signal?.throwIfAborted();
   return fetch(url.replace(/\/+$/, "") + pathOf(template, input), {
     method,
-    headers: { ...headersOf(connection), ...(input.body !== undefined && { "Content-Type": "application/json" }) },
-    body: input.body === undefined ? undefined : json.stringify(input.body),
+    headers: withHeaders(headers, {
+      ...headersOf(connection),
+      ...(body !== undefined && { "Content-Type": "application/json" }),
+    }),
+    body: body === undefined ? undefined : json.stringify(body),
     redirect: "manual",
-    signal: AbortSignal.timeout(TIMEOUT_MS),
+    signal: signal ? AbortSignal.any([signal, timeout]) : timeout,
   }).catch(() => {
-    throw new GatewayError(`The gateway at ${url} cannot be reached. Check the address, and that it is running.`);
+    signal?.throwIfAborted();
+    throw new NoAnswer(`The gateway at ${url} cannot be reached. Check the address, and that it is running.`);
   });
 }
 
@@ -86,13 +114,23 @@ export async function send(connection: Connection, route: string, input: AnyInpu
 export const refusesCredential = ({ headers }: Response): boolean =>
   headers.get("WWW-Authenticate")?.includes('error="invalid_token"') ?? false;
 
+function parsed({ json = JSON }: Connection, text: string): Answer | undefined {
+  try {
+    return json.parse(text) as Answer;
+  } catch {
+    return undefined;
+  }
+}
+
 /** The body of a success. Anything else is thrown as a refusal. */
-export async function answerOf(connection: Connection, response: Response): Promise<Answer> {
+export async function answerOf(connection: Connection, response: Response, signal?: AbortSignal): Promise<Answer> {
   const { status, headers } = response;
-  const answer = (await response
-    .text()
-    .then((text) => (connection.json ?? JSON).parse(text))
-    .catch(() => undefined)) as Answer | undefined;
+  const text = await response.text().catch(() => {
+    signal?.throwIfAborted();
+    if (response.ok) throw new NoAnswer(`The answer of the gateway at ${connection.url} broke off.`);
+    return "";
+  });
+  const answer = parsed(connection, text);
   if (response.ok && (answer?.success || answer?.openapi)) return answer;
 
   if (refusesCredential(response)) connection.onUnauthorized?.();

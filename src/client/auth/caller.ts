@@ -46,11 +46,12 @@ export class Caller {
   }
 
   async ask(session: Session | null, route: Route, input?: AnyInput) {
-    return answerOf(this.#connectionOf(session), await this.send(session, route, input));
+    const response = await this.send(session, route, input);
+    return { answer: await answerOf(this.#connectionOf(session), response, input?.signal), headers: response.headers };
   }
 
   async as<R extends Route>(session: Session | null, route: R, ...[input]: Arguments<R>): Promise<Output<R>> {
-    return (await this.ask(session, route, input)).data as Output<R>;
+    return (await this.ask(session, route, input)).answer.data as Output<R>;
   }
 
   asVisitor<R extends Route>(route: R, ...input: Arguments<R>): Promise<Output<R>> {

@@ -14,6 +14,12 @@ export interface Operation {
   security: Record<string, []>[];
   body?: z.ZodType;
   query?: z.ZodType;
+  /** The request's headers, each with its description. */
+  headers?: Record<string, string>;
+  /** The same for a success. */
+  answerHeaders?: Record<string, string>;
+  /** Statuses that mean something of their own here, each with its description. */
+  otherStatuses?: Record<number, string>;
   status: number;
   answer: z.ZodType;
   takesTenant: boolean;
@@ -60,28 +66,47 @@ export const operationOf = (route: Route): Operation => ({
   takesTenant: route.audience !== "anyone",
 });
 
-function parametersOf({ path, query, takesTenant }: Operation, schemas: Schemas): JsonSchema[] {
+const textHeader = (description: string) => ({ description, schema: { type: "string" } });
+
+const mapValues = (texts: Record<string, string>, describe: (text: string, key: string) => JsonSchema) =>
+  Object.fromEntries(Object.entries(texts).map(([key, text]) => [key, describe(text, key)]));
+
+const FAILURE = { $ref: "#/components/responses/Failure" };
+
+function parametersOf({ path, query, headers = {}, takesTenant }: Operation, schemas: Schemas): JsonSchema[] {
   const inPath = [...path.matchAll(/:(\w+)/g)].map(([, name]) => ({
     name,
     in: "path",
     required: true,
     schema: { type: "string" },
   }));
-  const properties = (query && schemas.of(query, "input").properties) ?? {};
+  const { properties = {}, required = [] } = query ? schemas.of(query, "input") : {};
   const inQuery = Object.entries(properties as Record<string, JsonSchema>).map(([name, schema]) => ({
     name,
     in: "query",
+    ...((required as string[]).includes(name) && { required: true }),
     schema,
     ...(schema.type === "object" && { style: "form", explode: true }),
   }));
   const inHeaders = takesTenant
     ? ["TenantId", "TenantSlug", "Visitor"].map((name) => ({ $ref: `#/components/parameters/${name}` }))
     : [];
-  return [...inPath, ...inQuery, ...inHeaders];
+  const ownHeaders = Object.entries(headers).map(([name, text]) => ({ name, in: "header", ...textHeader(text) }));
+  return [...inPath, ...inQuery, ...ownHeaders, ...inHeaders];
 }
 
 export function describeOperation(operation: Operation, tag: string, schemas: Schemas): JsonSchema {
-  const { operationId, summary, description, security, body, status, answer } = operation;
+  const {
+    operationId,
+    summary,
+    description,
+    security,
+    body,
+    status,
+    answer,
+    answerHeaders,
+    otherStatuses = {},
+  } = operation;
   return {
     operationId,
     summary,
@@ -94,9 +119,14 @@ export function describeOperation(operation: Operation, tag: string, schemas: Sc
       ...jsonContent(schemas.of(body, "input")),
     },
     responses: {
-      [status]: { description: "Success", ...jsonContent(schemas.of(answer, "output")) },
-      "4XX": { $ref: "#/components/responses/Failure" },
-      "5XX": { $ref: "#/components/responses/Failure" },
+      [status]: {
+        description: "Success",
+        headers: answerHeaders && mapValues(answerHeaders, textHeader),
+        ...jsonContent(schemas.of(answer, "output")),
+      },
+      ...mapValues(otherStatuses, (description, status) => ({ ...(Number(status) >= 400 && FAILURE), description })),
+      "4XX": FAILURE,
+      "5XX": FAILURE,
     },
   };
 }

@@ -39,10 +39,20 @@ const listQuery = z
     search: z
       .string()
       .describe("Words in any order, or a quoted phrase, in any visible field, ignoring case and accents"),
+    searchFields: z.string().describe("Limits search to these fields, such as: title,tags. At most 20"),
     filters: z.string().describe("Such as: price >= 10 AND category in (Desk, Home) AND name contains mug"),
     matches: z
       .record(z.string().regex(/^filter\./), z.string())
       .describe('Equality. Each entry is a parameter of its own, such as { "filter.category": "Desk" }'),
+  })
+  .partial();
+
+const resolveQuery = z
+  .object({
+    resolve_depth: z
+      .literal([1, 2])
+      .describe("Puts records in place of the ids in declared relations, this many levels deep"),
+    resolve: z.boolean().describe("As resolve_depth=1, and also fills _<field>"),
   })
   .partial();
 
@@ -69,7 +79,8 @@ const fieldInUse = z
   .meta({ id: "FieldInUse" });
 
 const READERS = [...WRITERS, ...PUBLIC_KEYS];
-const RECORDS = "/api/entities/:entity/records";
+const ENTITY = "/api/entities/:entity";
+const RECORDS = `${ENTITY}/records`;
 const MESSAGES = "/api/channels/:name/messages";
 
 const NEEDS = {
@@ -83,12 +94,47 @@ const NEEDS = {
   admin: { security: ADMINS, description: "For admins." },
 };
 
+const ETAG = { ETag: "Changes with every write to the record. An outside store may give none" };
+const CAPPED = { "X-Fyso-Resolve": "capped, if there was too much to resolve and some ids stayed ids" };
+
+const LISTING = { query: listQuery.extend(resolveQuery.shape), answerHeaders: CAPPED };
+
+const READING = {
+  query: resolveQuery,
+  headers: { "If-None-Match": "The ETag that you have. Ignored when relations are resolved" },
+  answerHeaders: { ...ETAG, ...CAPPED },
+  otherStatuses: { 304: "The record still has that ETag" },
+};
+
+const KEYED = {
+  headers: {
+    "Idempotency-Key":
+      "1 to 255 printable ASCII characters. For 24 hours, a repeat creates nothing and gives the first record",
+  },
+  answerHeaders: {
+    ...ETAG,
+    "Idempotent-Replayed": "true, for a repeat. The data is only the id if the record can no longer be read",
+  },
+  otherStatuses: { 422: "IDEMPOTENCY_KEY_REUSED: the key was used with another body" },
+};
+
+const CONDITIONAL = {
+  headers: {
+    "If-Match": "Write only if the record has one of these ETags, or with * any",
+    "If-Unmodified-Since": "Write only if updatedAt is no later than this HTTP date or ISO time",
+  },
+  otherStatuses: { 412: "PRECONDITION_FAILED: the record has changed, and nothing was written" },
+};
+
+const UPDATING = { ...CONDITIONAL, answerHeaders: ETAG };
+
 function proxied(
   request: string,
   operationId: string,
   summary: string,
   needs: keyof typeof NEEDS,
   data: z.ZodType,
+  more?: Partial<Operation>,
 ): Operation {
   const [method = "", path = ""] = request.split(" ");
   return {
@@ -102,6 +148,7 @@ function proxied(
     status: method === "POST" ? 201 : 200,
     answer: enveloped(data),
     takesTenant: true,
+    ...more,
   };
 }
 
@@ -121,13 +168,13 @@ const inBulk = (path: string, noun: string, readers: keyof typeof NEEDS): Operat
 
 export const RECORD_OPERATIONS = [
   proxied("GET /api/entities", "listEntities", "List the entities that the caller may read", "any", names),
-  proxied(`GET ${RECORDS}`, "listRecords", "List records", "read", list),
-  proxied(`POST ${RECORDS}`, "createRecord", "Create a record", "create", record),
-  proxied(`GET ${RECORDS}/:id`, "getRecord", "Read a record", "read", record),
-  proxied(`PUT ${RECORDS}/:id`, "putRecord", "Change the fields that are sent", "update", record),
-  proxied(`PATCH ${RECORDS}/:id`, "patchRecord", "Change the fields that are sent", "update", record),
-  proxied(`DELETE ${RECORDS}/:id`, "deleteRecord", "Delete a record", "delete", record),
-  ...inBulk("/api/entities/:entity", "Record", "readAll"),
+  proxied(`GET ${RECORDS}`, "listRecords", "List records", "read", list, LISTING),
+  proxied(`POST ${RECORDS}`, "createRecord", "Create a record", "create", record, KEYED),
+  proxied(`GET ${RECORDS}/:id`, "getRecord", "Read a record", "read", record, READING),
+  proxied(`PUT ${RECORDS}/:id`, "putRecord", "Change the fields that are sent", "update", record, UPDATING),
+  proxied(`PATCH ${RECORDS}/:id`, "patchRecord", "Change the fields that are sent", "update", record, UPDATING),
+  proxied(`DELETE ${RECORDS}/:id`, "deleteRecord", "Delete a record", "delete", record, CONDITIONAL),
+  ...inBulk(ENTITY, "Record", "readAll"),
   proxied("GET /api/channels", "listChannels", "List channels", "channels", names),
   proxied(`GET ${MESSAGES}`, "listMessages", "List a channel's messages", "channels", list),
   proxied(`POST ${MESSAGES}`, "createMessage", "Post a message", "admin", record),
