@@ -8,14 +8,19 @@ export interface Entity {
   name: string;
   /** From each field in use to its type. */
   types: Map<string, string>;
-  /** Each value is JSON text. */
-  records(): AsyncIterable<Map<string, string>>;
+  /** Each value is JSON text. A store that cannot export has none, unless they are required. */
+  records(options?: { isRequired: boolean }): AsyncIterable<Map<string, string>>;
 }
 
 /** An outside store may take imports without listing its fields or exporting. */
 function unlessRouteIsMissing(error: unknown): never[] {
   if (error instanceof GatewayError && [404, 405, 501].includes(error.status)) return [];
   throw error;
+}
+
+export async function* storedRecords(gateway: Client, name: string): AsyncGenerator<Map<string, string>> {
+  for await (const page of exportedPages(gateway, { area: "entities", name }))
+    for (const record of page) yield new Map(membersOf(record));
 }
 
 export async function openEntity(gateway: Client, name: string): Promise<Entity> {
@@ -25,11 +30,11 @@ export async function openEntity(gateway: Client, name: string): Promise<Entity>
   return {
     name,
     types: new Map(fields.map(({ fieldKey, fieldType }) => [fieldKey, fieldType])),
-    async *records() {
+    async *records(options) {
       try {
-        for await (const page of exportedPages(gateway, { area: "entities", name }))
-          for (const record of page) yield new Map(membersOf(record));
+        yield* storedRecords(gateway, name);
       } catch (error) {
+        if (options?.isRequired) throw error;
         unlessRouteIsMissing(error);
       }
     },

@@ -1,6 +1,6 @@
 import { type Client, GatewayError } from "../client/index.ts";
+import { plannedRecords } from "./grouping/records.ts";
 import { FileError, type ImportPlan, type ImportProgress, ImportStopped, type Source } from "./plan.ts";
-import { recordsOf } from "./reading/rows.ts";
 import { batchesOf, importBatch } from "./transfer.ts";
 import { textToSend } from "./updates.ts";
 
@@ -23,7 +23,7 @@ export async function runImport(
 
   async function* texts() {
     let count = 0;
-    for await (const record of recordsOf(file, plan, plan.columns)) {
+    for await (const record of plannedRecords(file, plan)) {
       if (++count <= skip) {
         skipped++;
         continue;

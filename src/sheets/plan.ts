@@ -1,4 +1,4 @@
-import type { KeyIndex } from "../rules/record-key.ts";
+import type { KeyIndex, SeenKeys } from "../rules/record-key.ts";
 
 /** A file that can be read more than once, from its start each time. */
 export interface Source {
@@ -16,6 +16,8 @@ export type Quotes = "double" | "none";
 export interface ImportOptions {
   /** The field by which a stored record is found and updated. By default `id`. */
   key?: string;
+  /** Rows that share a value in this column make one record, and it is the key. */
+  groupBy?: string;
   /** Such as `windows-1252`. */
   encoding?: string;
   delimiter?: string;
@@ -33,6 +35,10 @@ export interface ImportOptions {
   types?: Record<string, ColumnType | "skip">;
   /** An empty cell sets the stored value to `null`, instead of leaving it. */
   clearEmpty?: boolean;
+  /** Finds the stored records whose key the file lacks, to delete them after the import. */
+  prune?: boolean;
+  /** The most records to prune. Once this is set, no file is refused for looking incomplete. */
+  pruneUpTo?: number;
 }
 
 export interface Column {
@@ -53,6 +59,24 @@ export interface Match {
   updatedAt?: string;
   /** Of the fields that an empty cell may clear, those that have a value. */
   filled: string[];
+}
+
+/**
+ * Where a column's values go in a group. `other` goes with `variant`, but a row that adds an image may repeat it.
+ * `rowImage` is an image that also belongs to its row's variant.
+ */
+export type Part = "product" | "variant" | "other" | "image" | "rowImage";
+
+export interface Grouping {
+  key: string;
+  /** By field. */
+  parts: Map<string, Part>;
+  /** Those of `variants` and `images` for which the file has columns. */
+  lists: string[];
+  /** Each group's place in `sizes`, which has its number of rows. */
+  places: SeenKeys;
+  sizes: number[];
+  rows: number;
 }
 
 /** How a file will be read. It is made only of a file that has no fault. */
@@ -79,12 +103,27 @@ export interface ImportPlan {
   samples: string[];
   /** Set if the stored records had to be read. */
   matches?: KeyIndex<Match>;
+  grouping?: Grouping;
+  /** The records to prune: from each one's id to its state. */
+  stale?: Map<string, string>;
 }
 
-export type Layout = Omit<ImportPlan, "columns" | "count" | "key" | "isRepeatable" | "notes" | "samples" | "matches">;
+export type Layout = Pick<
+  ImportPlan,
+  "format" | "encoding" | "delimiter" | "quotes" | "headerLine" | "skipLines" | "isExport" | "isWrapped"
+>;
 
 /** A value as a message shows it: short, and on one line. */
 export const shown = (text: string): string => JSON.stringify(text.length > 40 ? `${text.slice(0, 40)}…` : text);
+
+export const counted = (count: number, noun: string): string =>
+  `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+
+/** The first three, and how many more there are. */
+export function listed(items: string[], total = items.length): string {
+  const first = items.slice(0, 3);
+  return first.join(", ") + (total > first.length ? ` and ${total - first.length} more` : "");
+}
 
 /** A flag's value, fit to paste into a shell. */
 export function forShell(value: string): string {
@@ -130,4 +169,9 @@ export class ImportStopped extends Error {
     this.done = done;
     this.unsure = unsure;
   }
+}
+
+/** Pruning that stopped part of the way, after a whole import. The message says why, and how much is deleted. */
+export class PruningStopped extends Error {
+  override readonly name = "PruningStopped";
 }

@@ -12,10 +12,13 @@ export class RecordCheck {
   readonly key: string;
   readonly #isKeyChosen: boolean;
   readonly #renameId: { option: "fields"; choices: string[] };
+  readonly #onRepeatedKey: { option: "key" | "groupBy"; choices?: string[] };
   /** For the id and the key, the line on which each value stands. */
   readonly #lines: Map<string, SeenKeys>;
 
-  constructor(key: string, isKeyChosen: boolean, renamingOfId: string) {
+  /** `groupable` is the key's header, if its repeats are likely to be the rows of one record. */
+  constructor(key: string, isKeyChosen: boolean, renamingOfId: string, groupable?: string) {
+    this.#onRepeatedKey = groupable ? { option: "groupBy", choices: [groupable] } : { option: "key" };
     this.key = key;
     this.#isKeyChosen = isKeyChosen;
     this.#renameId = { option: "fields", choices: [renamingOfId] };
@@ -61,7 +64,7 @@ export class RecordCheck {
         const problem = `${field} ${shown(cellOf(json))} is on line ${earlier} too, and one record would overwrite the other.`;
         // If the user chose `id` as the key, renaming the column would not remove the duplicate.
         const isRenamable = field === "id" && !(this.#isKeyChosen && this.key === "id");
-        throw new FileError(problem, { line, ...(isRenamable ? this.#renameId : { option: "key" }) });
+        throw new FileError(problem, { line, ...(isRenamable ? this.#renameId : this.#onRepeatedKey) });
       }
       lines.add(json, line);
     }

@@ -1,7 +1,7 @@
 import { instantOf } from "../rules/order.ts";
 import { KeyIndex } from "../rules/record-key.ts";
 import type { Entity } from "./entity.ts";
-import type { Column, ImportPlan, Match } from "./plan.ts";
+import { type Column, counted, type ImportPlan, type Match } from "./plan.ts";
 import { objectOf } from "./reading/json-text.ts";
 import { cellOf, type FileRecord, givenIn } from "./reading/rows.ts";
 import type { RecordCheck } from "./record-check.ts";
@@ -11,7 +11,6 @@ import type { RecordCheck } from "./record-check.ts";
 
 type Updates = Pick<ImportPlan, "key" | "matches">;
 
-const counted = (count: number, noun: string) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 const timeOf = (json = "null") => instantOf(cellOf(json));
 
 /** Whether any row could be sent differently as an update. Only then is the entity worth reading. */
@@ -38,7 +37,7 @@ export async function findMatches(entity: Entity, key: string, check: RecordChec
   return matches;
 }
 
-function matchOf(record: FileRecord, { key, matches }: Updates): Match | undefined {
+export function matchOf(record: FileRecord, { key, matches }: Updates): Match | undefined {
   const value = matches && givenIn(record, key);
   return value ? matches.find(value)[0] : undefined;
 }

@@ -134,3 +134,22 @@ test("a key that may be a stored number updates that record on request", async (
   await see(page, "1 added, 1 updated");
   expect((await list("bolts")).items.map(({ sku }) => sku)).toEqual([1.5, 2]);
 });
+
+test("a Shopify file is grouped, and pruning says what it deletes and asks when in doubt", async () => {
+  await ok(admin.post("/api/entities/apparel/import", { records: [{ handle: "old-hat" }] }));
+  const page = await openEntity("apparel");
+  await choose(page, "Handle,Title,Option1 Value,Image Src\ntop,Top,Small,a.jpg\ntop,,Large,\ntop,,,b.jpg\n");
+  await see(page, /looks like a Shopify file/);
+  await fill(page, { "Group rows by": { value: "handle" } });
+  await see(page, "Import 1 record");
+  await page.getByLabel("Prune").check();
+  await see(page, /no handle of the file is stored/);
+  await press(page, "Allow deleting 1 record");
+  await see(page, /pruning deletes 1 record of apparel .*"old-hat"/);
+  await look(page, "import-prune");
+  await submit(page, "Import 1 record and delete 1");
+  await see(page, "1 added, 0 updated, 1 deleted");
+  expect((await list("apparel")).items).toMatchObject([
+    { handle: "top", variants: [{ option1_value: "Small" }, { option1_value: "Large" }], images: [{}, {}] },
+  ]);
+});

@@ -26,6 +26,8 @@ test.each([
   ["an id that fits no path", "id,b\ngid://1,x\n,y"],
   ["such an id as the chosen key", "ID,b\ngid://1,x", "--key=ID"],
   ["such an id as the key by its field", "ID,b\ngid://1,x", "--key=id"],
+  ["a repeated Handle", "Handle,Variant Price\na,1\na,2", "--key=handle"],
+  ["a column named as a group's list", "a,Images,source_images\nx,y,z", "--group-by=a"],
   ["a decimal mark", "a;b\nx;1.234"],
   ["an order of dates", "a;b\nx;01/02/2024"],
   ["a delimiter", "a;b|c\nx;1|y"],

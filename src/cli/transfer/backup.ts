@@ -11,7 +11,8 @@ import { Tally } from "./backup-tally.ts";
 
 export const help = `Usage: fyso-gateway backup FILE [--tenant SLUG]
 
-Saves all of a tenant's records and channel messages, exactly, for \`restore\`. Keys, roles and users are not in it.
+Saves all of a tenant's records and channel messages, exactly, for \`restore\`. Declared fields, keys, roles and users
+are not in it.
 
   --tenant SLUG  With the operator token: whose.
 

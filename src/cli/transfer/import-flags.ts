@@ -19,16 +19,20 @@ export const LAYOUT_FLAGS = {
 export const READING_FLAGS = {
   ...LAYOUT_FLAGS,
   key: text,
+  "group-by": text,
   decimal: text,
   dates: text,
   type: repeated,
   "clear-empty": { type: "boolean" } as const,
+  prune: { type: "boolean" } as const,
+  "prune-up-to": text,
 };
 
 type Values = ReturnType<typeof parseArgs<{ options: typeof READING_FLAGS }>>["values"];
 
 const FLAG_OF: Record<keyof ImportOptions, keyof Values> = {
   key: "key",
+  groupBy: "group-by",
   encoding: "encoding",
   delimiter: "delimiter",
   quotes: "quotes",
@@ -39,6 +43,8 @@ const FLAG_OF: Record<keyof ImportOptions, keyof Values> = {
   fields: "field",
   types: "type",
   clearEmpty: "clear-empty",
+  prune: "prune",
+  pruneUpTo: "prune-up-to",
 };
 
 export function readEntity(name: string | undefined, help: string): string {
@@ -69,8 +75,11 @@ function pairs<Value>(flag: string, given: string[] = [], read: (value: string) 
 
 export function readOptions(values: Values): ImportOptions {
   const { key, encoding, delimiter, quotes, decimal, dates, "header-line": header, "skip-lines": skipped } = values;
+  const { prune, "prune-up-to": most } = values;
+  if (most !== undefined && !prune) throw new CliError("--prune-up-to goes with --prune.");
   return {
     key,
+    groupBy: values["group-by"],
     encoding,
     delimiter: delimiter === "tab" || delimiter === "\\t" ? "\t" : delimiter,
     quotes: quotes === undefined ? undefined : oneOf("quotes", quotes, ["double", "none"]),
@@ -81,6 +90,8 @@ export function readOptions(values: Values): ImportOptions {
     fields: pairs("field", values.field, String),
     types: pairs("type", values.type, (type) => oneOf("type", type, [...COLUMN_TYPES, "skip"])),
     clearEmpty: values["clear-empty"],
+    prune,
+    pruneUpTo: most === undefined ? undefined : wholeNumber("prune-up-to", most),
   };
 }
 
@@ -88,6 +99,7 @@ export function readOptions(values: Values): ImportOptions {
 export function adviceOn({ option, choices }: FileError): string {
   if (!option) return "";
   const flag = `--${FLAG_OF[option]}`;
+  if (option === "pruneUpTo") return ` If they are meant to go, add ${flag} ${choices[0]}`;
   if (choices.length === 0) return ` See ${flag}.`;
   return ` Use ${choices.map((choice) => `${flag} ${forShell(choice)}`).join(" or ")}`;
 }

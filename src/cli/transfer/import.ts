@@ -6,8 +6,10 @@ import {
   type ImportProgress,
   ImportStopped,
   openEntity,
+  PruningStopped,
   planImport,
   runImport,
+  runPruning,
 } from "../../sheets/index.ts";
 import { CONNECTION_HELP, connect, TENANT_FLAG } from "../connection.ts";
 import { CliError } from "../errors.ts";
@@ -22,6 +24,9 @@ Checks a CSV, TSV, JSON or JSON Lines file from start to end, and then imports i
 
   --entity NAME         Where the records go
   --key FIELD           Update the record with the same value in this field (default: id)
+  --group-by COLUMN     Make one record of the rows that share a value, with variants and images as lists
+  --prune               After a whole import, delete the records whose key the file no longer has
+  --prune-up-to N       Let --prune delete up to N records, even if the file looks incomplete
   --dry-run             Show how the file is read, and write nothing. Needs no gateway
   --clear-empty         An empty cell sets the stored value to null, instead of leaving it
   --field COLUMN=FIELD  Give a column another name. May be repeated
@@ -58,7 +63,16 @@ async function planDryRun(planFor: (gateway?: Client) => Promise<ImportPlan>, te
   return plan;
 }
 
-function howToGoOn({ done, unsure }: ImportStopped, skip: number): string {
+async function prune(gateway: Client, entity: string, plan: ImportPlan, signal: AbortSignal): Promise<void> {
+  const show = (count: number) => showProgress(`Deleted ${records(count)}`);
+  const { deleted, changed } = await runPruning(gateway, entity, plan, show, signal);
+  clearProgress();
+  console.log(`Deleted ${records(deleted)} from ${entity}.`);
+  if (changed > 0) console.log(`Kept ${records(changed)} that changed during the import.`);
+}
+
+function howToGoOn({ done, unsure }: ImportStopped, skip: number, isPruning?: boolean): string {
+  if (isPruning) return "\nNothing was deleted. To import and prune, repeat the command.";
   const stored = skip + done.created + done.updated;
   const go = `\nTo go on, repeat the command with --resume-after ${stored}`;
   return unsure ? `${go}, or ${stored + unsure} if those are stored.` : stored > 0 ? go : "";
@@ -71,6 +85,8 @@ export async function run(args: string[]): Promise<void> {
   const entity = readEntity(values.entity, help);
   const options = readOptions(values);
   const skip = wholeNumber("resume-after", values["resume-after"]);
+  if (options.prune && skip > 0)
+    throw new CliError("--prune acts only after a whole import in one run, so it cannot go with --resume-after.");
   const gateway = values["dry-run"] ? undefined : connect(help, values.tenant);
   const file = await sourceAt(path);
 
@@ -98,9 +114,12 @@ export async function run(args: string[]): Promise<void> {
     const { created, updated } = await runImport(gateway, entity, file, plan, show, { skip, signal: stop.signal });
     clearProgress();
     console.log(`Imported ${records(created + updated)} into ${entity}: ${created} created, ${updated} updated.`);
+    if (plan.stale?.size) await prune(gateway, entity, plan, stop.signal);
   } catch (error) {
     clearProgress();
-    if (error instanceof ImportStopped) throw new CliError(printable(error.message) + howToGoOn(error, skip));
+    if (error instanceof ImportStopped)
+      throw new CliError(printable(error.message) + howToGoOn(error, skip, options.prune));
+    if (error instanceof PruningStopped) throw new CliError(printable(error.message));
     if (error instanceof FileError)
       throw new CliError(`${path}: ${printable(error.message)}${adviceOn(error)}\nNothing was written.`);
     throw error;

@@ -1,4 +1,5 @@
 import { COLUMN_TYPES, type FileError, type ImportOptions } from "../../sheets/index.ts";
+import { plural } from "../format.ts";
 
 type Remedy = [label: string, changes: ImportOptions];
 
@@ -20,6 +21,10 @@ function remediesFor({ option, choices, line }: FileError, { fields, types }: Im
             ? [`Keep line ${line}`, { skipLines: [] }]
             : [`Skip line ${choice}`, { skipLines: [Number(choice)] }],
         ];
+      case "groupBy":
+        return [[`Group the rows by ${choice}`, { groupBy: choice, key: undefined }]];
+      case "pruneUpTo":
+        return [[`Allow deleting ${plural(Number(choice), "record")}`, { pruneUpTo: Number(choice) }]];
       default:
         return [];
     }

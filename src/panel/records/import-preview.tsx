@@ -2,13 +2,10 @@ import { useState } from "preact/hooks";
 import { distinct, parseExact } from "../../rules/values.ts";
 import { COLUMN_TYPES, type Column, type ImportOptions, type ImportPlan, withoutFlag } from "../../sheets/index.ts";
 import { plural } from "../format.ts";
-import { Checkbox, Select } from "../ui/fields.tsx";
 import { Notice } from "../ui/states.tsx";
 import { Grid } from "./grid.tsx";
 
 const SHOWN_ROWS = 5;
-
-const isRead = ({ type }: Column) => type !== "skip" && type !== "empty";
 
 /** An option names a column by its header; one that is renamed or lacks a header of its own, by its first field. */
 const handlesOf = (columns: Column[], renamed: Record<string, string>): string[] =>
@@ -30,12 +27,9 @@ interface Props {
   onChange(changes: ImportOptions): void;
 }
 
-export function Mapping({ plan: { columns }, options: { fields = {}, types = {}, key, clearEmpty }, onChange }: Props) {
+export function Mapping({ plan: { columns }, options: { fields = {}, types = {}, key, groupBy }, onChange }: Props) {
   const [handles] = useState(() => handlesOf(columns, fields));
   const chosen = { fields: new Map(Object.entries(fields)), types: new Map(Object.entries(types)) };
-  const keys = distinct([...columns.filter(isRead).map(({ field }) => field), key ?? "id"]).filter(
-    (name) => name !== "id",
-  );
   return (
     <>
       <h3>{plural(columns.length, "column")}, each with its field and type</h3>
@@ -58,6 +52,7 @@ export function Mapping({ plan: { columns }, options: { fields = {}, types = {},
                   onChange({
                     fields: withEntry(fields, handle, value.trim()),
                     ...(key === field && { key: value.trim() || undefined }),
+                    ...(groupBy === field && { groupBy: value.trim() || header }),
                   })
                 }
               />
@@ -78,21 +73,6 @@ export function Mapping({ plan: { columns }, options: { fields = {}, types = {},
           );
         })}
       </div>
-      <Select
-        label="Key field"
-        name="key"
-        hint="A row updates the stored record that has the same value here. Any other row is added."
-        initial={key ?? ""}
-        options={[["", "id, if the file has one"], ...keys.map((name): [string, string] => [name, name])]}
-        onChange={(key) => onChange({ key: key || undefined })}
-      />
-      <Checkbox
-        label="Empty cells clear stored values"
-        name="clearEmpty"
-        hint="Otherwise a record keeps its value where the file has none."
-        initial={clearEmpty}
-        onChange={(clearEmpty) => onChange({ clearEmpty })}
-      />
     </>
   );
 }

@@ -1,5 +1,13 @@
-import { useState } from "preact/hooks";
-import { type ImportPlan, type ImportProgress, ImportStopped, runImport, type Source } from "../../sheets/index.ts";
+import { useRef, useState } from "preact/hooks";
+import {
+  type ImportPlan,
+  type ImportProgress,
+  ImportStopped,
+  PruningStopped,
+  runImport,
+  runPruning,
+  type Source,
+} from "../../sheets/index.ts";
 import { formatNumber, plural } from "../format.ts";
 import { useClosing } from "../hooks.ts";
 import { useSession } from "../session.ts";
@@ -29,7 +37,19 @@ export function ImportRun({ source, plan, entity, dialogs, onLock, onWrite }: Pr
   const [done, setDone] = useState<ImportProgress>();
   /** How many records were sent without a clear answer. */
   const [inDoubt, setInDoubt] = useState(0);
+  const [deleted, setDeleted] = useState<number>();
+  /** Whether one run has imported the file from start to end. */
+  const isWhole = useRef(false);
   const signal = useClosing();
+  const toPrune = plan.stale?.size ?? 0;
+
+  /** Gives the end of the sentence that reports the import. */
+  async function prune(): Promise<string> {
+    if (toPrune === 0) return "";
+    if (!isWhole.current) return ". Nothing was deleted, since the import had stopped. Import the file again to prune";
+    const { deleted, changed } = await runPruning(api, entity, plan, setDeleted, signal);
+    return `, ${formatNumber(deleted)} deleted${changed > 0 ? `, ${formatNumber(changed)} changed meanwhile and kept` : ""}`;
+  }
 
   async function run({ isChecked }: Entries) {
     const { created, updated } = done ?? NOTHING;
@@ -44,11 +64,12 @@ export function ImportRun({ source, plan, entity, dialogs, onLock, onWrite }: Pr
     report(NOTHING);
     try {
       await runImport(api, entity, source, plan, report, { skip: countOf(before), signal });
-      toast(`Imported: ${inWords(total)}`);
+      isWhole.current ||= countOf(before) === 0;
+      toast(`Imported: ${inWords(total)}${await prune()}`);
       if (!signal.aborted) dialogs.close();
     } catch (error) {
       const unanswered = error instanceof ImportStopped ? error.unsure : 0;
-      if (signal.aborted) toast(`Import stopped: ${inWords(total)}`);
+      if (signal.aborted) toast(error instanceof PruningStopped ? error.message : `Import stopped: ${inWords(total)}`);
       setInDoubt(unanswered);
       if (countOf(total) + unanswered === 0) {
         setDone(undefined);
@@ -60,11 +81,13 @@ export function ImportRun({ source, plan, entity, dialogs, onLock, onWrite }: Pr
     }
   }
 
+  const start = `Import ${plural(plan.count, "record")}${toPrune > 0 ? ` and delete ${formatNumber(toPrune)}` : ""}`;
   return (
-    <Form submit={done ? "Continue" : `Import ${plural(plan.count, "record")}`} onSubmit={run} onCancel={dialogs.close}>
+    <Form submit={done ? "Continue" : start} isDestructive={toPrune > 0} onSubmit={run} onCancel={dialogs.close}>
       {done && (
         <div role="status">
           {inWords(done)}, of {formatNumber(plan.count)}
+          {deleted !== undefined && `; ${formatNumber(deleted)} deleted, of ${formatNumber(toPrune)}`}
           <progress aria-label="Progress" max={plan.count} value={countOf(done)} />
           <small>Cancelling stops the import. What is written by then stays.</small>
         </div>

@@ -13,6 +13,7 @@ import { useSession } from "../session.ts";
 import { Dialog } from "../ui/dialog.tsx";
 import { Notice } from "../ui/states.tsx";
 import { Advice } from "./import-advice.tsx";
+import { Matching } from "./import-matching.tsx";
 import { FirstRows, Mapping } from "./import-preview.tsx";
 import { Reading } from "./import-reading.tsx";
 import { ImportRun } from "./import-run.tsx";
@@ -51,7 +52,9 @@ function FileImport({
   function reread(changes: ImportOptions) {
     const changesColumns = ["encoding", "delimiter", "quotes", "headerLine"].some((name) => name in changes);
     if (changesColumns) lastPlan.current = undefined;
-    setOptions({ ...options, ...(changesColumns && { fields: {}, types: {}, key: undefined }), ...changes });
+    const reset = changesColumns && { fields: {}, types: {}, key: undefined, groupBy: undefined };
+    // Leave to delete holds only for the choices under which it was given.
+    setOptions({ ...options, ...reset, pruneUpTo: undefined, ...changes });
   }
 
   const fault = error instanceof FileError ? error : undefined;
@@ -61,6 +64,7 @@ function FileImport({
       <fieldset class="import" disabled={isLocked}>
         <Reading options={options} plan={plan} fault={fault} onChange={reread} />
         {lastPlan.current && <Mapping plan={lastPlan.current} options={options} onChange={reread} />}
+        {lastPlan.current && <Matching plan={lastPlan.current} options={options} onChange={reread} />}
       </fieldset>
       {error && <Notice tone="bad">{error.message} Nothing was written.</Notice>}
       {fault && <Advice fault={fault} options={options} onChange={reread} />}

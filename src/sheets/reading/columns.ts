@@ -4,7 +4,7 @@ import { type Column, FileError, type ImportOptions, shown } from "../plan.ts";
 const MAX_NAME_LENGTH = 100;
 
 /** The store's two timestamp fields keep their spelling. Letters of every script are kept. */
-function snakeCase(header: string): string {
+export function snakeCase(header: string): string {
   if (header === "createdAt" || header === "updatedAt") return header;
   const words = header
     .normalize("NFKC")

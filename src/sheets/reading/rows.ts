@@ -58,12 +58,14 @@ export interface FileRecord {
   text: string;
   /** The fields whose cells are empty, other than the store's own. */
   empty: string[];
+  /** For a group: the fields in which a later row differs from an earlier one, each with that row's line. */
+  disagreements?: Map<string, number>;
 }
 
 export const givenIn = ({ members }: FileRecord, field: string): string | undefined =>
   members.find(([name, json]) => name === field && json !== "null")?.[1];
 
-/** The records as they will be sent. */
+/** A record for each row. */
 export async function* recordsOf(file: Source, layout: Layout, columns: Column[]): AsyncGenerator<FileRecord> {
   const record = (line: number, cells: [string, string][]): FileRecord => {
     const members = cells.filter(([, json]) => json);
