@@ -352,3 +352,11 @@ ALTER TABLE users ADD COLUMN foreign_hash TEXT;
 
 ALTER TABLE users ADD COLUMN is_guest INTEGER NOT NULL DEFAULT 0;
 CREATE INDEX guests_by_age ON users (created_at) WHERE is_guest = 1;
+
+-- The fields that an entity declares, as JSON.
+CREATE TABLE declarations (
+  tenant_id TEXT NOT NULL REFERENCES tenants (id),
+  name TEXT NOT NULL,
+  declaration TEXT NOT NULL,
+  PRIMARY KEY (tenant_id, name)
+) STRICT;

@@ -1,4 +1,4 @@
-import type { Principal } from "../identity/principal.ts";
+import type { Scope } from "../identity/principal.ts";
 import { forbidden } from "../rules/errors.ts";
 import { type FieldPolicy, hidesNothing, ONLY_ID } from "../rules/field-policy.ts";
 import type { Access } from "../rules/grants.ts";
@@ -8,9 +8,12 @@ import { visibilityOf } from "../rules/rows/visibility.ts";
 import { type Call, usesEmbeddedStore } from "../runtime/http/call.ts";
 import { isRead } from "../runtime/http/methods.ts";
 import { formatRowFilter } from "../stores/row-filter.ts";
-import type { Target } from "../stores/target.ts";
+import { isCounting, type Target } from "../stores/target.ts";
+import { type Resolving, takeResolving } from "./declared/resolving.ts";
+import type { DeclaredVerdict } from "./declared/verdict.ts";
 import { type Permit, permitFor } from "./permission.ts";
 import { checkedWrite } from "./store/body.ts";
+import { checkPreconditions } from "./store/conditions.ts";
 import { checkedQuery } from "./store/query.ts";
 
 /** A request that has passed every check but the rate limit, in the form in which the store gets it. */
@@ -28,6 +31,12 @@ export interface StoreRequest {
   rowFilter?: string;
   /** Set if what the caller may see of the answer depends on its rows. */
   rowCheck?: RowCheck;
+  resolving?: Resolving;
+  /** Set for a create whose idempotency key the store keeps. */
+  bodyDigest?: string;
+  /** For a create by a caller who may not read everything: what they may read, in case the store replays one. */
+  replayCheck?: RowCheck;
+  declared?: DeclaredVerdict;
 }
 
 /**
@@ -44,42 +53,50 @@ function rowFilterFor(call: Call, rules: Condition[] | undefined): string | unde
 
 const ifHiding = (policy: FieldPolicy) => (hidesNothing(policy) ? undefined : policy);
 
-export function authoriseRead(call: Call, principal: Principal, target: Target, access: Access): StoreRequest {
+export function authoriseRead(scope: Scope, target: Target, access: Access): StoreRequest {
+  const { call, resolving } = takeResolving(scope, target);
   const visibility = access.someRows.length > 0 ? visibilityOf(access) : undefined;
   const hiding = ifHiding(visibility?.everywhere ?? access.everyRow);
   const nameable = visibility?.everywhere ?? hiding;
-  if (nameable && target.shape === "other") {
+  if (nameable && target.shape === "other" && !isCounting(target)) {
     throw forbidden(
-      "Fields or rows of this entity are hidden from this credential, so it reaches only /records and /records/:id.",
+      "Fields or rows of this entity are hidden from this credential, so it reaches only /records, /records/:id and /values.",
     );
   }
-  const { query, needsConfirmation } = checkedQuery(call, principal, target, nameable);
+  const { query, needsConfirmation } = checkedQuery(call, scope.principal, target, nameable);
   return {
     // The answer to a HEAD would bring no rows to check.
-    method: visibility ? "GET" : call.request.method,
+    method: visibility || (nameable && isCounting(target)) ? "GET" : call.request.method,
     target,
     pathAndQuery: call.url.pathname + query,
     hiding,
     needsConfirmation,
     rowFilter: rowFilterFor(call, visibility?.rules),
     rowCheck: visibility,
+    resolving,
   };
 }
 
-async function authoriseWrite(
-  call: Call,
-  principal: Principal,
-  target: Target,
-  { does, reads }: Permit,
-): Promise<StoreRequest> {
+/** A replay gives the record as it is now, so only the grants to read count, and not those that let it be created. */
+function replayCheckFor(reads: Access | undefined): RowCheck | undefined {
+  if (reads?.someRows.length) return visibilityOf(reads);
+  return reads && hidesNothing(reads.everyRow)
+    ? undefined
+    : { comparesNumbers: false, fieldsOf: () => reads?.everyRow };
+}
+
+async function authoriseWrite(scope: Scope, target: Target, { does, reads }: Permit): Promise<StoreRequest> {
+  const { call, principal } = scope;
   const { method } = call.request;
-  const { body, rules, policy } = await checkedWrite(call, target, does);
+  const { body, rules, policy, bodyDigest, declared } = await checkedWrite(scope, target, does);
   // A store answers an update with the whole record, which must not become a way to read without `read`.
   const unread = method === "POST" ? policy : ONLY_ID;
   const visibility = reads?.someRows.length ? visibilityOf(reads) : undefined;
   const sees = visibility?.everywhere ?? reads?.everyRow ?? unread;
   const isRuled = visibility !== undefined || rules !== undefined;
-  const { query } = checkedQuery(call, principal, target, isRuled ? sees : ifHiding(sees));
+  const nameable = isRuled ? sees : ifHiding(sees);
+  const { query } = checkedQuery(takeResolving(scope, target).call, principal, target, nameable);
+  checkPreconditions(call, target, nameable);
   return {
     method,
     target,
@@ -90,13 +107,14 @@ async function authoriseWrite(
     rowCheck: isRuled
       ? { comparesNumbers: true, fieldsOf: (row) => (visibility ? (visibility.fieldsOf(row) ?? unread) : sees) }
       : undefined,
+    bodyDigest,
+    replayCheck: method === "POST" ? replayCheckFor(reads) : undefined,
+    declared,
   };
 }
 
-export function authorise(call: Call, principal: Principal, target: Target): StoreRequest | Promise<StoreRequest> {
-  const { method } = call.request;
-  const permit = permitFor(method, target, principal);
-  return isRead(method)
-    ? authoriseRead(call, principal, target, permit.does)
-    : authoriseWrite(call, principal, target, permit);
+export function authorise(scope: Scope, target: Target): StoreRequest | Promise<StoreRequest> {
+  const { method } = scope.call.request;
+  const permit = permitFor(method, target, scope.principal);
+  return isRead(method) ? authoriseRead(scope, target, permit.does) : authoriseWrite(scope, target, permit);
 }

@@ -27,8 +27,8 @@ async function passThrough(sent: Call, target: Target, trace: Trace): Promise<Re
     const call = asNamedVisitor(sent, principal);
     const tenant = trace.located(await requireTenant(call, principal));
     await checkOrigin(call, principal, tenant, early.guess);
-    const request = await authorise(call, principal, target);
     const scope = { call, principal, tenant };
+    const request = await authorise(scope, target);
     checkRecordSize(scope, request);
     await charge(scope, request, trace, early);
     return await (early.claimRead(scope, request) ?? serve(scope, request));

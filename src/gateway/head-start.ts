@@ -83,8 +83,7 @@ export class HeadStart {
     try {
       ownTenant(call, tenant);
       return authoriseRead(
-        asNamedVisitor(call, principal),
-        principal,
+        { call: asNamedVisitor(call, principal), principal, tenant },
         this.#target,
         permitFor(method, this.#target, principal).does,
       );

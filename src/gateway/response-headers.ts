@@ -2,7 +2,7 @@ import { DeadCredential } from "../identity/dead-credential.ts";
 import type { Trace } from "./trace.ts";
 
 const EXPOSED =
-  "X-Request-Id, X-RateLimit-Limit, X-RateLimit-Remaining, X-RateLimit-Reset, Retry-After, Cache-Status, ETag, Location, Link, WWW-Authenticate";
+  "X-Request-Id, X-RateLimit-Limit, X-RateLimit-Remaining, X-RateLimit-Reset, Retry-After, Cache-Status, ETag, Location, Link, WWW-Authenticate, Idempotent-Replayed, X-Fyso-Resolve";
 
 /** The credential that was sent is not valid. Any other 401 is about something else, such as a password in the body. */
 const isCredentialDead = ({ error, principal }: Trace) =>

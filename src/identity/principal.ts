@@ -39,6 +39,8 @@ export interface Tenant {
   accessVersion: number;
   originsHash: string | null;
   settings: TenantSettings;
+  /** The entities that declare their fields. */
+  declared: string[];
   /**
    * What the tenant's keys with caching on can read, if there are any. A write to anything else need not invalidate
    * caches.

@@ -48,6 +48,14 @@ export function parseExact(text: string): JsonObject {
 /** Whether `JSON.parse` could round a number in this text. A false alarm from inside a string costs only time. */
 export const mayHaveLongNumber = (text: string): boolean => /[:,[]\s*-?(?:[\d.]{16}|[\d.]+e[+-]?\d{3})/i.test(text);
 
+/** Like `parseExact`, and much quicker where no number is spelt otherwise than `JSON.stringify` would spell it. */
+export function parseKeepingNumbers(text: string): JsonObject {
+  const mayRespell = /[:,[]\s*(?:-?(?:[\d.]{16}|\d+\.\d*0\s*[,\]}]|0\.0{6}|[\d.]+e[+-]?\d+\s*[,\]}])|-0(?!\.))/i.test(
+    text,
+  );
+  return mayRespell ? parseExact(text) : JSON.parse(text);
+}
+
 /** The value at a dotted path. The path is followed only through objects, and only through their own properties. */
 export function valueAt(record: unknown, path: string): unknown {
   const step = (value: unknown, name: string) =>

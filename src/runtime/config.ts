@@ -44,6 +44,7 @@ const variables = z.object({
   RECORD_STORE_URL: baseUrl.optional(),
   RECORD_STORE_TOKEN: z.string().trim().optional(),
   RECORD_STORE_ROW_FILTERS: offByDefault,
+  RECORD_STORE_CONDITIONS: offByDefault,
   RECORD_STORE_STRICT: offByDefault,
   ALLOW_LOOPBACK_PROVIDERS: offByDefault,
   RECORD_STORE_KIND: z.literal("postgres", "must be postgres, or not set").optional(),

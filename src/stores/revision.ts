@@ -4,7 +4,15 @@ import { notFound } from "../runtime/http/errors.ts";
 // that it does not know, but refuses such a path. So a request that needs new behaviour goes under `/revision/<n>`.
 
 /** The revision that brought each behaviour. A new one takes the next number. */
-export const SINCE = { embeddedStore: 1, postgresStore: 2, rowRules: 2, recordLimit: 3, shortLists: 3 };
+export const SINCE = {
+  embeddedStore: 1,
+  postgresStore: 2,
+  rowRules: 2,
+  recordLimit: 3,
+  shortLists: 3,
+  conditions: 4,
+  catalogue: 4,
+};
 
 export const REVISION = Math.max(...Object.values(SINCE));
 

@@ -54,3 +54,9 @@ export function patternOf({ area, shape }: Target): string {
   if (shape === "other") return `${named}/*`;
   return `${named}/${LIST_SEGMENT[area]}${shape === "item" ? "/:id" : ""}`;
 }
+
+/** `…/values`, which counts a field's values. */
+export const isCounting = ({ rest }: Target): boolean => rest === "values";
+
+/** A DELETE of the entity or channel itself. */
+export const isEmptying = (method: string, { rest }: Target): boolean => method === "DELETE" && rest === "";

@@ -1,12 +1,13 @@
 import type { Scope } from "../../identity/principal.ts";
 import { tenantVersions } from "../../identity/tenant-versions.ts";
 import { readUpTo } from "../../runtime/http/body.ts";
-import { type Call, usesEmbeddedStore } from "../../runtime/http/call.ts";
+import { type Call, usesShippedStore } from "../../runtime/http/call.ts";
 import { BoundedMap } from "../../runtime/isolate/bounded-map.ts";
 import { SharedReads } from "../../runtime/isolate/shared-reads.ts";
 import { SECOND, within } from "../../runtime/time.ts";
 import type { StoreRequest } from "../authorise.ts";
-import { askStore, VALIDATORS } from "../store/proxy.ts";
+import { readResolved } from "../declared/resolve.ts";
+import { VALIDATORS } from "../store/proxy.ts";
 import { lastOwnWrite } from "./announce.ts";
 
 /** Plain data, since a `Response` belongs to the request that made it. */
@@ -26,10 +27,10 @@ const answers = new BoundedMap<Kept>(MAX_KILOBYTES, ({ kilobytes }) => kilobytes
 const reads = new SharedReads<Kept | undefined>({ maxWaitMs: 5 * SECOND, mayJoin: () => true });
 
 /** The forwarded headers that can change the answer; or nothing, for a conditional request. */
-function variantOf(call: Call, { hiding, rowCheck }: StoreRequest): string | undefined {
-  if (usesEmbeddedStore(call)) return "";
+function variantOf(call: Call, { hiding, rowCheck, resolving }: StoreRequest): string | undefined {
+  if (usesShippedStore(call)) return "";
   const { headers } = call.request;
-  if (hiding || rowCheck) return headers.get("Accept-Language") ?? "";
+  if (hiding || rowCheck || resolving) return headers.get("Accept-Language") ?? "";
   return VALIDATORS.some((name) => headers.has(name))
     ? undefined
     : `${headers.get("Accept-Language") ?? ""}\n${headers.get("Accept") ?? ""}`;
@@ -41,7 +42,8 @@ export function cacheKeyOf({ call, principal, tenant }: Scope, request: StoreReq
   const variant = versions && variantOf(call, request);
   if (!versions || variant === undefined) return undefined;
   const generation = `${tenant.accessVersion} ${versions.recordsVersion} ${lastOwnWrite(tenant.id)}`;
-  return `${principal.id} ${generation} ${request.pathAndQuery}\n${variant}`;
+  const resolving = request.resolving ? JSON.stringify(request.resolving) : "";
+  return `${principal.id} ${generation} ${resolving}${request.pathAndQuery}\n${variant}`;
 }
 
 function fresh(key: string): Kept | undefined {
@@ -83,17 +85,17 @@ async function readOnce(scope: Scope, request: StoreRequest, key: string): Promi
   let own: Response | undefined;
   const { value: kept } = await reads.read(scope.call, key, async () => {
     const expiresAt = Date.now() + (scope.principal.cacheSeconds ?? 0) * SECOND;
-    own = await askStore(scope, request);
+    own = await readResolved(scope, request);
     return keep(scope, key, own, expiresAt);
   });
   if (!own && kept) return replay(kept, "fwd=miss; collapsed");
-  return marked(own ?? (await askStore(scope, request)), kept ? "fwd=miss; stored" : "fwd=miss");
+  return marked(own ?? (await readResolved(scope, request)), kept ? "fwd=miss; stored" : "fwd=miss");
 }
 
 /** Successful reads are kept as the caller got them, already filtered, in this isolate's memory. */
 export async function readThroughCache(scope: Scope, request: StoreRequest): Promise<Response> {
   const key = cacheKeyOf(scope, request);
-  if (!key) return marked(await askStore(scope, request), "fwd=bypass");
+  if (!key) return marked(await readResolved(scope, request), "fwd=bypass");
   const kept = fresh(key);
   return kept
     ? replay(kept, `hit; ttl=${Math.floor((kept.expiresAt - Date.now()) / SECOND)}`)

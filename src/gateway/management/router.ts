@@ -4,12 +4,12 @@ import { ApiError, invalid } from "../../rules/errors.ts";
 import { methodNotAllowed } from "../../runtime/http/errors.ts";
 import { ROUTES } from "./routes.ts";
 
-/** Every parameter is an id, a slug or a host name, and none of those depends on case. */
+/** Only an entity's name depends on case. Every other parameter is an id, a slug or a host name. */
 function decodeParams(params: Record<string, string>): Record<string, string> {
   try {
     const entries = Object.entries(params).map(([name, value]) => [
       name,
-      decodeURIComponent(value).trim().toLowerCase(),
+      name === "entity" ? decodeURIComponent(value) : decodeURIComponent(value).trim().toLowerCase(),
     ]);
     return Object.fromEntries(entries);
   } catch {

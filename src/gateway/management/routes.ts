@@ -21,12 +21,14 @@ import { settingsRoutes } from "../../identity/tenants/settings.ts";
 import { assignmentRoutes } from "../../identity/users/assignments.ts";
 import { userImportRoutes } from "../../identity/users/import/routes.ts";
 import { userRoutes } from "../../identity/users/routes.ts";
+import { declarationRoutes } from "./declared.ts";
 import { inspectRoute } from "./inspect.ts";
 import { rulePreviewRoute } from "./rule-preview.ts";
 
 /** Every management route, under the heading that the OpenAPI document gives it. */
 export const ROUTES: Record<string, Route[]> = {
   Gateway: [...systemRoutes, openApiRoute(() => ROUTES)],
+  "Declared fields": declarationRoutes,
   Tenants: [...tenantRoutes, ...settingsRoutes, ...domainRoutes],
   Roles: [...roleRoutes, ...assignmentRoutes, rulePreviewRoute],
   "API keys": apiKeyRoutes,

@@ -41,7 +41,7 @@ export const rulePreviewRoute = route({
 
     const url = new URL(`/api/entities/${entity}/records?limit=${SHOWN_ROWS}`, scope.call.url);
     const call = { ...scope.call, url, request: new Request(url) };
-    const request = authoriseRead(call, scope.principal, parseTarget("entities", url.pathname), access);
+    const request = authoriseRead({ ...scope, call }, parseTarget("entities", url.pathname), access);
     const answer = await askStore({ ...scope, call }, request);
     if (!answer.ok) throw badGateway(`answered ${answer.status}`);
     const { items, total } = parseExact(await answer.text()).data as { items: JsonObject[]; total: number };

@@ -1,15 +1,23 @@
 import type { Principal, Scope } from "../../identity/principal.ts";
 import { forbidden } from "../../rules/errors.ts";
+import { ONLY_ID } from "../../rules/field-policy.ts";
 import { accessFor } from "../../rules/grants.ts";
 import { hideFields } from "../../rules/hide-fields.ts";
-import { checkRows, RowOutsideRules } from "../../rules/rows/check-rows.ts";
+import { checkRows, type RowCheck, RowOutsideRules } from "../../rules/rows/check-rows.ts";
+import { type JsonObject, parseKeepingNumbers } from "../../rules/values.ts";
 import { readUpTo } from "../../runtime/http/body.ts";
+import type { Call } from "../../runtime/http/call.ts";
 import { JSON_TYPE } from "../../runtime/http/envelope.ts";
 import { badGateway, StoreError } from "../../runtime/http/errors.ts";
 import { isRead } from "../../runtime/http/methods.ts";
+import { within } from "../../runtime/time.ts";
+import { REPLAYED_HEADER } from "../../stores/create-key.ts";
 import { POLICY_APPLIED_HEADER } from "../../stores/policy-header.ts";
 import { ROW_FILTER_APPLIED_HEADER } from "../../stores/row-filter.ts";
+import { isCounting } from "../../stores/target.ts";
 import type { StoreRequest } from "../authorise.ts";
+import { keepsConditions } from "./conditions.ts";
+import { assertCountConfirmed, onlyCounts } from "./counts.ts";
 import { streamed } from "./headers.ts";
 import { writtenRowCheck } from "./written-row.ts";
 
@@ -18,9 +26,29 @@ const MAX_FILTERED_BYTES = 8 * 1024 * 1024;
 const utf8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: false });
 
 /** Reading in one native call is much quicker than by chunks, and is safe where the size is known beforehand. */
-function readAnswer(answer: Response): Promise<Uint8Array | undefined> {
+async function readAnswer(answer: Response): Promise<Uint8Array> {
   const size = answer.headers.has("Content-Encoding") ? null : answer.headers.get("Content-Length");
-  return size && Number(size) <= MAX_FILTERED_BYTES ? answer.bytes() : readUpTo(answer.body, MAX_FILTERED_BYTES);
+  const isSmall = size && Number(size) <= MAX_FILTERED_BYTES;
+  const bytes = await (isSmall ? answer.bytes() : readUpTo(answer.body, MAX_FILTERED_BYTES));
+  if (bytes) return bytes;
+  answer.body?.cancel().catch(() => {});
+  throw badGateway(
+    "sent more than the limit of 8 MiB for an answer that is filtered: ask for fewer records, or by offset instead of page",
+  );
+}
+
+/** A parser's message quotes the text, hidden values and all, so only its name is logged. */
+const unreadable = (error: unknown) =>
+  badGateway("sent an answer that is not the JSON expected", `unreadable answer: ${(error as Error).name}`);
+
+/** For an answer that the gateway works on further. */
+export async function parsedAnswer(answer: Response, { config }: Call): Promise<JsonObject> {
+  const late = () => Promise.reject(badGateway("did not finish its answer in time"));
+  try {
+    return parseKeepingNumbers(utf8.decode(await within(config.RECORD_STORE_TIMEOUT_MS, readAnswer(answer), late)));
+  } catch (error) {
+    throw error instanceof StoreError ? error : unreadable(error);
+  }
 }
 
 const outsideTheRule = (method: string) =>
@@ -28,20 +56,19 @@ const outsideTheRule = (method: string) =>
     ? badGateway("sent a record outside the row rule")
     : badGateway("made the write, but the record is now outside the row rule", "the store wrote outside the row rule");
 
-/** The store's other headers are dropped, because a length, an ETag or a link could reveal what was removed. */
-async function rewritten(answer: Response, method: string, rewrite: (text: string) => string): Promise<Response> {
+/** The store's other headers are dropped, because a length, a link or a hash could reveal what was removed. */
+async function rewritten(
+  answer: Response,
+  method: string,
+  rewrite: (text: string) => string,
+  etag?: string | null,
+): Promise<Response> {
   const { status } = answer;
   const retryAfter = answer.headers.get("Retry-After");
   const waiting = retryAfter ? { "Retry-After": retryAfter } : undefined;
-  const headers = { "Content-Type": JSON_TYPE, ...waiting };
+  const headers = { "Content-Type": JSON_TYPE, ...waiting, ...(etag && { ETag: etag }) };
 
   const bytes = await readAnswer(answer);
-  if (!bytes) {
-    answer.body?.cancel().catch(() => {});
-    throw badGateway(
-      "sent more than the limit of 8 MiB for an answer that is filtered: ask for fewer records, or by offset instead of page",
-    );
-  }
   const isBusy = status === 429 || status === 503;
   if (bytes.length === 0 && !isBusy && !(method === "GET" && status === 200))
     return new Response(null, { status, headers });
@@ -53,8 +80,7 @@ async function rewritten(answer: Response, method: string, rewrite: (text: strin
       throw new StoreError(code, "The record store is busy. Try again shortly.", { headers: waiting });
     }
     if (error instanceof RowOutsideRules) throw outsideTheRule(method);
-    // A parser's message quotes the text, hidden values and all, so only its name is logged.
-    throw badGateway("sent an answer that is not the JSON expected", `unreadable answer: ${(error as Error).name}`);
+    throw unreadable(error);
   }
 }
 
@@ -65,6 +91,21 @@ function readableEntities(text: string, { grants }: Principal): string {
   );
   const readable = names.filter((name) => typeof name === "string" && accessFor(grants, name, "read"));
   return JSON.stringify({ success: true, data: readable.map((name) => ({ name })) });
+}
+
+/** A create that was made before: what the caller may read of the record now, or else its id. */
+async function replayed(answer: Response, { fieldsOf, comparesNumbers }: RowCheck, etag: string | null) {
+  let isReadable = false;
+  function fieldsOrId(row: unknown) {
+    const fields = fieldsOf(row);
+    isReadable = fields !== undefined;
+    return fields ?? ONLY_ID;
+  }
+  const check = { comparesNumbers, fieldsOf: fieldsOrId };
+  const response = await rewritten(answer, "POST", (text) => checkRows(text, "written", check));
+  response.headers.set(REPLAYED_HEADER, "true");
+  if (etag && isReadable) response.headers.set("ETag", etag);
+  return response;
 }
 
 function shapeOf({ ok }: Response, { method, target }: StoreRequest) {
@@ -80,12 +121,14 @@ export function screenAnswer(
   { call, principal }: Scope,
 ): Response | Promise<Response> {
   const { status } = answer;
-  const { method, target, hiding, rowCheck } = request;
+  const { method, target, hiding, rowCheck, replayCheck } = request;
   if (status === 401) throw badGateway("refused the gateway: check RECORD_STORE_TOKEN");
   // On Cloudflare, a DNS or certificate failure does not throw. It arrives as a response with one of these statuses.
   if (status >= 520 && status <= 530) throw badGateway("could not be reached", `the fetch ended in status ${status}`);
   if (status >= 300 && status < 400 && status !== 304)
     throw badGateway("answered with a redirect, which is never followed");
+  const isRestrictedCount = isCounting(target) && (hiding || rowCheck) && isRead(method);
+  if (isRestrictedCount) assertCountConfirmed(answer, request);
   if (
     request.needsConfirmation &&
     status < 500 &&
@@ -99,12 +142,21 @@ export function screenAnswer(
     throw badGateway("did not confirm that it applied the row rule");
   }
 
+  if (isRestrictedCount && answer.ok) return rewritten(answer, method, onlyCounts);
+  const etag = answer.ok && keepsConditions(call) ? answer.headers.get("ETag") : null;
+  if (
+    answer.ok &&
+    answer.headers.has(REPLAYED_HEADER) &&
+    target.shape === "list" &&
+    (replayCheck || request.bodyDigest)
+  )
+    return replayCheck ? replayed(answer, replayCheck, etag) : streamed(call, answer);
   if (rowCheck) {
     const check = isRead(method) ? rowCheck : writtenRowCheck(request, rowCheck);
-    return rewritten(answer, method, (text) => checkRows(text, shapeOf(answer, request), check));
+    return rewritten(answer, method, (text) => checkRows(text, shapeOf(answer, request), check), etag);
   }
-  if (hiding)
-    return rewritten(answer, method, (text) => hideFields(text, hiding, target.shape === "list" && isRead(method)));
+  const isList = target.shape === "list" && isRead(method);
+  if (hiding) return rewritten(answer, method, (text) => hideFields(text, hiding, isList), etag);
   if (target.area === "entities" && target.shape === "index" && isRead(method) && answer.ok) {
     return rewritten(answer, method, (text) => readableEntities(text, principal));
   }

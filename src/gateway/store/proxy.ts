@@ -4,6 +4,8 @@ import { usesShippedStore } from "../../runtime/http/call.ts";
 import { badGateway, StoreError } from "../../runtime/http/errors.ts";
 import { isRead } from "../../runtime/http/methods.ts";
 import { within } from "../../runtime/time.ts";
+import { PRECONDITIONS } from "../../stores/conditions.ts";
+import { BODY_DIGEST_HEADER } from "../../stores/create-key.ts";
 import { formatPolicy, POLICY_HEADER } from "../../stores/policy-header.ts";
 import { ROW_FILTER_HEADER } from "../../stores/row-filter.ts";
 import type { StoreRequest } from "../authorise.ts";
@@ -15,17 +17,21 @@ const PASSED_ON = ["Accept-Language", "Idempotency-Key", "Traceparent", "Tracest
 
 export const VALIDATORS = ["If-Match", "If-None-Match", "If-Modified-Since", "If-Unmodified-Since"];
 
-/**
- * These are not forwarded if fields or rows are hidden: a cache validator reveals when a record changed, and another
- * format cannot be filtered.
- */
 const PASSED_ON_UNFILTERED = [...PASSED_ON, "Accept", ...VALIDATORS];
+const PASSED_ON_IN_WRITES = [...PASSED_ON, ...PRECONDITIONS];
+
+/**
+ * An answer that the gateway must rewrite has to be JSON, and to have a body. A write's conditions have been checked by
+ * now, and must not be lost.
+ */
+function passedOn({ method, hiding, rowCheck, resolving }: StoreRequest): string[] {
+  if (!hiding && !rowCheck && !resolving) return PASSED_ON_UNFILTERED;
+  return isRead(method) ? PASSED_ON : PASSED_ON_IN_WRITES;
+}
 
 /** Built from an empty set, so no credential, cookie or forged identity header can be forwarded. */
-function headersFor(
-  { call, principal, tenant }: Scope,
-  { body, hiding, rowFilter, rowCheck }: StoreRequest,
-): Record<string, string> {
+function headersFor({ call, principal, tenant }: Scope, request: StoreRequest): Record<string, string> {
+  const { body, hiding, rowFilter, bodyDigest } = request;
   const headers: Record<string, string> = {
     "X-Tenant-ID": tenant.id,
     "X-Tenant-Slug": tenant.slug,
@@ -33,7 +39,7 @@ function headersFor(
     "X-Request-Id": call.requestId,
   };
   const sent = call.request.headers;
-  for (const name of hiding || rowCheck ? PASSED_ON : PASSED_ON_UNFILTERED) {
+  for (const name of passedOn(request)) {
     const value = sent.get(name);
     if (value !== null) headers[name] = value;
   }
@@ -43,6 +49,7 @@ function headersFor(
   if (type) headers["Content-Type"] = type;
   if (hiding) headers[POLICY_HEADER] = formatPolicy(hiding);
   if (rowFilter) headers[ROW_FILTER_HEADER] = rowFilter;
+  if (bodyDigest) headers[BODY_DIGEST_HEADER] = bodyDigest;
   if (call.config.RECORD_STORE_TOKEN) headers.Authorization = `Bearer ${call.config.RECORD_STORE_TOKEN}`;
   return headers;
 }

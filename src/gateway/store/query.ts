@@ -4,10 +4,12 @@ import { type FieldPolicy, hidesNothing, mayName } from "../../rules/field-polic
 import { readsEverything } from "../../rules/grants.ts";
 import { fieldsNamedBy, formatListQuery, type ListQuery, parseListQuery } from "../../rules/query/list-query.ts";
 import { assertMeant } from "../../rules/query/mistakes.ts";
+import { parseValuesQuery } from "../../rules/query/values-query.ts";
 import { hiddenField } from "../../rules/rows/writes.ts";
 import { type Call, usesShippedStore } from "../../runtime/http/call.ts";
 import { isRead } from "../../runtime/http/methods.ts";
-import type { Target } from "../../stores/target.ts";
+import { isCounting, type Target } from "../../stores/target.ts";
+import { formatUnset, unsetIn } from "../../stores/unset.ts";
 import { assertDocumentedPath, documentedQuery, isHeldToContract } from "./strict.ts";
 
 /** Also in the spellings that lenient query parsers take for the same parameter. */
@@ -28,34 +30,38 @@ function withoutResolve(search: string): string {
   return kept && `?${kept}`;
 }
 
-function listQueryOf(call: Call): ListQuery {
-  const query = parseListQuery(call.url.searchParams);
+function listQueryOf(call: Call, target: Target): ListQuery & { field?: string } {
+  const query = (isCounting(target) ? parseValuesQuery : parseListQuery)(call.url.searchParams);
   if (usesShippedStore(call)) assertMeant(query, call.url.searchParams);
   return query;
 }
 
 /**
  * The query that the store gets. For a caller under any rule it is rebuilt from what was parsed, and may name only the
- * fields in `nameable`. Such a caller's search needs the store's confirmation that it left the others out.
+ * fields in `nameable`. Such a caller's search or count needs the store's confirmation that it left the others out.
  */
 export function checkedQuery(call: Call, principal: Principal, target: Target, nameable?: FieldPolicy) {
   const { url, request } = call;
   const isStrict = isHeldToContract(call, principal);
   if (isStrict) assertDocumentedPath(target);
-  if (!url.search) return { query: "" };
+  if (!url.search && !(nameable && isCounting(target))) return { query: "" };
   const search = usesShippedStore(call) || readsEverything(principal.grants) ? url.search : withoutResolve(url.search);
   if (!nameable) {
     if (isStrict) return { query: documentedQuery(call, target) };
-    if (target.shape === "list" && isRead(request.method)) listQueryOf(call);
+    if (target.shape === "list" && isRead(request.method)) listQueryOf(call, target);
     // Some servers split a query on semicolons as well, and would find parameters that were never checked.
     return { query: search.replaceAll(";", "%3B") };
   }
-  const query = listQueryOf(call);
-  const hidden = fieldsNamedBy(query).find((field) => !mayName(nameable, field));
+  if (!isRead(request.method) && usesShippedStore(call) && url.searchParams.has("unset"))
+    return { query: formatUnset(unsetIn(url.searchParams)) };
+  const query = listQueryOf(call, target);
+  const hidden = fieldsNamedBy(query)
+    .concat(query.field ?? [])
+    .find((field) => !mayName(nameable, field));
   if (hidden) throw hiddenField("filter or sort by", hidden);
   if (!isRead(request.method)) return { query: "" };
   return {
     query: isStrict ? documentedQuery(call, target) : formatListQuery(query),
-    needsConfirmation: query.search !== undefined && !hidesNothing(nameable),
+    needsConfirmation: (query.search !== undefined || isCounting(target)) && !hidesNothing(nameable),
   };
 }

@@ -1,11 +1,14 @@
 import type { Scope } from "../../identity/principal.ts";
 import { usesEmbeddedStore } from "../../runtime/http/call.ts";
 import { StoreError } from "../../runtime/http/errors.ts";
+import { isRead } from "../../runtime/http/methods.ts";
 import { formatPolicy } from "../../stores/policy-header.ts";
 import { COUNTED_FIELDS_HEADER, RECORD_LIMIT_HEADER } from "../../stores/record-limit.ts";
 import { prefixFor, REVISION, REVISION_HEADER, revisionIn, SINCE } from "../../stores/revision.ts";
+import { isCounting, isEmptying } from "../../stores/target.ts";
 import type { StoreRequest } from "../authorise.ts";
 import { countedFields, recordLimitOf } from "../record-size.ts";
+import { isConditional } from "./conditions.ts";
 
 // The protocol between the gateway and the stores that we ship, beyond the public store contract.
 
@@ -26,11 +29,23 @@ function explained(cause: unknown): unknown {
   return new StoreError("CONFLICT", `The record store is full, and nothing was changed. ${advice}`, { cause });
 }
 
+function revisionNeeded({ call }: Scope, request: StoreRequest, limit: number | undefined): number {
+  const { method, target, pathAndQuery, rowFilter, bodyDigest } = request;
+  const isCatalogue =
+    isCounting(target) || isEmptying(method, target) || (pathAndQuery.includes("searchFields") && isRead(method));
+  return Math.max(
+    rowFilter ? SINCE.rowRules : 0,
+    limit === undefined ? 0 : SINCE.recordLimit,
+    bodyDigest || (!isRead(method) && isConditional(call)) ? SINCE.conditions : 0,
+    isCatalogue ? SINCE.catalogue : 0,
+  );
+}
+
 /** Sends a request so that a store which is too old for it does nothing. */
 export async function askShippedStore(scope: Scope, request: StoreRequest, send: Send): Promise<Response> {
   const isUpdate = request.target.shape === "item" && request.body !== undefined;
   const limit = isUpdate ? recordLimitOf(scope) : undefined;
-  const needed = Math.max(request.rowFilter ? SINCE.rowRules : 0, limit === undefined ? 0 : SINCE.recordLimit);
+  const needed = revisionNeeded(scope, request, limit);
   const mayBeTooOld = needed > (usesEmbeddedStore(scope.call) ? SINCE.embeddedStore : SINCE.postgresStore);
 
   const headers: Record<string, string> = { [REVISION_HEADER]: String(REVISION) };

@@ -3,6 +3,7 @@ import { forbidden } from "../../rules/errors.ts";
 import { readsEverything } from "../../rules/grants.ts";
 import { formatListQuery, parseListQuery } from "../../rules/query/list-query.ts";
 import { singleValued } from "../../rules/query/parameters.ts";
+import { parseValuesQuery } from "../../rules/query/values-query.ts";
 import { isAdminRole } from "../../rules/roles.ts";
 import { type Call, usesShippedStore } from "../../runtime/http/call.ts";
 import { isRead } from "../../runtime/http/methods.ts";
@@ -10,7 +11,7 @@ import type { Target } from "../../stores/target.ts";
 
 // An outside store may have paths and parameters of its own that reach into other entities, such as `?_embed=orders`.
 
-const OTHER_READS = ["export", "fields"];
+const OTHER_READS = ["export", "fields", "values"];
 const EXPORT_PARAMETERS = ["limit", "cursor"];
 
 /**
@@ -31,6 +32,7 @@ export function assertDocumentedPath({ shape, rest = "" }: Target): void {
 export function documentedQuery({ request, url }: Call, { shape, rest }: Target): string {
   if (!isRead(request.method)) return "";
   if (shape === "list") return formatListQuery(parseListQuery(url.searchParams));
+  if (rest === "values") return formatListQuery(parseValuesQuery(url.searchParams));
   if (rest !== "export") return "";
   const kept = singleValued([...url.searchParams].filter(([name]) => EXPORT_PARAMETERS.includes(name)));
   return kept.size > 0 ? `?${new URLSearchParams([...kept])}` : "";

@@ -52,7 +52,16 @@ export const tenantRoutes = [
     async handle({ call, principal }, { body: { slug, name, owner } }) {
       const id = crypto.randomUUID();
       const settings = INITIAL_SETTINGS;
-      const tenant: Tenant = { id, slug, name, isActive: true, accessVersion: 1, originsHash: null, settings };
+      const tenant: Tenant = {
+        id,
+        slug,
+        name,
+        isActive: true,
+        accessVersion: 1,
+        originsHash: null,
+        declared: [],
+        settings,
+      };
       const scope = { call, principal, tenant };
       const apiKey = await draftKey(scope, "api_key", { label: "First API key" });
       const ownerId = owner && crypto.randomUUID();

@@ -5,6 +5,7 @@ import { singleValued } from "./parameters.ts";
 const MAX_LIMIT = 100;
 const MAX_CONDITIONS = 20;
 const MAX_LISTED_VALUES = 100;
+const MAX_SEARCH_FIELDS = 20;
 const MATCH_PREFIX = "filter.";
 
 export interface ListQuery {
@@ -14,6 +15,8 @@ export interface ListQuery {
   sort?: string;
   order?: "asc" | "desc";
   search?: string;
+  /** The fields to search, with whatever is nested in them. Not set for all. */
+  searchFields?: string[];
   /** From `filter.<field>=value`. */
   matches: (Filter & FilterValue)[];
   /** From `filters=`. */
@@ -30,6 +33,13 @@ function direction(text: string | undefined): ListQuery["order"] {
   const order = text?.toLowerCase() || undefined;
   if (order === undefined || order === "asc" || order === "desc") return order;
   throw invalid("order", "must be asc or desc");
+}
+
+function searchFieldsIn(text: string | undefined): string[] | undefined {
+  const names = text ? text.split(",").map((name) => checkFieldName("searchFields", name.trim())) : undefined;
+  if (names && names.length > MAX_SEARCH_FIELDS)
+    throw invalid("searchFields", `are over the limit of ${MAX_SEARCH_FIELDS} fields`);
+  return names;
 }
 
 /**
@@ -64,13 +74,14 @@ export function parseListQuery(parameters: URLSearchParams): ListQuery {
     sort: sort ? checkFieldName("sort", sort) : undefined,
     order: direction(values.get("order")),
     search: values.get("search") || undefined,
+    searchFields: searchFieldsIn(values.get("searchFields")),
     matches,
     filters,
   };
 }
 
-export function fieldsNamedBy({ sort, matches, filters }: ListQuery): string[] {
-  return [...matches, ...filters].map(({ field }) => field).concat(sort ?? []);
+export function fieldsNamedBy({ sort, searchFields, matches, filters }: ListQuery): string[] {
+  return [...matches, ...filters].map(({ field }) => field).concat(sort ?? [], searchFields ?? []);
 }
 
 /** A query string, with its `?`, that holds what was parsed and nothing else. */

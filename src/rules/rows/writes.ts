@@ -10,7 +10,7 @@ import { contradictions, fillIn, fitsNewRecord } from "./fill.ts";
 export interface Write {
   /** One of these must match the row, both before and after. Not set if a grant without a row rule allows the write. */
   rules?: Condition[];
-  /** Set if the gateway has filled fields in. */
+  /** For a create: the fields, with what the gateway has filled in. */
   fields?: JsonObject;
   /** The field rules that allowed it. */
   policy: FieldPolicy;
@@ -63,11 +63,11 @@ export function planChange(access: Access, fields: JsonObject): Write {
   return { rules: grants.map(({ rows }) => rows), policy: grants.map(({ allowed }) => allowed) };
 }
 
-/** The first grant that fits the body decides what is filled in. */
-export function planCreation(access: Access, sent: JsonObject): Write {
-  if (needsNoRule(access, sent)) return { policy: access.everyRow };
+/** The first grant that fits the body decides what is filled in. `complete` then adds the declared defaults. */
+export function planCreation(access: Access, sent: JsonObject, complete: (fields: JsonObject) => JsonObject): Write {
+  if (needsNoRule(access, sent)) return { policy: access.everyRow, fields: complete(sent) };
   const attempts = grantsFor(access, sent, "create").map(({ written, rows, allowed }) => {
-    const fields = fillIn(written, sent);
+    const fields = complete(fillIn(written, sent));
     return { rows, fields, policy: [allowed], faults: contradictions(rows, fields) };
   });
   const possible = attempts.filter(({ faults }) => faults.length === 0);

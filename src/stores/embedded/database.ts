@@ -1,6 +1,7 @@
 import { type Sql, sql } from "../../runtime/db/sql.ts";
 import { found } from "../../runtime/http/errors.ts";
-import type { Collection, Database, StoredRecord } from "../engine/database.ts";
+import { type CreateKey, type KeptKey, keptSql } from "../create-key.ts";
+import type { Collection, Database, StoredRecord, VersionedRecord } from "../engine/database.ts";
 import { PARTIAL } from "../engine/entries.ts";
 import type { Prepared } from "../engine/record.ts";
 import type { Area, Target } from "../target.ts";
@@ -44,10 +45,10 @@ export class ObjectDatabase implements Database {
     )[0];
   }
 
-  find({ area, name }: Target, ids: string[]): StoredRecord[] {
+  find({ area, name }: Target, ids: string[]): VersionedRecord[] {
     this.#upgrade?.moveNow(ids);
     return this.select(
-      sql`SELECT seq, body FROM records
+      sql`SELECT seq, body, coalesce(version, '0') AS version FROM records
           WHERE collection = (SELECT seq FROM collections WHERE area = ${area} AND name = ${name}) AND ${SQLITE.among(sql`id`, ids)}`,
     );
   }
@@ -57,7 +58,7 @@ export class ObjectDatabase implements Database {
     return this.#upgrade ? [...moved, ...this.#upgrade.bodies(seqs)] : moved;
   }
 
-  save(target: Target, records: Prepared[]): void {
+  save(target: Target, records: Prepared[], key?: CreateKey): void {
     const tables = this.#tables;
     tables.atomically(() => {
       const collection = this.#resize(target, records.filter(({ seq }) => seq === undefined).length);
@@ -67,16 +68,19 @@ export class ObjectDatabase implements Database {
         if (record.seq && record.isRecreated) tables.delete(record.seq);
         if (record.seq && !record.isRecreated) tables.replace(collection, record.seq, record);
         else tables.insert(collection, ++last, record);
+        if (key) tables.keep(key, record.id);
       }
     });
   }
 
-  remove(target: Target, seq: number): void {
+  remove(target: Target, seqs: number[]): void {
     this.#tables.atomically(() => {
-      this.#tables.delete(seq);
-      this.#resize(target, -1);
+      for (const seq of seqs) this.#tables.delete(seq);
+      this.#resize(target, -seqs.length);
     });
   }
+
+  kept = (key: CreateKey): KeptKey | undefined => this.select<KeptKey>(keptSql(key))[0];
 
   /** Returns the collection's number. */
   #resize(target: Target, by: number): number {

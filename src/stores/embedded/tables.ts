@@ -1,4 +1,5 @@
 import { insert, type Sql, sql, withinParameterLimit } from "../../runtime/db/sql.ts";
+import { type CreateKey, EXPIRED_AT_A_TIME } from "../create-key.ts";
 import type { Prepared } from "../engine/record.ts";
 
 const SCHEMA = `
@@ -17,7 +18,11 @@ const SCHEMA = `
   CREATE TABLE IF NOT EXISTS texts (seq INTEGER PRIMARY KEY, json TEXT NOT NULL) STRICT;
   CREATE VIRTUAL TABLE IF NOT EXISTS trigrams USING fts5 (
     words, content = '', contentless_delete = 1, tokenize = 'trigram case_sensitive 1'
-  );`;
+  );
+  CREATE TABLE IF NOT EXISTS create_keys (
+    digest TEXT PRIMARY KEY, body_digest TEXT NOT NULL, record_id TEXT NOT NULL, expires_at INTEGER NOT NULL
+  ) STRICT, WITHOUT ROWID;
+  CREATE INDEX IF NOT EXISTS create_keys_by_expiry ON create_keys (expires_at);`;
 
 /** The object's tables, and the writes that keep a record and its indexes in step. */
 export class Tables {
@@ -26,6 +31,8 @@ export class Tables {
   constructor(storage: DurableObjectStorage) {
     this.#storage = storage;
     storage.sql.exec(SCHEMA);
+    if (!storage.sql.exec("SELECT * FROM records LIMIT 0").columnNames.includes("version"))
+      storage.sql.exec("ALTER TABLE records ADD COLUMN version TEXT");
   }
 
   /** Rows are read as they are asked for. */
@@ -43,14 +50,14 @@ export class Tables {
   }
 
   insert(collection: number, seq: number, record: Prepared): void {
-    this.run(insert("records", { seq, collection, id: record.id, body: record.body }));
+    this.run(insert("records", { seq, collection, id: record.id, body: record.body, version: record.version }));
     this.#addEntries(collection, seq, record);
     this.#addTexts(seq, record);
   }
 
   /** Every row written is billed, so what has not changed is left alone. */
   replace(collection: number, seq: number, record: Prepared): void {
-    this.run(sql`UPDATE records SET body = ${record.body} WHERE seq = ${seq}`);
+    this.run(sql`UPDATE records SET body = ${record.body}, version = ${record.version} WHERE seq = ${seq}`);
     this.run(
       sql`DELETE FROM entries WHERE record = ${seq} AND (path, depth, rank, exact) NOT IN (${entryRows(record)})`,
     );
@@ -66,6 +73,12 @@ export class Tables {
     this.run(sql`DELETE FROM entries WHERE record = ${seq}`);
     this.run(sql`DELETE FROM texts WHERE seq = ${seq}`);
     this.run(sql`DELETE FROM trigrams WHERE rowid = ${seq}`);
+  }
+
+  keep({ digest, bodyDigest, expiresAt }: CreateKey, recordId: string): void {
+    this.run(sql`DELETE FROM create_keys WHERE digest IN (
+      SELECT digest FROM create_keys WHERE expires_at <= ${Date.now()} LIMIT ${EXPIRED_AT_A_TIME})`);
+    this.run(sql`INSERT OR REPLACE INTO create_keys VALUES (${digest}, ${bodyDigest}, ${recordId}, ${expiresAt})`);
   }
 
   #addEntries(collection: number, seq: number, record: Prepared): void {

@@ -2,17 +2,23 @@ import { ApiError, forbidden } from "../../rules/errors.ts";
 import { EVERY_FIELD } from "../../rules/field-policy.ts";
 import { parseListQuery } from "../../rules/query/list-query.ts";
 import { assertMeant } from "../../rules/query/mistakes.ts";
+import { parseValuesQuery } from "../../rules/query/values-query.ts";
 import { parseExact } from "../../rules/values.ts";
 import { textOf } from "../../runtime/http/body.ts";
-import { failure, rawSuccess, success } from "../../runtime/http/envelope.ts";
+import { failure, success } from "../../runtime/http/envelope.ts";
 import { found, methodNotAllowed, notFound } from "../../runtime/http/errors.ts";
 import { recordFields } from "../../runtime/http/json.ts";
+import { Preconditions } from "../conditions.ts";
+import { createKeyIn } from "../create-key.ts";
 import { POLICY_APPLIED_HEADER, POLICY_HEADER, parsePolicy } from "../policy-header.ts";
+import { type RecordAnswer, recordResponse } from "../record-answer.ts";
 import { recordLimitIn } from "../record-limit.ts";
 import { REVISION, REVISION_HEADER, revisionIn, SINCE, withoutPrefix } from "../revision.ts";
 import { ROW_FILTER_APPLIED_HEADER, ROW_FILTER_HEADER, RowFilter } from "../row-filter.ts";
 import { areaOf, parseTarget, type Target } from "../target.ts";
+import { unsetIn } from "../unset.ts";
 import type { Database } from "./database.ts";
+import { emptySome } from "./empty.ts";
 import { exportPage } from "./export.ts";
 import { fieldsInUse } from "./fields.ts";
 import { importRecords } from "./import.ts";
@@ -26,6 +32,8 @@ const reading = (read: Handler): Handlers => ({ GET: read, HEAD: read });
 
 function bulkHandlers(database: Database, target: Target, parameters: URLSearchParams, text: () => string): Handlers {
   switch (target.rest) {
+    case "":
+      return { DELETE: async () => success(await emptySome(database, target)) };
     case "import":
       return { POST: async () => success(await importRecords(database, target, parseImport(text()))) };
     case "export":
@@ -43,33 +51,51 @@ function handlersFor(database: Database, { url, headers }: Request, body: Uint8A
   const target = parseTarget(found(areaOf(path), "path"), path);
   const records = new Records(database, target, new RowFilter(headers.get(ROW_FILTER_HEADER)));
   const giving =
-    (data: () => Promise<string>, status = 200) =>
+    (data: () => Promise<RecordAnswer>, status = 200) =>
     async () =>
-      rawSuccess(await data(), status);
+      recordResponse(await data(), status);
   const fields = () => recordFields(parseExact(textOf(body, headers)));
+
+  function policy() {
+    const header = headers.get(POLICY_HEADER);
+    return header ? parsePolicy(header) : EVERY_FIELD;
+  }
 
   function list() {
     const query = parseListQuery(searchParams);
     assertMeant(query, searchParams);
-    const policy = headers.get(POLICY_HEADER);
-    return records.list(query, policy ? parsePolicy(policy) : EVERY_FIELD, revisionIn(headers) >= SINCE.shortLists);
+    return records.list(query, policy(), revisionIn(headers) >= SINCE.shortLists);
+  }
+
+  async function values() {
+    const query = parseValuesQuery(searchParams);
+    assertMeant(query, searchParams);
+    return success(await records.values(query, policy()));
   }
 
   switch (target.shape) {
     case "index":
       return reading(async () => success(await database.reading(async () => database.names(target.area))));
     case "list":
-      return { ...reading(list), POST: giving(() => records.create(fields()), 201) };
+      return { ...reading(list), POST: giving(() => records.create(fields(), createKeyIn(headers, target)), 201) };
     case "item": {
-      const update = giving(() => records.update(fields(), recordLimitIn(headers)));
+      const update = giving(() =>
+        records.update(fields(), {
+          conditions: new Preconditions(headers),
+          unset: unsetIn(searchParams),
+          limit: recordLimitIn(headers),
+        }),
+      );
       return {
         ...reading(giving(() => records.read())),
         PUT: update,
         PATCH: update,
-        DELETE: giving(() => records.delete()),
+        DELETE: giving(() => records.delete(new Preconditions(headers))),
       };
     }
     case "other":
+      if (target.rest === "values") return reading(values);
+      if (target.rest === "replay") return { GET: giving(() => records.replay(createKeyIn(headers, target)), 201) };
       if (headers.has(ROW_FILTER_HEADER)) throw forbidden("This path cannot apply a row rule.");
       return bulkHandlers(database, target, searchParams, () => textOf(body, headers));
   }

@@ -1,4 +1,5 @@
 import type { Sql } from "../../runtime/db/sql.ts";
+import type { CreateKey, KeptKey } from "../create-key.ts";
 import type { Area, Target } from "../target.ts";
 import type { Prepared } from "./record.ts";
 import type { Words } from "./texts.ts";
@@ -14,6 +15,9 @@ export interface Collection {
 }
 
 export type StoredRecord = { seq: number; body: string };
+
+/** The version is random, and new at every write. A record that no release with versions has written has "0". */
+export type VersionedRecord = StoredRecord & { version: string };
 
 /** The pieces of a query that SQL does not spell alike everywhere. */
 export interface Dialect {
@@ -39,11 +43,13 @@ export interface Database {
   writing<Result>(target: Target, work: () => Promise<Result>): Promise<Result>;
   names(area: Area): Awaitable<{ name: string }[]>;
   collection(target: Target): Awaitable<Collection | undefined>;
-  find(target: Target, ids: string[]): Awaitable<StoredRecord[]>;
+  find(target: Target, ids: string[]): Awaitable<VersionedRecord[]>;
   bodies(seqs: number[]): Awaitable<StoredRecord[]>;
-  /** Called once in a `writing`, as its last step. Makes the collection if need be. */
-  save(target: Target, records: Prepared[]): Awaitable<void>;
-  remove(target: Target, seq: number): Awaitable<void>;
+  /** Called once in a `writing`, as its last step. Makes the collection if need be. A key is for one record. */
+  save(target: Target, records: Prepared[], key?: CreateKey): Awaitable<void>;
+  remove(target: Target, seqs: number[]): Awaitable<void>;
+  /** Nothing, once the key has expired. */
+  kept(key: CreateKey): Awaitable<KeptKey | undefined>;
   /** While an upgrade is under way: the records that are in neither table yet, in creation order. */
   unindexed?(
     collection: number,

@@ -55,10 +55,7 @@ export class IndexedList {
     const { size } = this.#collection;
     if (this.#parts.length === 0) return { hits: await this.#walk(range), total: size - this.#except.length };
 
-    const start = await this.#narrowest();
-    const rest = this.#parts.filter((part) => part !== start?.part || !start.isExact);
-    const candidates = sql`(${start?.records ?? this.#everyRecord()}) AS found`;
-    const matching = sql`${candidates} WHERE ${this.#meets(rest, sql`found.record`)}`;
+    const { start, matching } = await this.#matching();
     if (start && start.count < FEW) return this.#sorted(matching, range);
 
     const total = await this.#count(matching);
@@ -66,6 +63,20 @@ export class IndexedList {
     // A scan in sort order reads about size / total records for each one that it keeps.
     const isWalkShorter = ((range.offset + range.limit) * size) / total < total;
     return isWalkShorter ? { hits: await this.#walk(range), total } : this.#sorted(matching, range);
+  }
+
+  /** A SELECT of the entries that the matching records have at the order's path. */
+  async entriesAtPath(): Promise<Sql> {
+    const entries = sql`SELECT record, rank, exact FROM entries WHERE path = ${this.#order.path}`;
+    if (this.#parts.length + this.#except.length === 0) return sql`${entries} AND collection = ${this.#collection.seq}`;
+    return sql`${entries} AND record IN (SELECT found.record FROM ${(await this.#matching()).matching})`;
+  }
+
+  async #matching(): Promise<{ start?: Start; matching: Sql }> {
+    const start = await this.#narrowest();
+    const rest = this.#parts.filter((part) => part !== start?.part || !start.isExact);
+    const candidates = sql`(${start?.records ?? this.#everyRecord()}) AS found`;
+    return { start, matching: sql`${candidates} WHERE ${this.#meets(rest, sql`found.record`)}` };
   }
 
   /** Counts each part's candidates, but never further than is needed to see which has fewest. */

@@ -12,7 +12,7 @@ import { QuerySql } from "./query-sql.ts";
 import type { Words } from "./texts.ts";
 
 /** The records that the index cannot decide: it lacks one of the paths, or has only the start of a long value. */
-async function undecided(
+export async function undecided(
   database: Database,
   { seq, hasPartial }: Collection,
   parts: Query[],

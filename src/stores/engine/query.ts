@@ -114,10 +114,14 @@ const conjunctsOf = (query: Query): Query[] =>
     : [query];
 
 /** All that a listed record must meet, as parts that each must hold. */
-export function queriesOf({ matches, filters, search }: ListQuery, policy: FieldPolicy, rules?: Condition[]): Query[] {
+export function queriesOf(
+  { matches, filters, search, searchFields }: ListQuery,
+  policy: FieldPolicy,
+  rules?: Condition[],
+): Query[] {
   const parts = [...matches, ...filters].map(ofFilter);
   const words = wordsIn(search ?? "");
-  if (words.length > 0) parts.push({ words, places: placesOf(policy) });
+  if (words.length > 0) parts.push({ words, places: placesOf(policy, searchFields) });
   if (rules) parts.push(ofRules(rules));
   return withRangesJoined(parts.flatMap(conjunctsOf));
 }

@@ -15,6 +15,7 @@ export interface Prepared {
   id: string;
   /** JSON text, which goes in and out as it is, so numbers keep every digit. */
   body: string;
+  version: string;
   entries: Entry[];
   /** A JSON object from path to folded text; and those texts alone, for the trigram index. */
   texts: string;
@@ -25,6 +26,7 @@ export function indexed(record: JsonObject, body: string, texts = textsOf(record
   return {
     id: String(record.id),
     body,
+    version: crypto.randomUUID().slice(-12),
     entries: entriesOf(record),
     texts: JSON.stringify(Object.fromEntries(texts)),
     words: texts.map(([, text]) => text).join("\n"),

@@ -1,19 +1,27 @@
 import type { FieldPolicy } from "../../rules/field-policy.ts";
 import type { ListQuery } from "../../rules/query/list-query.ts";
+import type { ValuesQuery } from "../../rules/query/values-query.ts";
 import { type JsonObject, parseExact } from "../../rules/values.ts";
 import { found } from "../../runtime/http/errors.ts";
 import { timestamp } from "../../runtime/time.ts";
+import type { Preconditions } from "../conditions.ts";
+import { assertSameBody, type CreateKey } from "../create-key.ts";
+import type { RecordAnswer } from "../record-answer.ts";
 import { assertMayGrow, type RecordLimit } from "../record-limit.ts";
 import type { RowFilter } from "../row-filter.ts";
 import type { Target } from "../target.ts";
+import { updated } from "../unset.ts";
 import { firstBatch } from "./batches.ts";
 import type { Database } from "./database.ts";
 import { findPage, stillFits } from "./list.ts";
 import { listAnswer, streamedList } from "./list-answer.ts";
 import { queriesOf } from "./query.ts";
 import { prepare } from "./record.ts";
+import { countValues } from "./values.ts";
 
 const DEFAULT_LIMIT = 20;
+
+export type UpdateTerms = { conditions: Preconditions; unset: string[]; limit?: RecordLimit };
 
 /**
  * What the routes do with one entity or channel, within the row rules. Answers are JSON text, so numbers keep every
@@ -63,44 +71,72 @@ export class Records {
     return streamedList(first, load, paging);
   }
 
-  read(): Promise<string> {
-    return this.#database.reading(async () => (await this.#find()).body);
+  values({ field, limit = DEFAULT_LIMIT, ...query }: ValuesQuery, policy: FieldPolicy) {
+    const parts = queriesOf(query, policy, this.#rows.rules);
+    return this.#database.reading(async () => {
+      const collection = await this.#database.collection(this.#target);
+      return collection ? countValues(this.#database, collection, parts, { path: field, limit }) : [];
+    });
   }
 
-  async create(fields: JsonObject): Promise<string> {
+  read(): Promise<RecordAnswer> {
+    return this.#database.reading(() => this.#find());
+  }
+
+  create(fields: JsonObject, key?: CreateKey): Promise<RecordAnswer> {
     const now = timestamp();
     const record = prepare({ id: crypto.randomUUID(), createdAt: now, updatedAt: now }, fields);
-    this.#rows.assertAllows(record.body);
-    await this.#database.writing(this.#target, async () => this.#database.save(this.#target, [record]));
-    return record.body;
+    if (!key) this.#rows.assertAllows(record.body);
+    return this.#database.writing(this.#target, async () => {
+      const earlier = key && (await this.#madeWith(key));
+      if (earlier) return earlier;
+      if (key) this.#rows.assertAllows(record.body);
+      await this.#database.save(this.#target, [record], key);
+      return record;
+    });
   }
 
-  update(changes: JsonObject, limit?: RecordLimit): Promise<string> {
+  /** The answer to a create that was made with this key, without making one. */
+  replay(key: CreateKey | undefined): Promise<RecordAnswer> {
+    return this.#database.reading(async () => found(key && (await this.#madeWith(key)), "create with this key"));
+  }
+
+  update(changes: JsonObject, { conditions, unset, limit }: UpdateTerms): Promise<RecordAnswer> {
     return this.#database.writing(this.#target, async () => {
-      const { seq, body } = await this.#find();
+      const { seq, body } = await this.#find(conditions);
       const before = parseExact(body);
       const record = prepare(
         { id: before.id, createdAt: before.createdAt, updatedAt: timestamp() },
-        { ...before, ...changes },
+        updated(before, changes, unset),
       );
       this.#rows.assertAllows(record.body, body);
       assertMayGrow(body, record.body, limit);
       await this.#database.save(this.#target, [{ ...record, seq }]);
-      return record.body;
+      return record;
     });
   }
 
-  delete(): Promise<string> {
+  delete(conditions: Preconditions): Promise<RecordAnswer> {
     return this.#database.writing(this.#target, async () => {
-      await this.#database.remove(this.#target, (await this.#find()).seq);
-      return JSON.stringify({ id: this.#target.id, deleted: true });
+      await this.#database.remove(this.#target, [(await this.#find(conditions)).seq]);
+      return { body: JSON.stringify({ id: this.#target.id, deleted: true }) };
     });
   }
 
-  async #find() {
+  /** The record is given whatever the rules for creating say of it now. The gateway applies those for reading. */
+  async #madeWith(key: CreateKey): Promise<RecordAnswer | undefined> {
+    const kept = await this.#database.kept(key);
+    if (!kept) return undefined;
+    assertSameBody(key, kept);
+    const [stored] = await this.#database.find(this.#target, [kept.recordId]);
+    return { ...(stored ?? { body: JSON.stringify({ id: kept.recordId }) }), isReplayed: true };
+  }
+
+  async #find(conditions?: Preconditions) {
     const [row] = await this.#database.find(this.#target, [this.#target.id ?? ""]);
     const stored = found(row, "record");
     this.#rows.assertReaches(stored.body);
+    conditions?.assertHold(stored.version, stored.body);
     return stored;
   }
 }

@@ -37,11 +37,15 @@ export interface Place {
 /** Every word must occur somewhere: at exactly this path, or else in one of the places. */
 export type Words = { words: string[] } & ({ path: string } | { places: Place[] });
 
-export const placesOf = (policy: FieldPolicy): Place[] =>
-  policy.map(({ fields, excludeFields = [] }) => ({
-    shown: fields?.map((name) => textPath([name])) ?? [textPath([])],
-    hidden: excludeFields.map((name) => textPath([name])),
-  }));
+/** Where the policy lets a search look, within `searched` if that is given. */
+export const placesOf = (policy: FieldPolicy, searched?: string[]): Place[] =>
+  policy.map(({ fields, excludeFields = [] }) => {
+    const paths = searched?.map((path) => path.split(".")).filter(([name = ""]) => !fields || fields.includes(name));
+    return {
+      shown: (paths ?? fields?.map((name) => [name]) ?? [[]]).map(textPath),
+      hidden: excludeFields.map((name) => textPath([name])),
+    };
+  });
 
 const PHRASE_OR_WORD = /["“„]([^"“”]+)["”“](?=\s|$)|\S+/g;
 

@@ -1,9 +1,11 @@
 import { type Sql, sql } from "../../runtime/db/sql.ts";
 import { found } from "../../runtime/http/errors.ts";
-import type { Collection, Database, StoredRecord } from "../engine/database.ts";
+import { type CreateKey, type KeptKey, keptSql } from "../create-key.ts";
+import type { Collection, Database, StoredRecord, VersionedRecord } from "../engine/database.ts";
 import { PARTIAL } from "../engine/entries.ts";
 import type { Prepared } from "../engine/record.ts";
 import type { Area, Target } from "../target.ts";
+import { keepKeySql } from "./create-keys.ts";
 import { POSTGRES } from "./dialect.ts";
 import type { Session } from "./session.ts";
 
@@ -49,9 +51,10 @@ export class PostgresDatabase implements Database {
     )[0];
   }
 
-  find(target: Target, ids: string[]): Promise<StoredRecord[]> {
+  find(target: Target, ids: string[]): Promise<VersionedRecord[]> {
     return this.select(
-      sql`SELECT seq, body FROM records WHERE collection = (SELECT seq ${this.#from(target)}) AND ${among(sql`id`, ids)}`,
+      sql`SELECT seq, body, coalesce(version, '0') AS version FROM records
+          WHERE collection = (SELECT seq ${this.#from(target)}) AND ${among(sql`id`, ids)}`,
     );
   }
 
@@ -71,7 +74,7 @@ export class PostgresDatabase implements Database {
    * Takes a few statements, however many records there are. A replaced record is deleted and inserted again with the
    * same `seq`.
    */
-  async save(target: Target, records: Prepared[]): Promise<void> {
+  async save(target: Target, records: Prepared[], key?: CreateKey): Promise<void> {
     const replaced = records.flatMap(({ seq }) => seq ?? []);
     const collection = await this.#resize(target, records.length - replaced.length);
     if (replaced.length > 0) await this.#delete(replaced);
@@ -79,21 +82,26 @@ export class PostgresDatabase implements Database {
     const keptSeq = ({ seq, isRecreated }: Prepared) => (isRecreated ? undefined : seq);
     const fresh = await this.#newSeqs(records.filter((record) => !keptSeq(record)).length);
     const numbered = records.map((record) => ({ ...record, seq: keptSeq(record) ?? fresh.shift() ?? 0 }));
-    const rows = numbered.map(({ seq, id, body, texts, words }) => ({ seq, id, body, texts, words }));
+    const rows = numbered.map(({ seq, id, body, version, texts, words }) => ({ seq, id, body, version, texts, words }));
     const entries = numbered.flatMap(({ seq, entries }) => entries.map((entry) => ({ seq, ...entry })));
 
     await this.select(sql`WITH
-      given AS (SELECT * FROM json_to_recordset(${rows}::json) AS given (seq bigint, id text, body text, texts text, words text)),
-      new_records AS (INSERT INTO records (collection, seq, id, body) SELECT ${collection}, seq, id, body FROM given),
+      given AS (SELECT * FROM json_to_recordset(${rows}::json)
+        AS given (seq bigint, id text, body text, version text, texts text, words text)),
+      new_records AS (INSERT INTO records (collection, seq, id, body, version)
+        SELECT ${collection}, seq, id, body, version FROM given),
       new_texts AS (INSERT INTO texts (collection, seq, by_path, words) SELECT ${collection}, seq, texts::jsonb, words FROM given)
       INSERT INTO entries (collection, record, path, depth, rank, exact)
       SELECT ${collection}, * FROM json_to_recordset(${entries}::json) AS entry (seq bigint, path text, depth smallint, rank text, exact text)`);
+    if (key) await this.select(keepKeySql(this.#tenant, key, records[0]?.id ?? ""));
   }
 
-  async remove(target: Target, seq: number): Promise<void> {
-    await this.#delete([seq]);
-    await this.#resize(target, -1);
+  async remove(target: Target, seqs: number[]): Promise<void> {
+    await this.#delete(seqs);
+    await this.#resize(target, -seqs.length);
   }
+
+  kept = async (key: CreateKey): Promise<KeptKey | undefined> => (await this.select<KeptKey>(keptSql(key)))[0];
 
   #from({ area, name }: Target): Sql {
     return sql`FROM collections WHERE tenant = ${this.#tenant} AND area = ${area} AND name = ${name}`;

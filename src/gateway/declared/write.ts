@@ -1,0 +1,67 @@
+import type { Scope } from "../../identity/principal.ts";
+import type { Fault } from "../../rules/declared/check.ts";
+import { type Reference, referencesIn } from "../../rules/declared/relations.ts";
+import { isAdminRole } from "../../rules/roles.ts";
+import { distinct, isObject } from "../../rules/values.ts";
+import type { StoreRequest } from "../authorise.ts";
+import { askStore } from "../store/proxy.ts";
+import { readAsCaller, readByIds } from "./read-as-caller.ts";
+import { type DeclaredVerdict, refusalOf } from "./verdict.ts";
+
+const MAX_REFERENCES = 500;
+
+async function readableIds(scope: Scope, entity: string, ids: string[]): Promise<string[]> {
+  const { records, isCut } = await readByIds(scope, entity, ids);
+  const [readable, rest] = [[...records.keys()], ids.filter((id) => !records.has(id))];
+  const mayBeMore = isCut && readable.length > 0 && rest.length > 0;
+  return mayBeMore ? [...readable, ...(await readableIds(scope, entity, rest))] : readable;
+}
+
+async function unreadable(scope: Scope, references: Reference[]): Promise<Reference[]> {
+  const byEntity = [...Map.groupBy(references, ({ entity }) => entity)].map(async ([entity, named]) => {
+    const readable = new Set(await readableIds(scope, entity, distinct(named.map(({ id }) => id))));
+    return named.filter(({ id }) => !readable.has(id));
+  });
+  return (await Promise.all(byEntity)).flat();
+}
+
+/**
+ * Leaves out the ids that the stored record has in the same field. It is read as the caller, or an update could be used
+ * to guess a value that they cannot see.
+ */
+async function changed(scope: Scope, { fields }: DeclaredVerdict, references: Reference[]): Promise<Reference[]> {
+  const stored = (await readAsCaller(scope, scope.call.url.pathname))?.data;
+  const keyOf = ({ fieldPath, id }: Reference) => `${fieldPath}/${id}`;
+  const kept = new Set(isObject(stored) ? referencesIn(fields, stored).map(keyOf) : []);
+  return references.filter((reference) => !kept.has(keyOf(reference)));
+}
+
+async function relationFaults(scope: Scope, { target }: StoreRequest, verdict: DeclaredVerdict): Promise<Fault[]> {
+  const { references } = verdict;
+  if (isAdminRole(scope.principal.role) || references.length === 0) return [];
+  if (references.length > MAX_REFERENCES)
+    return [{ path: "body", problem: `is over the limit of ${MAX_REFERENCES} related records` }];
+  const missing = await unreadable(scope, references);
+  const refused = missing.length > 0 && target.shape === "item" ? await changed(scope, verdict, missing) : missing;
+  return refused.map(({ path }) => ({ path, problem: "must name a record that this credential may read" }));
+}
+
+/** A create that was made under this key is not judged again: its product may have been withdrawn since. */
+async function earlierAnswer(scope: Scope, request: StoreRequest): Promise<Response | undefined> {
+  if (!request.bodyDigest) return undefined;
+  const pathAndQuery = `/api/entities/${request.target.name}/replay`;
+  const asking = { ...request, method: "GET", pathAndQuery, body: undefined, rowFilter: undefined };
+  const answer = await askStore(scope, asking);
+  if (answer.headers.has("Idempotent-Replayed") || answer.status === 422 || answer.status >= 500) return answer;
+  await answer.body?.cancel();
+  return undefined;
+}
+
+/** Makes a write to a declared entity, after the checks that need the store and so come after the charge. */
+export async function writeDeclared(scope: Scope, request: StoreRequest, verdict: DeclaredVerdict): Promise<Response> {
+  const faults = verdict.faults.length > 0 ? verdict.faults : await relationFaults(scope, request, verdict);
+  if (faults.length === 0) return askStore(scope, request);
+  const earlier = await earlierAnswer(scope, request);
+  if (!earlier) throw refusalOf(faults);
+  return earlier;
+}
