@@ -99,6 +99,11 @@ const invitation = async () => ({ token: (await ok(shop.admin.post("/api/invitat
 const bystander = await shop.account();
 const passkeyHolder = await steps.addPasskey(await shop.user());
 
+async function declared() {
+  await ok(shop.admin.put("/api/metadata/entities/products", { fields: [{ fieldKey: "name", fieldType: "text" }] }));
+  return { entity: "products" };
+}
+
 async function domain() {
   const hostname = `${unique("shop")}.example.com`;
   await ok(gateway.operator.post(`/api/auth/tenants/${shop.id}/domains`, { hostname }));
@@ -336,6 +341,11 @@ const TABLE = {
   "POST /api/channels/{name}/import": [ADMINS, withBody({ records: [{}] }, () => ({ name: "news" }))],
   "GET /api/channels/{name}/export": [[...ADMINS, "publicKey"], () => ({ name: "news" })],
   "GET /api/channels/{name}/fields": [[...ADMINS, "publicKey"], () => ({ name: "news" })],
+  "GET /api/metadata/store": [CREDENTIALS],
+  "GET /api/metadata/entities": [CREDENTIALS],
+  "GET /api/metadata/entities/{entity}": [READERS, declared, 404],
+  "PUT /api/metadata/entities/{entity}": [ADMINS, withBody({ fields: [] }, () => ({ entity: "Notes" }))],
+  "DELETE /api/metadata/entities/{entity}": [ADMINS, declared],
   "GET /api/channels": [[...ADMINS, "publicKey"]],
   "GET /api/channels/{name}/messages": [[...ADMINS, "publicKey"], () => ({ name: "news" })],
   "POST /api/channels/{name}/messages": [ADMINS, withBody({ text: "Hello" }, () => ({ name: "news" }))],
@@ -352,7 +362,7 @@ test("the OpenAPI document is valid, and the table has exactly its routes", asyn
   expect([...schemes].sort()).toEqual(Object.keys(document.components.securitySchemes).sort());
 });
 
-test.each(Object.entries(TABLE))("%s", async (route, [admitted, prepare = nothing]) => {
+test.each(Object.entries(TABLE))("%s", async (route, [admitted, prepare = nothing, refusal = 403]) => {
   const [method, template] = route.split(" ");
   async function attempt(caller, { body, ...params }) {
     const answer = await fromNewAddress(caller).send(
@@ -368,7 +378,7 @@ test.each(Object.entries(TABLE))("%s", async (route, [admitted, prepare = nothin
 
   const untouched = await prepare();
   for (const name of EVERYONE.filter((name) => !admitted.includes(name))) {
-    const expected = name === "none" || (name === "publicKey" && method !== "GET") ? 401 : 403;
+    const expected = name === "none" || (name === "publicKey" && method !== "GET") ? 401 : refusal;
     expect((await attempt(inShop(callers[name]), untouched)).status, name).toBe(expected);
   }
   if (document.paths[template][method.toLowerCase()].security.length > 0) {
