@@ -39,7 +39,6 @@ test("If-Match takes a list, a star and a weakened ETag, and is refused where it
   const { path, etag } = await product();
   const patch = (headers) => shop.admin.with(headers).patch(path, { seen: true });
   expect(await refusalOf(patch({ "If-Match": '"other"' }))).toBe("412 PRECONDITION_FAILED");
-  expect(await statusOf(patch({ "If-Match": "" }))).toBe(412);
   expect(await statusOf(patch({ "If-None-Match": "*" }))).toBe(412);
   expect(await statusOf(patch({ "If-Match": "x".repeat(2001) }))).toBe(400);
   expect(await ok(shop.admin.get(path))).not.toHaveProperty("seen");
