@@ -1,13 +1,14 @@
+import { entityNames } from "../fields/known.ts";
 import { useResource } from "../hooks.ts";
 import { useSession } from "../session.ts";
 
 /** Suggestions for an input whose `list` is `id`. Any other name is fine too, so a failure to load is not shown. */
 export function EntityNames({ id }: { id: string }) {
   const { api } = useSession();
-  const { data = [] } = useResource(() => api.call("GET /api/entities"));
+  const { data = [] } = useResource(() => entityNames(api));
   return (
     <datalist id={id}>
-      {data.map(({ name }) => (
+      {data.map((name) => (
         <option key={name} value={name} />
       ))}
     </datalist>

@@ -1,5 +1,6 @@
 import { ENTITY_NAME } from "../../rules/permissions.ts";
-import { type Field, fieldsInUse, withOwnFields } from "../fields/in-use.ts";
+import { type Field, withOwnFields } from "../fields/in-use.ts";
+import { knownFields } from "../fields/known.ts";
 import { warningsFor } from "../fields/warnings.ts";
 import { plural, splitList } from "../format.ts";
 import { useResource, useSettled } from "../hooks.ts";
@@ -7,11 +8,11 @@ import { useSession } from "../session.ts";
 import { Notice } from "../ui/states.tsx";
 import { type GrantRow, rulesOf } from "./grant-rows.ts";
 
-/** Undefined until one entity is named and the store has answered; null if it does not list fields. */
+/** Undefined until one entity is named and the store has answered; null if it lists no fields and none are declared. */
 export function useFieldsInUse(typed: string): Field[] | null | undefined {
   const { api } = useSession();
   const entity = useSettled(typed);
-  const { data } = useResource(async () => (ENTITY_NAME.test(entity) ? fieldsInUse(api, entity) : undefined), entity);
+  const { data } = useResource(async () => (ENTITY_NAME.test(entity) ? knownFields(api, entity) : undefined), entity);
   return entity === typed ? data : undefined;
 }
 

@@ -3,6 +3,7 @@ import { shows } from "../../rules/field-policy.ts";
 import { EVERY_ENTITY, type Grant, grantsIn } from "../../rules/permissions.ts";
 import { distinct, OWN_FIELDS } from "../../rules/values.ts";
 import { type Field, fieldsInUse, fieldsOf, withOwnFields, withoutRepeats } from "./in-use.ts";
+import { declaredFields } from "./known.ts";
 import { warningsFor } from "./warnings.ts";
 
 /** Which of an entity's fields a caller gets, by their paths. */
@@ -48,8 +49,9 @@ async function probe(caller: Client, entity: string, fields: Field[]): Promise<M
 export async function exposureOf(admin: Client, caller: Client, entity: string, records: unknown[]): Promise<Exposure> {
   const seen = fieldsOf(records);
   const seenPaths = new Set(seen.map(({ path }) => path));
-  const [inUse, grants = []] = await Promise.all([
+  const [inUse, declared, grants = []] = await Promise.all([
     fieldsInUse(admin, entity),
+    declaredFields(admin, entity),
     readGrants(caller, entity).catch(() => undefined),
   ]);
   const rowRules = distinct(grants.flatMap(({ rowFilter }) => rowFilter ?? []));
@@ -58,7 +60,7 @@ export async function exposureOf(admin: Client, caller: Client, entity: string, 
     return { isComplete: false, shown: [...seenPaths], hidden: [], unconfirmed: [], rowRules, warnings: [] };
   }
 
-  const fields = withOwnFields(withoutRepeats([...inUse, ...seen, ...inUse]));
+  const fields = withOwnFields(withoutRepeats([...inUse, ...seen, ...inUse, ...declared]));
   const withheld = fields.filter(({ path, steps }) => !seenPaths.has(path) && !isShown(steps, grants));
   const doubtful = withheld.filter(({ steps }) => steps.length > 1 && isShown(steps.slice(0, 1), grants));
   const statuses = await probe(caller, entity, grants.some((grant) => !grant.rowFilter) ? doubtful : []);
@@ -75,7 +77,7 @@ export async function exposureOf(admin: Client, caller: Client, entity: string, 
     unconfirmed: having("unconfirmed"),
     rowRules,
     warnings:
-      inUse.length === 0
+      inUse.length + declared.length === 0
         ? [`No record of ${entity} has a field yet, so the names in this caller's rules cannot be checked.`]
         : distinct(grants.flatMap((grant) => warningsFor(grant, fields))),
   };

@@ -28,10 +28,23 @@ const nameIn = (entry: AuditEntry) =>
         (name) => typeof name === "string" && hasEmail(name),
       );
 
+const ENTITY_ACTIONS: Record<string, string> = {
+  "entity.declare": "Fields declared",
+  "entity.undeclare": "Declaration removed",
+};
+
 /** A deleted target goes by the name that this entry, or another on the page, recorded for it. */
 function subjectOf(entry: AuditEntry, page: AuditEntry[]) {
   const { action, targetId, targetName } = entry;
   if (action.startsWith("domain.")) return targetId;
+  if (action.startsWith("entity.")) {
+    return (
+      <>
+        {targetId}
+        <small>{ENTITY_ACTIONS[action]}</small>
+      </>
+    );
+  }
   if (targetName) return formatEmail(targetName);
   const name = [entry, ...page.filter((other) => other.targetId === targetId)].map(nameIn).find(Boolean);
   const noun =

@@ -5,17 +5,20 @@ interface Labelled {
   label: string;
   name: string;
   hint?: string;
+  /** Shown in place of the hint. */
+  error?: string;
 }
 
-type Wiring = { id: string; name: string; "aria-describedby"?: string };
+type Wiring = { id: string; name: string; "aria-describedby"?: string; "aria-invalid"?: true };
 
-function Field({ label, name, hint, children }: Labelled & { children(wiring: Wiring): ComponentChildren }) {
+function Field({ label, name, hint, error, children }: Labelled & { children(wiring: Wiring): ComponentChildren }) {
   const id = useId();
+  const note = error ?? hint;
   return (
     <div class="field">
       <label for={id}>{label}</label>
-      {children({ id, name, "aria-describedby": hint && `${id}-hint` })}
-      {hint && <small id={`${id}-hint`}>{hint}</small>}
+      {children({ id, name, "aria-describedby": note && `${id}-hint`, "aria-invalid": error ? true : undefined })}
+      {note && <small id={`${id}-hint`}>{note}</small>}
     </div>
   );
 }
@@ -36,13 +39,13 @@ interface InputProps extends Labelled {
   onInput?(text: string): void;
 }
 
-export function Input({ label, name, hint, initial, type, isFocused, onInput, ...attributes }: InputProps) {
+export function Input({ label, name, hint, error, initial, type, isFocused, onInput, ...attributes }: InputProps) {
   const ref = useRef<HTMLInputElement>(null);
   useEffect(() => {
     if (isFocused) ref.current?.focus();
   }, []);
   return (
-    <Field label={label} name={name} hint={hint}>
+    <Field label={label} name={name} hint={hint} error={error}>
       {(wiring) => (
         <input
           ref={ref}
@@ -67,8 +70,8 @@ interface TextAreaProps extends Labelled {
   onInput?(text: string): void;
 }
 
-export const TextArea = ({ label, name, hint, initial = "", onInput, ...attributes }: TextAreaProps) => (
-  <Field label={label} name={name} hint={hint}>
+export const TextArea = ({ label, name, hint, error, initial = "", onInput, ...attributes }: TextAreaProps) => (
+  <Field label={label} name={name} hint={hint} error={error}>
     {(wiring) => (
       <textarea
         rows={3}
@@ -123,7 +126,7 @@ export const Select = ({ options, initial, prompt, onChange, ...labelled }: Sele
   </Field>
 );
 
-interface CheckboxProps extends Labelled {
+interface CheckboxProps extends Omit<Labelled, "error"> {
   value?: string;
   initial?: boolean;
   onChange?(isChecked: boolean): void;

@@ -1,0 +1,85 @@
+import { useState } from "preact/hooks";
+import type { DeclaredFieldInput, Output } from "../../client/index.ts";
+import type { Declaration } from "../../rules/declared/types.ts";
+import { declarationOf } from "../fields/known.ts";
+import { formatNumber, plural } from "../format.ts";
+import { useResource } from "../hooks.ts";
+import { useSession } from "../session.ts";
+import { Dialog, useDialog } from "../ui/dialog.tsx";
+import { Loaded, Notice } from "../ui/states.tsx";
+import { useLeaveWarning } from "../unsaved.tsx";
+import { DeclarationForm } from "./form.tsx";
+
+type Saved = Output<"PUT /api/metadata/entities/{entity}">;
+
+function StoredRecords({ report }: { report: Saved["storedRecords"] }) {
+  if (!report) return <Notice tone="warning">The store could not be read, so its records were not checked.</Notice>;
+  const { checked, failing, isComplete } = report;
+  if (checked === 0 && isComplete) return <Notice tone="good">There are no stored records to check.</Notice>;
+  const records = `${isComplete ? "" : "the first "}${plural(checked, "stored record")}`;
+  return (
+    <Notice tone={failing > 0 ? "warning" : "good"}>
+      {formatNumber(failing)} of {records} would fail these rules.
+      {failing > 0 && " Nothing stored was changed, and it can all still be read."}
+    </Notice>
+  );
+}
+
+interface Props {
+  entity: string;
+  onClose(): void;
+  /** Called in place of `onClose` once the declaration was saved or removed. */
+  onSaved(): void;
+}
+
+export function DeclarationEditor({ entity, onClose, onSaved }: Props) {
+  const { api } = useSession();
+  const declared = useResource(() => declarationOf(api, entity), entity);
+  const [saved, setSaved] = useState<Saved>();
+  const { warning, beforeLeaving } = useLeaveWarning();
+  const removal = useDialog(onSaved);
+  const params = { entity };
+
+  const close = () => beforeLeaving(onClose);
+  const save = async ({ displayField, fields }: Declaration) =>
+    setSaved(
+      await api.call("PUT /api/metadata/entities/{entity}", {
+        params,
+        body: { displayField, fields: fields as DeclaredFieldInput[] },
+      }),
+    );
+  const remove = () =>
+    removal.confirm({
+      title: `Remove the declaration of ${entity}?`,
+      action: "Remove",
+      warning: "Its records stay. Writes are no longer checked, and its relations are no longer resolved.",
+      done: "Declaration removed",
+      run: () => api.call("DELETE /api/metadata/entities/{entity}", { params }),
+    });
+
+  if (saved) {
+    return (
+      <Dialog key="saved" title="Fields saved" onClose={onSaved}>
+        <StoredRecords report={saved.storedRecords} />
+        <div class="buttons">
+          <button type="button" class="primary" onClick={onSaved}>
+            Done
+          </button>
+        </div>
+      </Dialog>
+    );
+  }
+  return (
+    <>
+      <Dialog isWide title={`Fields of ${entity}`} onClose={close}>
+        <Loaded resource={declared}>
+          {(declared) => (
+            <DeclarationForm entity={entity} declared={declared} onSave={save} onRemove={remove} onCancel={close} />
+          )}
+        </Loaded>
+      </Dialog>
+      {removal.dialog}
+      {warning}
+    </>
+  );
+}
