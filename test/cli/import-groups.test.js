@@ -84,6 +84,7 @@ test("every cell of any file is in its group's record", async () => {
   await fc.assert(fc.asyncProperty(fc.array(row, { minLength: 1, maxLength: 8 }), holds), { seed: 23, numRuns: 200 });
 });
 
+const oneEach = (count) => Array.from({ length: count }, (_, index) => `h${index},x\n`).join("");
 const wide = (count, handleOf) =>
   Array.from({ length: count }, (_, index) => `${handleOf(index)},${"x".repeat(100_000)}\n`).join("");
 
@@ -93,7 +94,8 @@ test.each([
   ["another key", () => shopify("a,Top,,S,1,"), { key: "title" }, /grouped by handle, so that is the key/],
   ["a column named as a list", () => "Handle,Images\na,b", {}, /list named images/],
   ["a group over 1 MB", () => `Handle,Note\n${wide(11, () => "a")}`, {}, /Line 2: .*"a" make a record over/],
-  ["too many unfinished groups", () => `Handle,Note\n${wide(180, (at) => `h${at % 90}`)}`, {}, /Sort the file by/],
+  ["too many unfinished groups", () => `Handle,Note\n${oneEach(20_001).repeat(2)}`, {}, /Line 20002: .*Sort/],
+  ["too much in unfinished groups", () => `Handle,Note\n${wide(180, (at) => `h${at % 90}`)}`, {}, /Sort the file by/],
 ])("%s is refused", (_, content, options, message) => expect(read(content(), options)).rejects.toThrow(message));
 
 test("a file that loses a row after its check sends no partial record", async () => {

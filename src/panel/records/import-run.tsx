@@ -1,4 +1,4 @@
-import { useRef, useState } from "preact/hooks";
+import { useEffect, useRef, useState } from "preact/hooks";
 import {
   type ImportPlan,
   type ImportProgress,
@@ -41,6 +41,8 @@ export function ImportRun({ source, plan, entity, dialogs, onLock, onWrite }: Pr
   /** Whether one run has imported the file from start to end. */
   const isWhole = useRef(false);
   const signal = useClosing();
+  const status = useRef<HTMLDivElement>(null);
+  useEffect(() => void status.current?.scrollIntoView({ block: "nearest" }), [!done]);
   const toPrune = plan.stale?.size ?? 0;
 
   /** Gives the end of the sentence that reports the import. */
@@ -85,7 +87,7 @@ export function ImportRun({ source, plan, entity, dialogs, onLock, onWrite }: Pr
   return (
     <Form submit={done ? "Continue" : start} isDestructive={toPrune > 0} onSubmit={run} onCancel={dialogs.close}>
       {done && (
-        <div role="status">
+        <div role="status" ref={status}>
           {inWords(done)}, of {formatNumber(plan.count)}
           {deleted !== undefined && `; ${formatNumber(deleted)} deleted, of ${formatNumber(toPrune)}`}
           <progress aria-label="Progress" max={plan.count} value={countOf(done)} />

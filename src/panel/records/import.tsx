@@ -1,4 +1,4 @@
-import { useRef, useState } from "preact/hooks";
+import { useEffect, useRef, useState } from "preact/hooks";
 import {
   FileError,
   type ImportOptions,
@@ -57,6 +57,15 @@ function FileImport({
     setOptions({ ...options, ...reset, pruneUpTo: undefined, ...changes });
   }
 
+  // The button that imports is always in view, so the first notes and any deletion must come into view too.
+  const belowNotes = useRef<HTMLDivElement>(null);
+  const hasShownNotes = useRef(false);
+  useEffect(() => {
+    if (!plan?.notes.length || (hasShownNotes.current && !plan.stale?.size)) return;
+    hasShownNotes.current = true;
+    belowNotes.current?.scrollIntoView({ block: "center" });
+  }, [plan]);
+
   const fault = error instanceof FileError ? error : undefined;
 
   return (
@@ -70,6 +79,7 @@ function FileImport({
       {fault && <Advice fault={fault} options={options} onChange={reread} />}
       {!plan && !error && <p role="status">Checking the file… {checked > 0 && plural(checked, "row")}</p>}
       {plan && <FirstRows plan={plan} />}
+      <div ref={belowNotes} />
       {plan && <ImportRun source={source} plan={plan} {...props} />}
     </>
   );

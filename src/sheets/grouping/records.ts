@@ -3,7 +3,8 @@ import { cellOf, type FileRecord, givenIn, recordsOf } from "../reading/rows.ts"
 import { MAX_BATCH_BYTES } from "../transfer.ts";
 import { Group } from "./group.ts";
 
-/** The most characters of unfinished groups that are held at once. */
+// How many unfinished groups are held at once, and how many characters they may have together.
+const MAX_UNFINISHED = 20_000;
 const MAX_HELD = 16_000_000;
 
 const changed = () => new FileError("The file has changed since it was checked.");
@@ -29,7 +30,7 @@ async function* grouped(rows: AsyncIterable<FileRecord>, grouping: Grouping): As
     }
     unfinished.set(place, group);
     held += group.length;
-    if (held > MAX_HELD)
+    if (unfinished.size > MAX_UNFINISHED || held > MAX_HELD)
       throw new FileError(`too many groups have rows further down. Sort the file by ${key}.`, { line: row.line });
   }
   if (unfinished.size > 0) throw changed();
