@@ -57,14 +57,14 @@ function FileImport({
     setOptions({ ...options, ...reset, pruneUpTo: undefined, ...changes });
   }
 
-  // The button that imports is always in view, so the first notes and any deletion must come into view too.
+  // The button that imports is always in view, so an error or a new note must come into view too.
   const belowNotes = useRef<HTMLDivElement>(null);
-  const hasShownNotes = useRef(false);
+  const shownNotes = useRef<string[]>([]);
   useEffect(() => {
-    if (!plan?.notes.length || (hasShownNotes.current && !plan.stale?.size)) return;
-    hasShownNotes.current = true;
-    belowNotes.current?.scrollIntoView({ block: "center" });
-  }, [plan]);
+    if (error || plan?.notes.some((note) => !shownNotes.current.includes(note)))
+      belowNotes.current?.scrollIntoView({ block: "nearest" });
+    if (plan) shownNotes.current = plan.notes;
+  }, [plan, error]);
 
   const fault = error instanceof FileError ? error : undefined;
 

@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { Client } from "../../../src/client/index.ts";
 import { openEntity, planImport, runPruning } from "../../../src/sheets/index.ts";
+import { backUp, contentsOf, restore } from "../../support/backups.js";
 import { fileOf, runCommand } from "../../support/file-commands.js";
 import { ok } from "../../support/http.js";
 import { useGateway } from "../../support/suite.js";
@@ -103,4 +104,23 @@ test("pruning that is interrupted says how far it came", async () => {
   const pruning = runPruning(connect(), "products", await planFor("sku,name\nS0,Mug"), () => stop.abort(), stop.signal);
   await expect(pruning).rejects.toThrow("stopped after 6 of 9 records");
   expect(await stored()).toHaveLength(4);
+});
+
+test("an import and a restore are not judged by declared fields, and leave the declaration alone", async () => {
+  const declaration = "/api/metadata/entities/products";
+  const fields = [
+    { fieldKey: "price", fieldType: "number", isRequired: true },
+    { fieldKey: "stock", fieldType: "number", config: { default: 5 } },
+    { fieldKey: "variants", fieldType: "list", config: { fields: [{ fieldKey: "size", fieldType: "text" }] } },
+  ];
+  await ok(shop.admin.put(declaration, { fields }));
+  expect((await importing("Handle,Colour\ntop,red\ntop,blue\n", "--group-by=Handle")).code).toBe(0);
+  const [{ id, stock, variants }] = await stored();
+  expect([stock, variants]).toEqual([undefined, [{ colour: "red" }, { colour: "blue" }]]);
+
+  const [before, file] = [await contentsOf(shop), await backUp(shop)];
+  await ok(shop.admin.delete(`${PRODUCTS}/${id}`));
+  await restore(shop, file);
+  expect(await contentsOf(shop)).toEqual(before);
+  expect(await ok(shop.admin.get(declaration))).toMatchObject({ fields });
 });
