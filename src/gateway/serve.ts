@@ -8,7 +8,7 @@ import { announceAfter } from "./cache/announce.ts";
 import { readThroughCache } from "./cache/answers.ts";
 import { readResolved } from "./declared/resolve.ts";
 import { namesResolve } from "./declared/resolving.ts";
-import { writeDeclared } from "./declared/write.ts";
+import { checkDeclared } from "./declared/write.ts";
 import { keepsConditions, unlessNotModified } from "./store/conditions.ts";
 import { emptyInSteps } from "./store/empty.ts";
 import { askStore } from "./store/proxy.ts";
@@ -22,17 +22,19 @@ function read(scope: Scope, request: StoreRequest): Promise<Response> {
 }
 
 function write(scope: Scope, request: StoreRequest): Promise<Response> {
-  const { method, target, declared } = request;
-  if (declared) return writeDeclared(scope, request, declared);
-  if (!isEmptying(method, target) || !usesShippedStore(scope.call)) return askStore(scope, request);
-  // A later step may fail, or the caller may leave, after records have gone.
-  return emptyInSteps(scope, request, () => announceAfter(Promise.resolve(success(null)), scope, target));
+  const { method, target } = request;
+  // A later step of emptying may fail, or the caller may leave, after records have gone.
+  const writing =
+    isEmptying(method, target) && usesShippedStore(scope.call)
+      ? emptyInSteps(scope, request, () => announceAfter(Promise.resolve(success(null)), scope, target))
+      : askStore(scope, request);
+  announceAfter(writing, scope, target);
+  return writing;
 }
 
 /** The answer to a request that has passed every check. */
 export function serve(scope: Scope, request: StoreRequest): Promise<Response> {
   if (isRead(request.method)) return read(scope, request);
-  const writing = write(scope, request);
-  announceAfter(writing, scope, request.target);
-  return writing;
+  if (!request.declared) return write(scope, request);
+  return checkDeclared(scope, request, request.declared).then((earlier) => earlier ?? write(scope, request));
 }

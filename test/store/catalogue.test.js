@@ -67,3 +67,16 @@ test("an admin empties an entity, and no other", async () => {
   expect((await ok(caller.get(PRODUCTS))).total).toBe(0);
   expect((await ok(shop.admin.get("/api/entities/orders/records"))).total).toBe(1);
 });
+
+test("emptying takes no filter and no list of ids, which it would disregard", async () => {
+  await add([{ id: "a", status: "old" }, { id: "b" }]);
+  expect(await statusOf(shop.admin.delete(`${ENTITY}?filter.status=old`))).toBe(400);
+  expect(await statusOf(shop.admin.send("DELETE", ENTITY, { ids: ["a"] }))).toBe(400);
+  expect((await ok(shop.admin.get(PRODUCTS))).total).toBe(2);
+});
+
+test("a value is given as it was written, control characters too", async () => {
+  const codes = ["a\0b", "\u0001", "\u0001\0\u0002", "\0\u0001\u0001"];
+  await add(codes.map((code) => ({ code })));
+  expect((await counts(shop.admin, "field=code")).map(([value]) => value).sort()).toEqual(codes.sort());
+});

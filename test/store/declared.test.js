@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { ok, statusOf } from "../support/http.js";
+import { ok, statusOf, times } from "../support/http.js";
 import { useGateway } from "../support/suite.js";
 import { ORDERS, PRODUCTS, PUBLISHED, SHOPPER } from "../support/workspace.js";
 
@@ -179,4 +179,35 @@ test("a caller is shown the declared entities and fields that they may read", as
   expect(await statusOf((await shop.publicKey(PUBLISHED, { scopes: ["channels:read"] })).caller.get(ENTITIES))).toBe(
     403,
   );
+});
+
+test("defaults cannot multiply a small body, and a write names a limited number of records", async () => {
+  await declare("orders", [
+    field("items", "list", { fields: [field("note", "text", { default: "x".repeat(10_000) })] }),
+    field("ids", "list", { of: { fieldType: "relation", config: { entity: "products" } } }),
+  ]);
+  const caller = await shopper({ orders: ["create"], products: ["read"] });
+  const { status, error } = await caller.post(ORDERS, { items: Array(100_000).fill({}) });
+  expect([status, error.message]).toEqual([413, expect.stringContaining("defaults")]);
+  const { id } = await shop.record({});
+  const naming = (count) => statusOf(caller.post(ORDERS, { ids: Array(count).fill(id) }));
+  expect([await naming(500), await naming(501)]).toEqual([201, 400]);
+});
+
+test("a refused relation leaves the cache as it is", async () => {
+  await declare("products", [relation("brandId", "brands")]);
+  const writer = await shopper({ products: ["create"] });
+  const { caller } = await shop.publicKey({ products: ["read"] }, { cacheSeconds: 60 });
+  await ok(caller.get(PRODUCTS));
+  expect(await detailsOf(writer.post(PRODUCTS, { brandId: "none" }))).toEqual(["brandId"]);
+  expect((await caller.get(PRODUCTS)).headers["cache-status"]).toContain("hit");
+});
+
+test("relations are checked and resolved where their records are more than one list can hold", async () => {
+  await declare("orders", [field("ids", "list", { of: { fieldType: "relation", config: { entity: "products" } } })]);
+  const ids = (await times(9, () => shop.record({ text: "x".repeat(1_000_000), published: true }))).map(({ id }) => id);
+  const caller = await shopper({ ...PUBLISHED, orders: ["create", "read"] });
+  const { id } = await ok(caller.post(ORDERS, { ids }));
+  const { data, headers } = await caller.get(`${ORDERS}/${id}?resolve_depth=1`);
+  expect([data.ids.map((each) => each.id ?? each), headers["x-fyso-resolve"]]).toEqual([ids, "capped"]);
 });

@@ -5,12 +5,13 @@ import { ApiError } from "../../rules/errors.ts";
 import { distinct, type JsonObject } from "../../rules/values.ts";
 
 const MAX_IN_MESSAGE = 20;
+export const MAX_REFERENCES = 500;
 
 /** What is known of a write to a declared entity before the store is asked. */
 export interface DeclaredVerdict {
   fields: Field[];
   faults: Fault[];
-  /** The relations that the caller sent. */
+  /** The relations that the caller sent, up to one more than the limit. */
   references: Reference[];
 }
 
@@ -25,5 +26,5 @@ export function refusalOf(faults: Fault[]): ApiError {
 export const verdictOn = (fields: Field[], sent: JsonObject, written: JsonObject, isNew: boolean): DeclaredVerdict => ({
   fields,
   faults: faultsOf(fields, written, { isPartial: !isNew }),
-  references: referencesIn(fields, sent),
+  references: referencesIn(fields, sent, MAX_REFERENCES + 1),
 });

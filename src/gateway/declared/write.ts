@@ -3,12 +3,11 @@ import type { Fault } from "../../rules/declared/check.ts";
 import { type Reference, referencesIn } from "../../rules/declared/relations.ts";
 import { isAdminRole } from "../../rules/roles.ts";
 import { distinct, isObject } from "../../rules/values.ts";
+import { REPLAYED_HEADER } from "../../stores/create-key.ts";
 import type { StoreRequest } from "../authorise.ts";
 import { askStore } from "../store/proxy.ts";
 import { readAsCaller, readByIds } from "./read-as-caller.ts";
-import { type DeclaredVerdict, refusalOf } from "./verdict.ts";
-
-const MAX_REFERENCES = 500;
+import { type DeclaredVerdict, MAX_REFERENCES, refusalOf } from "./verdict.ts";
 
 async function readableIds(scope: Scope, entity: string, ids: string[]): Promise<string[]> {
   const { records, isCut } = await readByIds(scope, entity, ids);
@@ -52,15 +51,24 @@ async function earlierAnswer(scope: Scope, request: StoreRequest): Promise<Respo
   const pathAndQuery = `/api/entities/${request.target.name}/replay`;
   const asking = { ...request, method: "GET", pathAndQuery, body: undefined, rowFilter: undefined };
   const answer = await askStore(scope, asking);
-  if (answer.headers.has("Idempotent-Replayed") || answer.status === 422 || answer.status >= 500) return answer;
+  const { status, headers } = answer;
+  // A store that is busy or failing has not said that there was no such create.
+  if (headers.has(REPLAYED_HEADER) || status === 422 || status === 429 || status >= 500) return answer;
   await answer.body?.cancel();
   return undefined;
 }
 
-/** Makes a write to a declared entity, after the checks that need the store and so come after the charge. */
-export async function writeDeclared(scope: Scope, request: StoreRequest, verdict: DeclaredVerdict): Promise<Response> {
+/**
+ * The checks of a write to a declared entity that need the store, and so come after the charge. Returns nothing if the
+ * write may go ahead, or else the answer to a repeated create.
+ */
+export async function checkDeclared(
+  scope: Scope,
+  request: StoreRequest,
+  verdict: DeclaredVerdict,
+): Promise<Response | undefined> {
   const faults = verdict.faults.length > 0 ? verdict.faults : await relationFaults(scope, request, verdict);
-  if (faults.length === 0) return askStore(scope, request);
+  if (faults.length === 0) return undefined;
   const earlier = await earlierAnswer(scope, request);
   if (!earlier) throw refusalOf(faults);
   return earlier;

@@ -114,6 +114,10 @@ function shapeOf({ ok }: Response, { method, target }: StoreRequest) {
   return target.shape === "list" ? "list" : "item";
 }
 
+/** The contract speaks only of a record's ETag. Web frameworks make one for any other answer by hashing all of it. */
+const isAboutOneRecord = ({ method, target, bodyDigest }: StoreRequest): boolean =>
+  target.shape === "item" ? method !== "DELETE" : method === "POST" || bodyDigest !== undefined;
+
 /** What the caller gets of the store's answer. It streams through unless something in it may have to be removed. */
 export function screenAnswer(
   answer: Response,
@@ -138,19 +142,16 @@ export function screenAnswer(
     throw forbidden("This record store cannot keep hidden fields out of a search: use filters on visible fields.");
   }
 
+  const isReplay = answer.ok && target.shape === "list" && answer.headers.has(REPLAYED_HEADER);
+  const etag = answer.ok && keepsConditions(call) && isAboutOneRecord(request) ? answer.headers.get("ETag") : null;
+  // A replay writes nothing, so the store has no row rule to apply to it.
+  if (isReplay && request.bodyDigest) return replayCheck ? replayed(answer, replayCheck, etag) : streamed(call, answer);
   if (request.rowFilter && answer.ok && answer.headers.get(ROW_FILTER_APPLIED_HEADER) !== "1") {
     throw badGateway("did not confirm that it applied the row rule");
   }
 
   if (isRestrictedCount && answer.ok) return rewritten(answer, method, onlyCounts);
-  const etag = answer.ok && keepsConditions(call) ? answer.headers.get("ETag") : null;
-  if (
-    answer.ok &&
-    answer.headers.has(REPLAYED_HEADER) &&
-    target.shape === "list" &&
-    (replayCheck || request.bodyDigest)
-  )
-    return replayCheck ? replayed(answer, replayCheck, etag) : streamed(call, answer);
+  if (isReplay && replayCheck) return replayed(answer, replayCheck, etag);
   if (rowCheck) {
     const check = isRead(method) ? rowCheck : writtenRowCheck(request, rowCheck);
     return rewritten(answer, method, (text) => checkRows(text, shapeOf(answer, request), check), etag);

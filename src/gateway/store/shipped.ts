@@ -33,11 +33,12 @@ function revisionNeeded({ call }: Scope, request: StoreRequest, limit: number | 
   const { method, target, pathAndQuery, rowFilter, bodyDigest } = request;
   const isCatalogue =
     isCounting(target) || isEmptying(method, target) || (pathAndQuery.includes("searchFields") && isRead(method));
+  const isUnsetting = target.shape === "item" && request.body !== undefined && call.url.searchParams.has("unset");
   return Math.max(
     rowFilter ? SINCE.rowRules : 0,
     limit === undefined ? 0 : SINCE.recordLimit,
     bodyDigest || (!isRead(method) && isConditional(call)) ? SINCE.conditions : 0,
-    isCatalogue ? SINCE.catalogue : 0,
+    isCatalogue || isUnsetting ? SINCE.catalogue : 0,
   );
 }
 

@@ -45,11 +45,11 @@ export function mapIds(value: unknown, change: (id: unknown, path: string) => un
 /** One id in a relation. */
 export type Reference = Pick<Relation, "entity" | "path" | "fieldPath"> & { id: string };
 
-export function referencesIn(fields: Field[], record: JsonObject): Reference[] {
+export function referencesIn(fields: Field[], record: JsonObject, limit = Infinity): Reference[] {
   const references: Reference[] = [];
   for (const { holder, name, entity, path, fieldPath } of relationsIn(fields, record)) {
     const note = (value: unknown, path: string) => {
-      const id = idIn(value);
+      const id = references.length < limit ? idIn(value) : undefined;
       if (id !== undefined) references.push({ entity, path, fieldPath, id });
     };
     mapIds(valueAt(holder, name), note, path);

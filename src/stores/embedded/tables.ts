@@ -24,6 +24,12 @@ const SCHEMA = `
   ) STRICT, WITHOUT ROWID;
   CREATE INDEX IF NOT EXISTS create_keys_by_expiry ON create_keys (expires_at);`;
 
+/** After a rollback, a release that knows no versions updates records. The trigger gives those a new version too. */
+const VERSIONS = `
+  ALTER TABLE records ADD COLUMN version TEXT;
+  CREATE TRIGGER renew_version AFTER UPDATE OF body ON records WHEN new.version IS old.version
+  BEGIN UPDATE records SET version = lower(hex(randomblob(6))) WHERE seq = new.seq; END;`;
+
 /** The object's tables, and the writes that keep a record and its indexes in step. */
 export class Tables {
   readonly #storage: DurableObjectStorage;
@@ -32,7 +38,7 @@ export class Tables {
     this.#storage = storage;
     storage.sql.exec(SCHEMA);
     if (!storage.sql.exec("SELECT * FROM records LIMIT 0").columnNames.includes("version"))
-      storage.sql.exec("ALTER TABLE records ADD COLUMN version TEXT");
+      storage.transactionSync(() => storage.sql.exec(VERSIONS));
   }
 
   /** Rows are read as they are asked for. */

@@ -41,3 +41,9 @@ export const foldForSorting = (text: string): string =>
 /** The same order and equality without the NUL character, which PostgreSQL cannot store. */
 export const storable = (text: string): string =>
   text.replaceAll("\u0001", "\u0001\u0002").replaceAll("\0", "\u0001\u0001");
+
+export const fromStorable = (text: string): string =>
+  text
+    .split("\u0001\u0001")
+    .map((part) => part.replaceAll("\u0001\u0002", "\u0001"))
+    .join("\0");

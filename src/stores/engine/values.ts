@@ -4,6 +4,7 @@ import { type Sql, sql } from "../../runtime/db/sql.ts";
 import { inBatches } from "./batches.ts";
 import type { Collection, Database, StoredRecord } from "./database.ts";
 import { cut, entriesAt, KINDS, MAX_KEY_LENGTH } from "./entries.ts";
+import { fromStorable } from "./fold.ts";
 import { IndexedList } from "./indexed-list.ts";
 import { undecided } from "./list.ts";
 import { fits, type Query } from "./query.ts";
@@ -18,7 +19,7 @@ const keyOf = ({ rank, exact }: Omit<Group, "count">) => (rank[0] === KINDS.text
 
 function scalarOf({ rank, exact }: Group): Scalar {
   if (rank[0] === KINDS.boolean) return rank[1] === "1";
-  return rank[0] === KINDS.number ? numberFrom(exact) : exact;
+  return rank[0] === KINDS.number ? numberFrom(exact) : fromStorable(exact);
 }
 
 /** The index has only the start of a long value, so those are not counted. */

@@ -92,3 +92,35 @@ test("today's object serves a released gateway's request, and refuses that of a 
   const { data, headers } = await shop.admin.get(ORDERS);
   expect([data.total, headers["x-fyso-revision"]]).toEqual([1, undefined]);
 });
+
+test.each([
+  ["the first release's object", firstObject],
+  ["the second release's object", secondObject],
+  ["the second release's Worker", secondService],
+])("%s does nothing with a condition, a key or a request of the catalogue", async (_, isolate) => {
+  const admin = shop.admin.via(isolate);
+  const order = await ok(admin.post(ORDERS, { note: "first" }));
+  const path = `${ORDERS}/${order.id}`;
+  await expectPutOff(admin.with({ "If-Match": '"other"' }).patch(path, { note: "second" }));
+  await expectPutOff(admin.with({ "If-Unmodified-Since": "2000-01-01T00:00:00Z" }).delete(path));
+  await expectPutOff(admin.with({ "Idempotency-Key": "k" }).post(ORDERS, {}));
+  await expectPutOff(admin.patch(`${path}?unset=note`, { note: null }));
+  await expectPutOff(admin.get(`${ORDERS}?search=first&searchFields=title`));
+  await expectPutOff(admin.get("/api/entities/orders/values?field=note"));
+  await expectPutOff(admin.delete("/api/entities/orders"));
+  expect((await ok(admin.get(ORDERS))).items).toEqual([order]);
+});
+
+test("a record from before versions has an ETag, which also changes when a released object updates it", async () => {
+  const object = (await gateway.miniflare.getDurableObjectNamespace("EMBEDDED_STORE")).getByName(shop.id);
+  const path = `${ORDERS}/${(await shop.record({}, "orders")).id}`;
+  const patch = (etag) => statusOf(shop.admin.with({ "If-Match": etag }).patch(path, {}));
+  const etag = async () => (await shop.admin.get(path)).headers.etag;
+  await object.query("UPDATE records SET version = NULL");
+  const unversioned = await etag();
+  expect([await patch(unversioned), await patch(unversioned)]).toEqual([200, 412]);
+
+  const before = await etag();
+  await object.query("UPDATE records SET body = body");
+  expect([await patch(before), await patch(await etag())]).toEqual([412, 200]);
+});
