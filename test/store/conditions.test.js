@@ -45,6 +45,7 @@ test("If-Match takes a list, a star and a weakened ETag, and is refused where it
   expect(await statusOf(patch({ "If-Match": `"other", W/${etag}` }))).toBe(200);
   expect(await statusOf(patch({ "If-Match": "*" }))).toBe(200);
   expect(await statusOf(shop.admin.with({ "If-Match": etag }).delete("/api/entities/products"))).toBe(400);
+  expect(await statusOf(shop.admin.with({ "If-Match": "*" }).post(PRODUCTS, {}))).toBe(201);
 });
 
 test("If-Unmodified-Since takes an HTTP date or updatedAt, unless that is hidden", async () => {

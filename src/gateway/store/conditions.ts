@@ -10,11 +10,13 @@ const MAX_KEY_LENGTH = 255;
 /** Whether the store is known to judge preconditions, keep idempotency keys, and make ETags that reveal nothing. */
 export const keepsConditions = (call: Call): boolean => usesShippedStore(call) || call.config.RECORD_STORE_CONDITIONS;
 
-export const isConditional = ({ request }: Call): boolean => PRECONDITIONS.some((name) => request.headers.has(name));
+/** A create has no record to judge and can lose no update, so its preconditions do not count. */
+export const isConditional = ({ request }: Call, { shape }: Target): boolean =>
+  !(request.method === "POST" && shape === "list") && PRECONDITIONS.some((name) => request.headers.has(name));
 
 /** Refuses a write whose condition could not be judged. `sees` is set for a caller with hidden fields or rows. */
-export function checkPreconditions(call: Call, { shape }: Target, sees: FieldPolicy | undefined): void {
-  if (!isConditional(call)) return;
+export function checkPreconditions(call: Call, target: Target, sees: FieldPolicy | undefined): void {
+  if (!isConditional(call, target)) return;
   if (sees && !keepsConditions(call)) {
     throw forbidden(
       "This write has a condition, and the record store is not known to judge those. Once it does, its operator sets RECORD_STORE_CONDITIONS to true.",
@@ -23,7 +25,7 @@ export function checkPreconditions(call: Call, { shape }: Target, sees: FieldPol
   if (sees && call.request.headers.has("If-Unmodified-Since") && !mayName(sees, "updatedAt"))
     throw forbidden("updatedAt is hidden from this credential: use If-Match instead of If-Unmodified-Since.");
   const misplaced = ["If-Match", "If-Unmodified-Since"].find((name) => call.request.headers.has(name));
-  if (misplaced && shape !== "item" && usesShippedStore(call))
+  if (misplaced && target.shape !== "item" && usesShippedStore(call))
     throw invalid(misplaced, "is only for updating or deleting one record");
 }
 

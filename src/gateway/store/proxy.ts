@@ -18,15 +18,15 @@ const PASSED_ON = ["Accept-Language", "Idempotency-Key", "Traceparent", "Tracest
 export const VALIDATORS = ["If-Match", "If-None-Match", "If-Modified-Since", "If-Unmodified-Since"];
 
 const PASSED_ON_UNFILTERED = [...PASSED_ON, "Accept", ...VALIDATORS];
-const PASSED_ON_IN_WRITES = [...PASSED_ON, ...PRECONDITIONS];
+const PASSED_ON_IN_CHANGES = [...PASSED_ON, ...PRECONDITIONS];
 
 /**
- * An answer that the gateway must rewrite has to be JSON, and to have a body. A write's conditions have been checked by
- * now, and must not be lost.
+ * An answer that the gateway must rewrite has to be JSON, and to have a body. The conditions of an update or a delete
+ * have been checked by now, and must not be lost.
  */
 function passedOn({ method, hiding, rowCheck, resolving }: StoreRequest): string[] {
   if (!hiding && !rowCheck && !resolving) return PASSED_ON_UNFILTERED;
-  return isRead(method) ? PASSED_ON : PASSED_ON_IN_WRITES;
+  return isRead(method) || method === "POST" ? PASSED_ON : PASSED_ON_IN_CHANGES;
 }
 
 /** Built from an empty set, so no credential, cookie or forged identity header can be forwarded. */

@@ -37,7 +37,7 @@ function revisionNeeded({ call }: Scope, request: StoreRequest, limit: number | 
   return Math.max(
     rowFilter ? SINCE.rowRules : 0,
     limit === undefined ? 0 : SINCE.recordLimit,
-    bodyDigest || (!isRead(method) && isConditional(call)) ? SINCE.conditions : 0,
+    bodyDigest || (!isRead(method) && isConditional(call, target)) ? SINCE.conditions : 0,
     isCatalogue || isUnsetting ? SINCE.catalogue : 0,
   );
 }
