@@ -33,7 +33,7 @@ const fieldKey = z
 
 const config: z.ZodType<FieldConfig> = z
   .strictObject({
-    default: z.unknown().optional().describe("Fills a create that leaves the field out"),
+    default: z.unknown().optional(),
     minLength: z.int().min(0).optional(),
     maxLength: z.int().min(0).optional(),
     min: z.number().optional().describe("Of a number, or of a list's length"),
@@ -45,7 +45,7 @@ const config: z.ZodType<FieldConfig> = z
     fields: z.lazy(() => z.array(field).max(MAX_FIELDS)).optional(),
     of: z.lazy(() => z.strictObject({ fieldType: z.enum(FIELD_TYPES), config: config.optional() })).optional(),
   })
-  .meta({ id: "FieldConfig" });
+  .meta({ id: "FieldConfig", description: "`default` fills a create that leaves the field out" });
 
 const field: z.ZodType<Field> = z
   .strictObject({
