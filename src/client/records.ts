@@ -1,4 +1,4 @@
-import type { RecordList } from "./api.generated.ts";
+import type { Emptied, RecordList, ValueCount } from "./api.generated.ts";
 import type { Caller } from "./auth/caller.ts";
 import { GatewayError } from "./errors.ts";
 import {
@@ -14,16 +14,6 @@ import type { Route } from "./routes.ts";
 import { type AnyInput, type CallOptions, withHeaders } from "./transport.ts";
 
 export type RecordPage<Fields> = Omit<RecordList, "items" | "nextOffset"> & { items: Stored<Fields>[] };
-
-interface ValueCount {
-  value: string | number | boolean;
-  count: number;
-}
-
-interface Emptied {
-  deleted: number;
-  remaining: number;
-}
 
 export interface Versioned<Fields> {
   record: Stored<Fields>;
@@ -44,7 +34,7 @@ export interface WriteOptions extends CallOptions {
 }
 
 export interface UpdateOptions extends WriteOptions {
-  /** Top-level fields to remove from the record. */
+  /** Top-level fields to remove from the record. Give each as `null` too. */
   unset?: readonly string[];
 }
 
@@ -99,7 +89,7 @@ export class Records<Fields extends object> {
 
   /** A field's values among the records that match, the commonest first. */
   async values(field: FieldOf<Fields>, query: ValuesQuery<Fields> = {}, options?: CallOptions): Promise<ValueCount[]> {
-    return this.#send("GET /api/entities/{entity}/values" as Route, {
+    return this.#send("GET /api/entities/{entity}/values", {
       ...options,
       query: { ...parametersOf(query), field },
     });
@@ -129,7 +119,7 @@ export class Records<Fields extends object> {
         body: { data },
       });
     const keepsKeys = async () =>
-      (await ask<{ conditions: boolean }>("GET /api/metadata/store" as Route, { headers })).conditions === true;
+      (await ask<{ conditions: boolean }>("GET /api/metadata/store", { headers })).conditions === true;
     return key === undefined ? write() : retryLostAnswers(write, keepsKeys, signal);
   }
 
@@ -162,7 +152,7 @@ export class Records<Fields extends object> {
 
   /** Deletes the entity's records, up to a million in one call. For admins. */
   clear(options?: CallOptions): Promise<Emptied> {
-    return this.#send("DELETE /api/entities/{entity}" as Route, { ...options });
+    return this.#send("DELETE /api/entities/{entity}", { ...options });
   }
 
   #part(query: RecordQuery<Fields>, options?: CallOptions): Promise<Part<Fields>> {

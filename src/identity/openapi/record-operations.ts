@@ -56,6 +56,23 @@ const resolveQuery = z
   })
   .partial();
 
+const unsetQuery = z.object({
+  unset: z.array(z.string()).optional().describe("Top-level fields to remove. The body must send each as null"),
+});
+
+const valuesQuery = listQuery.pick({ search: true, searchFields: true, filters: true, matches: true }).extend({
+  field: z.string().describe("A field that the caller may filter by"),
+  limit: z.int().min(1).optional().describe("Default 20, at most 100"),
+});
+
+const valueCount = z
+  .object({ value: z.union([z.string(), z.number(), z.boolean()]), count: z.int() })
+  .meta({ id: "ValueCount" });
+
+const emptied = z
+  .object({ deleted: z.int(), remaining: z.int().describe("If it is not 0, send the request again") })
+  .meta({ id: "Emptied" });
+
 const importBody = z.strictObject({
   records: z
     .array(z.record(z.string(), z.unknown()))
@@ -126,7 +143,7 @@ const CONDITIONAL = {
   otherStatuses: { 412: "PRECONDITION_FAILED: the record has changed, and nothing was written" },
 };
 
-const UPDATING = { ...CONDITIONAL, answerHeaders: ETAG };
+const UPDATING = { ...CONDITIONAL, query: unsetQuery, answerHeaders: ETAG };
 
 function proxied(
   request: string,
@@ -174,6 +191,15 @@ export const RECORD_OPERATIONS = [
   proxied(`PUT ${RECORDS}/:id`, "putRecord", "Change the fields that are sent", "update", record, UPDATING),
   proxied(`PATCH ${RECORDS}/:id`, "patchRecord", "Change the fields that are sent", "update", record, UPDATING),
   proxied(`DELETE ${RECORDS}/:id`, "deleteRecord", "Delete a record", "delete", record, CONDITIONAL),
+  proxied(
+    `GET ${ENTITY}/values`,
+    "countRecordValues",
+    "Count a field's commonest values",
+    "read",
+    z.array(valueCount),
+    { query: valuesQuery },
+  ),
+  proxied(`DELETE ${ENTITY}`, "emptyEntity", "Delete all of an entity's records", "admin", emptied),
   ...inBulk(ENTITY, "Record", "readAll"),
   proxied("GET /api/channels", "listChannels", "List channels", "channels", names),
   proxied(`GET ${MESSAGES}`, "listMessages", "List a channel's messages", "channels", list),

@@ -158,7 +158,7 @@ const keyRoutes = (path, editors, parent, fields, make) => ({
 });
 const nothing = () => ({});
 
-/** Who may call each route, and what makes a valid request: its path parameters and `body`, perhaps a fresh `session`. */
+/** Who may call each route, and what makes a valid request: its path parameters, `query` and `body`, perhaps a fresh `session`. */
 const TABLE = {
   "GET /health": [EVERYONE],
   "GET /api/openapi.json": [EVERYONE],
@@ -335,6 +335,8 @@ const TABLE = {
   "PUT /api/entities/{entity}/records/{id}": [WRITERS, withBody({ name: "Put" }, record)],
   "PATCH /api/entities/{entity}/records/{id}": [WRITERS, withBody({ name: "Patched" }, record)],
   "DELETE /api/entities/{entity}/records/{id}": [WRITERS, record],
+  "GET /api/entities/{entity}/values": [READERS, async () => ({ ...(await record()), query: "?field=name" })],
+  "DELETE /api/entities/{entity}": [ADMINS, record],
   "POST /api/entities/{entity}/import": [ADMINS, withBody({ records: [{ name: "New" }] }, record)],
   "GET /api/entities/{entity}/export": [[...WRITERS, "viewer"], record],
   "GET /api/entities/{entity}/fields": [[...WRITERS, "viewer"], record],
@@ -364,10 +366,10 @@ test("the OpenAPI document is valid, and the table has exactly its routes", asyn
 
 test.each(Object.entries(TABLE))("%s", async (route, [admitted, prepare = nothing, refusal = 403]) => {
   const [method, template] = route.split(" ");
-  async function attempt(caller, { body, ...params }) {
+  async function attempt(caller, { body, query = "", ...params }) {
     const answer = await fromNewAddress(caller).send(
       method,
-      template.replace(/\{(\w+)\}/g, (_, name) => params[name]),
+      template.replace(/\{(\w+)\}/g, (_, name) => params[name]) + query,
       body,
     );
     expect(conforms.ofAnswer(method, template, answer)).toEqual([]);
