@@ -1,6 +1,7 @@
 import { type McpRequestContext, McpServer } from "@modelcontextprotocol/server";
 import { type Client, GatewayError } from "../client/index.ts";
 import { botTools } from "./bots.ts";
+import { declarationTools } from "./declarations.ts";
 import { keyTools } from "./keys.ts";
 import { recordTools } from "./records.ts";
 import { tenantTools } from "./tenants.ts";
@@ -9,6 +10,8 @@ import { userTools } from "./users.ts";
 
 const INSTRUCTIONS =
   "Manages a fyso-gateway. An API key works in its own tenant from the start. With the operator token, give each tool a tenantSlug.";
+
+const TOOLS = [...tenantTools, ...botTools, ...keyTools, ...userTools, ...recordTools, ...declarationTools];
 
 /** The gateway's own advice is a header, which a tool's caller cannot send. */
 function inToolWords(error: unknown): never {
@@ -28,7 +31,7 @@ export function createServer(gateway: Client, version: string, era: McpRequestCo
     return result;
   }
 
-  for (const { name, run, ...config } of [...tenantTools, ...botTools, ...keyTools, ...userTools, ...recordTools]) {
+  for (const { name, run, ...config } of TOOLS) {
     // The SDK turns whatever is thrown into a tool error with that message.
     server.registerTool(name, config, async (input, { mcpReq }) => {
       const result = await inTurn(mcpReq.signal, () => run(session, input)).catch(inToolWords);

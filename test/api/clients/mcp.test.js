@@ -108,6 +108,27 @@ test("the official client drives every tool", async () => {
     items: [{ name: "Mug" }],
   });
   expect(lastText()).toContain("12345678901234567890");
+  const search = { entity: "products", search: "mug" };
+  expect(await call("query_records", { ...search, searchFields: ["colour", "size"] })).toMatchObject({ total: 0 });
+  expect(await call("count_values", { ...search, field: "price", searchFields: ["name"] })).toEqual([
+    { value: 12, count: 1 },
+  ]);
+
+  const entity = "orders";
+  const fields = [
+    { fieldKey: "product", fieldType: "relation", isRequired: true, config: { relatedEntity: "products" } },
+  ];
+  await shop.record({ product: (await shop.record({ name: "Pen" })).id }, entity);
+  await shop.record({}, entity);
+  expect(await call("declare_entity", { entity, fields })).toMatchObject({ storedRecords: { checked: 2, failing: 1 } });
+  await expect(call("declare_entity", { entity, fields: [{ fieldKey: "a", fieldType: "colour" }] })).rejects.toThrow(
+    "fieldType",
+  );
+  expect(await call("get_declaration", { entity })).toMatchObject({ name: entity, fields });
+  expect((await call("query_records", { entity, resolveDepth: 1 })).items[0].product.name).toBe("Pen");
+  expect(await call("list_declarations")).toMatchObject([{ name: entity }]);
+  await call("undeclare_entity", { entity });
+  expect(await call("list_declarations")).toEqual([]);
 
   const named = (hint) =>
     tools
@@ -116,15 +137,20 @@ test("the official client drives every tool", async () => {
       .sort();
   expect([...called].sort()).toEqual(tools.map(({ name }) => name).sort());
   expect(named("destructiveHint")).toEqual([
+    "declare_entity",
     "end_user_sessions",
     "remove_user_factors",
     "revoke_bot",
     "revoke_public_key",
     "revoke_role",
+    "undeclare_entity",
     "update_user_password",
   ]);
   expect(named("readOnlyHint")).toEqual([
+    "count_values",
+    "get_declaration",
     "list_bots",
+    "list_declarations",
     "list_entities",
     "list_providers",
     "list_public_keys",
