@@ -5,7 +5,7 @@ import { type JsonObject, valueAt } from "../../rules/values.ts";
 import { fieldsInRule } from "../fields/warnings.ts";
 import { formatEmail, plural } from "../format.ts";
 import { useResource, useSettled } from "../hooks.ts";
-import { titleOf } from "../records/record.tsx";
+import { titleOf } from "../records/outline.ts";
 import { useSession } from "../session.ts";
 import { Select } from "../ui/fields.tsx";
 import { Loaded, Notice } from "../ui/states.tsx";

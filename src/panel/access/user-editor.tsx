@@ -107,7 +107,6 @@ export function UserEditor({ user, roles, dialogs }: { user?: User; roles: Role[
         <ValuesEditor
           drafts={metadata}
           onChange={setMetadata}
-          canRemoveStored
           hint="A row rule reads a field as $currentUser.metadata.<name>. The text 7 is not the number 7."
         />
       </Group>

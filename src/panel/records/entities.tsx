@@ -1,4 +1,7 @@
+import type { Client } from "../../client/index.ts";
 import { ENTITY_NAME, ENTITY_NAME_RULE } from "../../rules/permissions.ts";
+import { isAdminRole } from "../../rules/roles.ts";
+import { entityNames } from "../fields/known.ts";
 import { useResource } from "../hooks.ts";
 import { useSession } from "../session.ts";
 import { FormDialog, useDialog } from "../ui/dialog.tsx";
@@ -14,9 +17,15 @@ async function openEntity({ text }: Entries) {
   location.hash = `#/records/${name}`;
 }
 
+/** `entityNames` passes over a failure, which must not read as an empty store here. */
+async function listEntities(api: Client): Promise<string[]> {
+  const names = await entityNames(api);
+  return names.length > 0 ? names : (await api.call("GET /api/entities")).map(({ name }) => name);
+}
+
 function Entities() {
-  const { api } = useSession();
-  const entities = useResource(() => api.call("GET /api/entities"));
+  const { api, me } = useSession();
+  const entities = useResource(() => listEntities(api));
   const { dialog, open, close } = useDialog(entities.reload);
   const start = () =>
     open(
@@ -25,7 +34,7 @@ function Entities() {
           label="Name"
           name="name"
           placeholder="products"
-          hint="It exists from its first record, which you add or import next."
+          hint="It exists once you declare its fields, or add or import a record."
           required
         />
       </FormDialog>,
@@ -35,15 +44,19 @@ function Entities() {
     <Page
       title="Records"
       lead="What is in the store, by entity."
-      actions={<CreateButton onClick={start}>New entity</CreateButton>}
+      actions={isAdminRole(me.role) && <CreateButton onClick={start}>New entity</CreateButton>}
     >
       <Loaded resource={entities}>
         {(entities) =>
           entities.length === 0 ? (
-            <Empty title="No entities yet">Start one, then add a record or import a spreadsheet.</Empty>
+            <Empty title="No entities yet">
+              {isAdminRole(me.role)
+                ? "Start one, then add a record or import a spreadsheet."
+                : "None that you may read has records."}
+            </Empty>
           ) : (
             <ul class="entities" aria-label="Entities">
-              {entities.map(({ name }) => (
+              {entities.map((name) => (
                 <li key={name}>
                   <a class="card" href={`#/records/${name}`}>
                     {name}

@@ -1,59 +1,52 @@
-import { useState } from "preact/hooks";
-import type { Client } from "../../client/index.ts";
-import { OWN_FIELDS } from "../../rules/values.ts";
-import { type Field, fieldsInUse, fieldsOf, topLevel, withoutRepeats } from "../fields/in-use.ts";
+import { useMemo } from "preact/hooks";
+import { isAdminRole } from "../../rules/roles.ts";
+import { DeclarationEditor } from "../declared/editor.tsx";
 import { useResource } from "../hooks.ts";
 import { useSession } from "../session.ts";
 import { useDialog } from "../ui/dialog.tsx";
-import { CreateButton, Page, RowButton } from "../ui/page.tsx";
+import { CreateButton, Page, RefreshButton } from "../ui/page.tsx";
 import { Loaded } from "../ui/states.tsx";
-import { textOf } from "../values/exact.ts";
 import { ExportDialog } from "./export.tsx";
+import { AddRecord, EditRecord } from "./form/dialogs.tsx";
 import { ImportDialog } from "./import.tsx";
 import { Listing } from "./listing.tsx";
-import { AddRecord, EditRecord, type Row, titleOf, ViewRecord } from "./record.tsx";
-
-/**
- * The fields, in the order that the first records have them. Those records are the only source if the store lists no
- * fields.
- */
-async function topLevelFields(api: Client, entity: string): Promise<Field[]> {
-  const [first, inUse] = await Promise.all([api.records(entity).list(), fieldsInUse(api, entity)]);
-  const fields = topLevel(withoutRepeats([...fieldsOf(first.items), ...(inUse ?? [])]));
-  return fields.filter(({ path }) => !OWN_FIELDS.includes(path));
-}
+import { Names, NamesContext } from "./names.ts";
+import { may, type Outline, outlineOf, type Row } from "./outline.ts";
+import { ViewRecord } from "./record.tsx";
+import { DeleteRecords, EmptyEntity } from "./removal.tsx";
 
 export function EntityRecords({ entity }: { entity: string }) {
-  const { api } = useSession();
-  const fields = useResource(() => topLevelFields(api, entity));
-  const [changes, setChanges] = useState(0);
-  function reload() {
-    fields.reload();
-    setChanges((count) => count + 1);
-  }
+  const { api, me } = useSession();
+  const loading = useResource(() => outlineOf(api, me, entity));
+  const { data: outline, reload } = loading;
   const dialogs = useDialog(reload);
-  const shared = { entity, dialogs };
-  const remove = (row: Row) =>
-    dialogs.confirm({
-      title: `Delete ${titleOf(row)}?`,
-      action: "Delete record",
-      warning: "This cannot be undone.",
-      done: "Record deleted",
-      run: () => api.records(entity).delete(textOf(row.id)),
-    });
-  const actionsFor = (row: Row) =>
-    Object.entries({
-      View: () => dialogs.open(<ViewRecord row={row} {...shared} />),
-      Edit: () => dialogs.open(<EditRecord row={row} {...shared} />),
-      Delete: () => remove(row),
-    }).map(([label, act]) => (
-      <RowButton key={label} of={titleOf(row)} onClick={act}>
-        {label}
-      </RowButton>
-    ));
+  const { open, close } = dialogs;
+  const names = useMemo(() => new Names(api, me, outline?.declarations ?? new Map()), [outline]);
+
+  function onDeclared() {
+    close();
+    reload();
+  }
+
+  function actionsOn(outline: Outline) {
+    const onDelete = (rows: Row[]) =>
+      open(<DeleteRecords rows={rows} outline={outline} dialogs={dialogs} onPart={reload} />);
+    const edit = (id: string) => open(<EditRecord id={id} outline={outline} dialogs={dialogs} />);
+    const onEdit = may(me, entity, "update") ? edit : undefined;
+    const allowed = { onEdit, onDelete: may(me, entity, "delete") ? onDelete : undefined };
+    const onView = (id: string) => open(<ViewRecord id={id} outline={outline} onClose={close} {...allowed} />);
+    return { onView, onEdit, onDelete };
+  }
+
+  const forAdmins = {
+    Fields: <DeclarationEditor entity={entity} onClose={close} onSaved={onDeclared} />,
+    Import: <ImportDialog entity={entity} dialogs={dialogs} onWrite={reload} />,
+    Export: <ExportDialog entity={entity} dialogs={dialogs} />,
+    ...(outline && { Empty: <EmptyEntity outline={outline} dialogs={dialogs} onPart={reload} /> }),
+  };
 
   return (
-    <>
+    <NamesContext.Provider value={names}>
       <a class="back" href="#/records">
         ← Records
       </a>
@@ -61,27 +54,24 @@ export function EntityRecords({ entity }: { entity: string }) {
         title={entity}
         actions={
           <>
-            <button type="button" onClick={() => dialogs.open(<ImportDialog onWrite={reload} {...shared} />)}>
-              Import
-            </button>
-            <button type="button" onClick={() => dialogs.open(<ExportDialog {...shared} />)}>
-              Export
-            </button>
-            {(fields.data || fields.error) && (
-              <CreateButton onClick={() => dialogs.open(<AddRecord fields={fields.data ?? []} {...shared} />)}>
+            <RefreshButton onClick={reload} />
+            {isAdminRole(me.role) &&
+              Object.entries(forAdmins).map(([label, dialog]) => (
+                <button key={label} type="button" onClick={() => open(dialog)}>
+                  {label}
+                </button>
+              ))}
+            {outline && may(me, entity, "create") && (
+              <CreateButton onClick={() => open(<AddRecord outline={outline} dialogs={dialogs} />)}>
                 Add record
               </CreateButton>
             )}
           </>
         }
       >
-        <Loaded resource={fields}>
-          {(fields) => (
-            <Listing entity={entity} names={fields.map(({ path }) => path)} changes={changes} actions={actionsFor} />
-          )}
-        </Loaded>
+        <Loaded resource={loading}>{(outline) => <Listing outline={outline} {...actionsOn(outline)} />}</Loaded>
         {dialogs.dialog}
       </Page>
-    </>
+    </NamesContext.Provider>
   );
 }

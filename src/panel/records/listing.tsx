@@ -1,102 +1,97 @@
-import type { ComponentChildren } from "preact";
-import { useState } from "preact/hooks";
+import { useEffect, useRef, useState } from "preact/hooks";
 import type { Client } from "../../client/index.ts";
-import { OWN_FIELDS } from "../../rules/values.ts";
 import { formatNumber, plural } from "../format.ts";
 import { useResource } from "../hooks.ts";
 import { useSession } from "../session.ts";
-import { Checkbox, Input } from "../ui/fields.tsx";
-import { Form } from "../ui/form.tsx";
 import { Empty, Loaded } from "../ui/states.tsx";
-import { exactly } from "../values/exact.ts";
-import { Grid, type Order, SortMenu } from "./grid.tsx";
-import type { Row } from "./record.tsx";
+import { exactly, textOf } from "../values/exact.ts";
+import { depthFor, fieldNames, may, type Outline, type Row } from "./outline.ts";
+import { ColumnChooser, QueryForm } from "./query.tsx";
+import { RecordTable } from "./table.tsx";
+import { type Order, useColumns, useView, type View } from "./view.ts";
 
 const PAGE_SIZE = 25;
-const FIRST_COLUMNS = 6;
+const FIRST_COLUMNS = 5;
 
-interface View extends Order {
-  search?: string;
-  filters?: string;
-  page: number;
-}
-
-/** A store may stop short of the limit where records are large, so a page can take several calls. */
-async function rowsOf(api: Client, entity: string, { page, ...query }: View) {
-  const records = exactly(api).records(entity);
-  const start = (page - 1) * PAGE_SIZE;
-  const list = (had: number) => records.list({ ...query, offset: start + had, limit: PAGE_SIZE - had });
-  let last = await list(0);
-  const items = [...last.items];
-  while ("nextOffset" in last && last.items.length > 0 && items.length < PAGE_SIZE) {
-    last = await list(items.length);
-    items.push(...last.items);
-  }
-  return { items, total: last.total };
+/** Newest first, unless the records have no date to go by. */
+function orderOf({ own }: Outline, { sort, order }: View): Order {
+  if (sort) return { sort, order };
+  return own.includes("createdAt") ? { sort: "createdAt", order: "desc" } : {};
 }
 
 /** Deleting the last page's only record leads to the page before. */
-async function pageOf(api: Client, entity: string, view: View) {
-  const { items, total } = await rowsOf(api, entity, view);
-  const pages = Math.max(1, Math.ceil(total / PAGE_SIZE));
-  if (view.page > pages) return { ...(await rowsOf(api, entity, { ...view, page: pages })), pages, page: pages };
-  return { items, total, pages, page: view.page };
+async function pageOf(api: Client, outline: Outline, view: View) {
+  const records = exactly(api).records(outline.entity);
+  const query = {
+    search: view.search,
+    filters: view.filters,
+    ...orderOf(outline, view),
+    resolveDepth: depthFor(outline),
+  };
+  const list = (page: number) => records.list({ ...query, offset: (page - 1) * PAGE_SIZE, limit: PAGE_SIZE });
+  const asked = await list(view.page);
+  const pages = Math.max(1, Math.ceil(asked.total / PAGE_SIZE));
+  const { items, total } = view.page > pages ? await list(pages) : asked;
+  return { items, total, pages, page: Math.min(view.page, pages) };
+}
+
+function firstColumns(outline: Outline): string[] {
+  const names = fieldNames(outline).slice(0, FIRST_COLUMNS);
+  const image = outline.declared.find(({ fieldType }) => fieldType === "image");
+  return names.length > 0 ? [...names, ...(image ? [image.fieldKey] : []), "createdAt"] : outline.own;
 }
 
 interface Props {
-  entity: string;
-  names: string[];
-  /** Counts the writes made from this screen, each of which loads the page again. */
-  changes: number;
-  actions(row: Row): ComponentChildren;
+  /** A new one, as after every write from this screen, loads the page again. */
+  outline: Outline;
+  onView(id: string): void;
+  onEdit?(id: string): void;
+  onDelete(rows: Row[]): void;
 }
 
-export function Listing({ entity, names, changes, actions }: Props) {
-  const { api } = useSession();
-  const [view, setView] = useState<View>({ page: 1 });
-  const [chosen, setChosen] = useState<string[]>();
-  const found = useResource(() => pageOf(api, entity, view), JSON.stringify([view, changes]));
-  const change = (changed: Partial<View>) => setView({ ...view, page: 1, ...changed });
+export function Listing({ outline, onView, onEdit, onDelete }: Props) {
+  const { api, me } = useSession();
+  const [{ open, ...view }, change] = useView(outline.entity);
+  const [chosen, choose] = useColumns(outline.entity);
+  const [ids, select] = useState<string[]>([]);
+  const key = JSON.stringify(view);
+  const found = useResource(() => pageOf(api, outline, view), key);
+  const loadedFor = useRef(outline);
+  useEffect(() => {
+    if (loadedFor.current !== outline) found.reload();
+    loadedFor.current = outline;
+  }, [outline]);
+  useEffect(() => select([]), [key]);
+  useEffect(() => {
+    if (!open) return;
+    onView(open);
+    change({ open: undefined, page: view.page });
+  }, [open]);
 
-  const offered = [...names, ...OWN_FIELDS];
-  const picked = chosen ?? (names.length > 0 ? names.slice(0, FIRST_COLUMNS) : OWN_FIELDS);
-  const columns = offered.filter((name) => picked.includes(name));
+  const picked = chosen ?? firstColumns(outline);
+  const columns = [...fieldNames(outline), ...outline.own].filter((name) => picked.includes(name));
+  if (columns.length === 0) columns.push("id");
   // Second, where it is seen without scrolling.
   if (view.sort && !columns.includes(view.sort)) columns.splice(1, 0, view.sort);
+  const selected = found.data?.items.filter(({ id }) => ids.includes(textOf(id))) ?? [];
 
   return (
     <>
-      <div class="toolbar">
-        <Form
-          submit="Find"
-          onSubmit={async ({ text }) =>
-            change({ search: text("search").trim() || undefined, filters: text("filters").trim() || undefined })
-          }
-        >
-          <Input label="Search" name="search" placeholder="Words in any field" />
-          <Input label="Filter" name="filters" placeholder="price < 30 AND category = Desk" />
-          <SortMenu names={offered} sort={view.sort} order={view.order} onSort={change} />
-        </Form>
-      </div>
-      <details>
-        <summary>Columns</summary>
-        <div class="inline">
-          {offered.map((name) => (
-            <Checkbox
-              key={name}
-              label={name}
-              name="columns"
-              initial={picked.includes(name)}
-              onChange={(isOn) => setChosen(isOn ? [...picked, name] : picked.filter((other) => other !== name))}
-            />
-          ))}
-        </div>
-      </details>
+      <QueryForm outline={outline} view={view} onChange={change} />
+      <ColumnChooser outline={outline} picked={picked} onChoose={choose} />
       <Loaded resource={found}>
         {({ items, total, page, pages }) =>
           items.length > 0 ? (
             <>
-              <Grid rows={items} columns={columns} sorting={{ ...view, onSort: change }} actions={actions} />
+              <RecordTable
+                outline={outline}
+                rows={items}
+                columns={columns}
+                sorting={{ ...orderOf(outline, view), onSort: change }}
+                selection={may(me, outline.entity, "delete") ? { ids, onChange: select } : undefined}
+                onView={onView}
+                onEdit={onEdit}
+              />
               <div class="buttons pager">
                 <p class="muted" role="status">
                   {plural(total, "record")} · page {formatNumber(page)} of {formatNumber(pages)}
@@ -112,10 +107,21 @@ export function Listing({ entity, names, changes, actions }: Props) {
           ) : view.search || view.filters ? (
             <Empty title="Nothing matches">Try fewer words, or another filter.</Empty>
           ) : (
-            <Empty title="No records yet">Add one, or import a CSV or JSON file.</Empty>
+            <Empty title="No records yet">Those that are added or imported show here.</Empty>
           )
         }
       </Loaded>
+      {selected.length > 0 && (
+        <div class="buttons selected">
+          <p role="status">{formatNumber(selected.length)} selected</p>
+          <button type="button" class="quiet" onClick={() => select([])}>
+            Clear
+          </button>
+          <button type="button" class="danger" onClick={() => onDelete(selected)}>
+            Delete selected
+          </button>
+        </div>
+      )}
     </>
   );
 }

@@ -45,14 +45,18 @@ export const draftsOf = (values: JsonObject): Draft[] =>
     return newDraft({ name, ...stored, stored });
   });
 
-function parse(name: string, text: string): unknown {
+/** What a typed number or JSON means. An error's message starts with `subject`. */
+export function typedValue(subject: string, kind: Kind, text: string): unknown {
+  if (kind === "number" && !/^-?(0|[1-9]\d*)(\.\d+)?(e[+-]?\d+)?$/i.test(text.trim())) {
+    throw new Error(`${subject} is not a number. Write it like 1234.5.`);
+  }
   if (!("rawJSON" in JSON) && mayHaveLongNumber(`[${text}]`)) {
-    throw new Error(`This browser would round a long number in “${name}”. Use a newer one to change it.`);
+    throw new Error(`${subject} has a long number, which this browser would round. Use a newer one to change it.`);
   }
   try {
     return parseExact(text);
   } catch (error) {
-    throw new Error(`“${name}” is not valid JSON: ${(error as Error).message}`);
+    throw new Error(`${subject} is not valid JSON: ${(error as Error).message}`);
   }
 }
 
@@ -60,11 +64,10 @@ function valueIn({ name, kind, text, stored }: Draft): unknown {
   if (kind === "null") return null;
   if (kind === "text") return stored?.kind === "text" && stored.text.includes("\r") ? withCrLf(text) : text;
   if (kind === "boolean" && text !== "true" && text !== "false") throw new Error(`Choose true or false for “${name}”.`);
-  if (kind === "number" && !/^-?(0|[1-9]\d*)(\.\d+)?(e[+-]?\d+)?$/i.test(text.trim())) {
-    throw new Error(`“${name}” is not a number. Write it like 1234.5, or choose another type.`);
-  }
-  return parse(name, text);
+  return typedValue(`“${name}”`, kind, text);
 }
+
+export const isChanged = ({ kind, text, stored }: Draft): boolean => kind !== stored?.kind || text !== stored.text;
 
 const isUnfilled = ({ name, kind, text, stored, isOffer }: Draft) =>
   !stored && text === "" && (name.trim() === "" || (isOffer && kind !== "null"));
@@ -78,6 +81,5 @@ export function changesIn(drafts: Draft[]): JsonObject {
     if (!draft.name && !draft.stored) throw new Error("A value has no name. Name it, or remove it.");
     if (filled.find(({ name }) => name === draft.name) !== draft) throw new Error(`“${draft.name}” is there twice.`);
   }
-  const changed = filled.filter(({ kind, text, stored }) => kind !== stored?.kind || text !== stored.text);
-  return Object.fromEntries(changed.map((draft) => [draft.name, valueIn(draft)]));
+  return Object.fromEntries(filled.filter(isChanged).map((draft) => [draft.name, valueIn(draft)]));
 }

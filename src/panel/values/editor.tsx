@@ -31,7 +31,7 @@ function Value({ draft: { name, kind, text, isOffer }, onChange }: RowProps) {
   );
 }
 
-const Row = ({ draft, onChange, onRemove }: RowProps & { onRemove?(): void }) => (
+const Row = ({ draft, onChange, onRemove }: RowProps & { onRemove(): void }) => (
   <div class="value">
     {draft.stored || draft.isOffer ? (
       <span class="name mono">{draft.name}</span>
@@ -60,11 +60,9 @@ const Row = ({ draft, onChange, onRemove }: RowProps & { onRemove?(): void }) =>
       ))}
     </select>
     <Value draft={draft} onChange={onChange} />
-    {onRemove && (
-      <button type="button" class="quiet" aria-label={`Remove ${draft.name || "the new field"}`} onClick={onRemove}>
-        <Icon name="close" />
-      </button>
-    )}
+    <button type="button" class="quiet" aria-label={`Remove ${draft.name || "the new field"}`} onClick={onRemove}>
+      <Icon name="close" />
+    </button>
   </div>
 );
 
@@ -72,20 +70,17 @@ interface Props {
   drafts: Draft[];
   onChange(drafts: Draft[]): void;
   hint: string;
-  canRemoveStored?: boolean;
 }
 
 /** Named values, each with its type. Arrays and objects are edited as JSON. */
-export const ValuesEditor = ({ drafts, onChange, hint, canRemoveStored }: Props) => (
+export const ValuesEditor = ({ drafts, onChange, hint }: Props) => (
   <div class="matrix">
     {drafts.map((draft) => (
       <Row
         key={draft.key}
         draft={draft}
         onChange={(changes) => onChange(drafts.map((other) => (other === draft ? { ...draft, ...changes } : other)))}
-        onRemove={
-          canRemoveStored || !draft.stored ? () => onChange(drafts.filter((other) => other !== draft)) : undefined
-        }
+        onRemove={() => onChange(drafts.filter((other) => other !== draft))}
       />
     ))}
     <div class="matrix-foot">

@@ -1,0 +1,95 @@
+import { type Client, GatewayError, type Me, type Stored } from "../../client/index.ts";
+import type { Declaration, Field, Shape } from "../../rules/declared/types.ts";
+import { type Action, EVERY_ENTITY, type Grant, grantsIn } from "../../rules/permissions.ts";
+import { isAdminRole } from "../../rules/roles.ts";
+import { distinct, type JsonObject, OWN_FIELDS } from "../../rules/values.ts";
+import { type Field as FieldInUse, fieldsInUse, fieldsOf, topLevel, withoutRepeats } from "../fields/in-use.ts";
+import { textOf } from "../values/exact.ts";
+
+export type Row = Stored<JsonObject>;
+
+/** What the caller can know about an entity's records before listing them. */
+export interface Outline {
+  entity: string;
+  displayField?: string;
+  declared: Field[];
+  undeclared: FieldInUse[];
+  /** Those of `id`, `createdAt` and `updatedAt` that the records have. A store or a field rule may leave dates out. */
+  own: string[];
+  /** By entity, for naming the record that a relation leads to. */
+  declarations: Map<string, Declaration>;
+}
+
+const noneIfRefused = (error: unknown) => {
+  if (error instanceof GatewayError && error.status === 403) return undefined;
+  throw error;
+};
+
+/** The first records give the order of undeclared fields, and are their only source if the store lists no fields. */
+export async function outlineOf(api: Client, me: Me, entity: string): Promise<Outline> {
+  const [first, inUse, all] = await Promise.all([
+    api.records(entity).list(),
+    isAdminRole(me.role) ? fieldsInUse(api, entity) : null,
+    api.call("GET /api/metadata/entities").catch(noneIfRefused),
+  ]);
+  const declarations = new Map(all?.map((declared) => [declared.name, declared as Declaration]));
+  const { displayField, fields: declared = [] } = declarations.get(entity) ?? {};
+  const known = [...OWN_FIELDS, ...declared.map(({ fieldKey }) => fieldKey)];
+  const found = topLevel(withoutRepeats([...fieldsOf(first.items), ...(inUse ?? [])]));
+  return {
+    entity,
+    displayField,
+    declared,
+    undeclared: found.filter(({ path }) => !known.includes(path)),
+    own: OWN_FIELDS.filter((name) => name === "id" || first.items.some((row) => name in row)),
+    declarations,
+  };
+}
+
+const OWN: Field[] = [
+  { fieldKey: "createdAt", fieldType: "date", name: "Created" },
+  { fieldKey: "updatedAt", fieldType: "date", name: "Updated" },
+];
+
+export const declaredField = ({ declared }: Outline, name: string): Field | undefined =>
+  [...declared, ...OWN].find(({ fieldKey }) => fieldKey === name);
+
+export const labelOf = ({ name, fieldKey }: Field): string => name || fieldKey;
+
+export const labelIn = (outline: Outline, name: string): string => declaredField(outline, name)?.name || name;
+
+/** Without the fields that the store sets. */
+export const fieldNames = ({ displayField, declared, undeclared }: Outline): string[] =>
+  distinct([
+    ...(displayField && !OWN_FIELDS.includes(displayField) ? [displayField] : []),
+    ...declared.map(({ fieldKey }) => fieldKey),
+    ...undeclared.map(({ path }) => path),
+  ]);
+
+const leadsElsewhere = ({ fieldType, config }: Shape): boolean =>
+  fieldType === "relation" || [...(config?.fields ?? []), ...(config?.of ? [config.of] : [])].some(leadsElsewhere);
+
+/** Resolving is asked for only where it can fill something, since an outside store may refuse it. */
+export const depthFor = ({ declared }: Outline): 1 | undefined => (declared.some(leadsElsewhere) ? 1 : undefined);
+
+export const memberOf = (object: JsonObject, name: string): unknown =>
+  Object.hasOwn(object, name) ? object[name] : undefined;
+
+const TITLE_LENGTH = 80;
+
+export function titleOf(row: JsonObject, displayField?: string): string {
+  const shown = displayField === undefined ? undefined : memberOf(row, displayField);
+  const names = [shown === null ? "" : textOf(shown), row.name, row.title];
+  return textOf(names.find((text) => text && typeof text === "string") ?? row.id).slice(0, TITLE_LENGTH);
+}
+
+/** Only decides what is offered. The gateway judges every request. */
+export function grantsFor(me: Me, entity: string, action: Action): Grant[] {
+  if (isAdminRole(me.role)) return [{ actions: [action] }];
+  return Object.entries(me.permissions.entities)
+    .filter(([name]) => name === entity || name === EVERY_ENTITY)
+    .flatMap(([, grant]) => grantsIn(grant))
+    .filter(({ actions }) => actions.includes(action));
+}
+
+export const may = (me: Me, entity: string, action: Action): boolean => grantsFor(me, entity, action).length > 0;
