@@ -86,6 +86,8 @@ test.each(
     credentials: '"kind":"public_key"',
     tenants: "selfRegistrationEnabled",
     records: '"category":"Desk"',
+    "safe-writes": "Order more mugs",
+    fields: '"storedRecords"',
     roles: SUCCESS,
     "row-rules": SUCCESS,
     keys: "fyso_ak_",
