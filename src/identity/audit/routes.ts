@@ -43,6 +43,10 @@ const present = (row: AuditRow): z.output<typeof entryView> => ({
   createdAt: row.created_at,
 });
 
+/** Ids and host names are stored in lower case, while an entity's name keeps its own. */
+const asStored = (target: string) =>
+  target.includes(".") || uuid.safeParse(target).success ? target.toLowerCase() : target;
+
 /** Entries are written by `commit`, in the transaction of the change that they record. */
 export const auditRoute = route({
   name: "listAuditEntries",
@@ -50,13 +54,13 @@ export const auditRoute = route({
   method: "GET",
   path: "/api/audit",
   audience: "admins",
-  query: pageQuery.extend({ action: z.string().optional(), targetId: z.string().toLowerCase().optional() }),
+  query: pageQuery.extend({ action: z.string().optional(), targetId: z.string().optional() }),
   output: entryView,
   paged: true,
   handle({ call, tenant }, { query }) {
     const conditions = [sql`tenant_id = ${tenant.id}`];
     if (query.action) conditions.push(sql`action = ${query.action}`);
-    if (query.targetId) conditions.push(sql`target_id = ${query.targetId}`);
+    if (query.targetId) conditions.push(sql`target_id = ${asStored(query.targetId)}`);
     const rows = sql`SELECT *, ${nameOf(sql`target_id`)} AS target_name FROM audit WHERE ${join(conditions, " AND ")}`;
     return readPage(call, query, { rows, present, newestFirst: true });
   },
