@@ -1,5 +1,5 @@
 import { useState } from "preact/hooks";
-import type { DeclaredFieldInput, Output } from "../../client/index.ts";
+import type { Output } from "../../client/index.ts";
 import type { Declaration } from "../../rules/declared/types.ts";
 import { declarationOf } from "../fields/known.ts";
 import { formatNumber, plural } from "../format.ts";
@@ -41,13 +41,8 @@ export function DeclarationEditor({ entity, onClose, onSaved }: Props) {
   const params = { entity };
 
   const close = () => beforeLeaving(onClose);
-  const save = async ({ displayField, fields }: Declaration) =>
-    setSaved(
-      await api.call("PUT /api/metadata/entities/{entity}", {
-        params,
-        body: { displayField, fields: fields as DeclaredFieldInput[] },
-      }),
-    );
+  const save = async (body: Declaration) =>
+    setSaved(await api.call("PUT /api/metadata/entities/{entity}", { params, body }));
   const remove = () =>
     removal.confirm({
       title: `Remove the declaration of ${entity}?`,
