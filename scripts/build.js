@@ -1,7 +1,7 @@
 // Builds what Node and browsers run: the client, the command line and the admin panel.
 // Wrangler bundles the Worker itself, except for the libraries that it loads on demand.
 import { runIfOutdated } from "./build/step.js";
-import { bundle, compile, copy } from "./build/tools.js";
+import { bundle, compile, copy, copyFolder } from "./build/tools.js";
 import { clientTypes } from "./client-types.js";
 
 const onDemand = (name) => () =>
@@ -34,6 +34,8 @@ const STEPS = {
       "dist/assets/_headers": "src/panel/static/_headers",
       "dist/assets/_redirects": "src/panel/static/_redirects",
     }),
+  // On the gateway's origin, so that the demo's products show in the panel and the shop alike.
+  "demo-images": () => copyFolder("src/cli/dev/demo/images", "dist/assets/admin/demo"),
 };
 
 for (const [name, step] of Object.entries(STEPS)) await runIfOutdated(name, step);

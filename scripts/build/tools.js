@@ -48,3 +48,9 @@ export const copy = (origins) => ({
   sources: Object.values(origins),
   files: Object.fromEntries(Object.entries(origins).map(([to, from]) => [to, readFileSync(join(ROOT, from))])),
 });
+
+/** Copies the files of a folder. */
+export function copyFolder(from, to) {
+  const origins = readdirSync(join(ROOT, from)).map((name) => [join(to, name), join(from, name)]);
+  return { ...copy(Object.fromEntries(origins)), sources: [from] };
+}

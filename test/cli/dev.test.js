@@ -8,6 +8,8 @@ import { startStore } from "../support/store.js";
 import { HIDE_COST, LOGIN, PASSWORD, PRODUCTS, PUBLIC_KEYS } from "../support/workspace.js";
 
 const SETTINGS = "/api/auth/tenants/my-workspace/settings";
+const DECLARED = "/api/metadata/entities";
+const ORDERS = "/api/entities/orders/records";
 const NO_LEASE = ["--var", "ACCESS_LEASE_MS:0"];
 
 function newState() {
@@ -78,6 +80,8 @@ test("a first start makes a demo that works as printed; a second keeps it; Ctrl-
   const lifted = { rateLimitPerVisitorPerMin: null, rateLimitPerVisitorPerDay: null, cacheSeconds: 0 };
   await ok(admin.patch(`${PUBLIC_KEYS}/${id}`, { rateLimitPerMin: 60, rateLimitPerDay: 1000, ...lifted }));
   await ok(admin.put(SETTINGS, { userRateLimitPerMin: null }));
+  expect(await declaredIn(first)).toEqual(["orders", "products"]);
+  await ok(admin.delete(`${DECLARED}/orders`));
   const secrets = readFileSync(join(state, "settings.env"), "utf8");
   await first.pressCtrlC();
   await expect.poll(() => livingProcesses().filter(({ group }) => group === first.pid)).toEqual([]);
@@ -90,6 +94,7 @@ test("a first start makes a demo that works as printed; a second keeps it; Ctrl-
   });
   expect((await ok(second.shopper.with({ Origin: second.demo.storefrontUrl }).get(PRODUCTS))).total).toBe(19);
   expect(readFileSync(join(state, "settings.env"), "utf8")).toBe(secrets);
+  expect(await declaredIn(second)).toEqual(["products"]);
   const { passwordResetUrl, returnUrls } = await ok(second.admin.get(SETTINGS));
   expect(passwordResetUrl).toBe(`http://localhost:${second.port + 1}/reset-password.html`);
   expect(returnUrls).toEqual(
@@ -129,13 +134,15 @@ test("a new demo offers every way in and shows its mail; an older state folder g
   await expect.poll(output).toContain(`${shopUrl}/reset-password.html?token=`);
 
   const guest = visitor.as((await ok(page.post("/api/auth/tenant/guest"))).token);
-  await ok(guest.post("/api/entities/orders/records", { items: [], address: "1 Harbour Row" }));
+  const [product] = (await ok(guest.get(PRODUCTS))).items;
+  await ok(guest.post(ORDERS, { items: [{ productId: product.id, quantity: 1 }], address: "1 Harbour Row" }));
   expect(await totalFor(guest)).toBe(18);
   const onLoopback = { slug: "local", kind: "jwt", issuer: shopUrl, audience: "shop" };
   await ok(admin.post("/api/auth/providers", onLoopback));
 });
 
 const rolesOf = async ({ admin }) => (await ok(admin.get("/api/roles"))).filter(({ isSystem }) => !isSystem);
+const declaredIn = async ({ admin }) => (await ok(admin.get(DECLARED))).map(({ name }) => name).sort();
 const totalFor = async (caller) => (await ok(caller.get(PRODUCTS))).total;
 
 async function revokeDemoKey({ admin, shopper }) {
@@ -155,18 +162,36 @@ async function turnIntoFirstReleaseDemo(dev) {
   }
 }
 
-test("a demo without drafts keeps its catalogue and its closed sign-up when its key, or its role too, is gone", async () => {
+/** No release wrote `hasDeclared`. */
+function forgetDeclaring(state) {
+  const file = join(state, "demo.json");
+  writeFileSync(file, JSON.stringify({ ...JSON.parse(readFileSync(file, "utf8")), hasDeclared: undefined }));
+}
+
+test("an older demo keeps its catalogue, closed sign-up and own fields, and gains the declarations that fit", async () => {
   const options = { state: newState(), args: NO_LEASE };
   let dev = await started(options);
   await turnIntoFirstReleaseDemo(dev);
   const { items } = await ok(dev.shopper.get(PRODUCTS));
   expect(items).toHaveLength(18);
 
+  const own = { fields: [{ fieldKey: "name", fieldType: "text" }] };
+  await ok(dev.admin.put(`${DECLARED}/products`, own));
+  await ok(dev.admin.delete(`${DECLARED}/orders`));
+  const ownOrder = await ok(dev.admin.post(ORDERS, { table: 4 }));
+
   for (const losesRole of [false, true]) {
     await revokeDemoKey(dev);
-    if (losesRole) await ok(dev.admin.delete(`/api/roles/${(await rolesOf(dev))[0].id}`));
+    if (losesRole) {
+      await ok(dev.admin.delete(`/api/roles/${(await rolesOf(dev))[0].id}`));
+      await ok(dev.admin.delete(`${ORDERS}/${ownOrder.id}`));
+    }
     await dev.pressCtrlC();
+    forgetDeclaring(options.state);
     dev = await started(options);
+    expect(await declaredIn(dev)).toEqual(losesRole ? ["orders", "products"] : ["products"]);
+    expect(dev.output().includes("orders are left undeclared")).toBe(!losesRole);
+    expect((await ok(dev.admin.get(`${DECLARED}/products`))).fields).toMatchObject(own.fields);
     expect((await ok(dev.shopper.get(PRODUCTS))).items).toEqual(items);
     expect((await rolesOf(dev)).map(({ name }) => name)).toEqual(["storefront"]);
     const account = { name: "Newcomer", email: "new@example.com", password: PASSWORD };
@@ -194,6 +219,7 @@ test("the demo key reads an outside store that takes no row rules, and hides dra
 
   await during(outside, async (dev) => {
     expect(store.requests).toEqual([]);
+    expect(await declaredIn(dev)).toEqual([]);
     await readsWithoutRule(dev);
   });
   await during(NO_LEASE, async ({ shopper, admin }) => {

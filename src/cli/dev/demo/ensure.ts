@@ -3,6 +3,7 @@ import type { Client } from "../../../client/index.ts";
 import type { Permissions } from "../../../rules/permissions.ts";
 import { newPassword } from "../../secrets.ts";
 import { onLocalhost } from "../ports.ts";
+import { declareEntities } from "./declarations.ts";
 import { liftRuleIfRefused, restoreLiftedRule } from "./outside-store.ts";
 import { ensureRecords } from "./records.ts";
 import { ensureStorefrontRole, openShop } from "./roles.ts";
@@ -34,6 +35,8 @@ export interface Demo {
   publicKey: string;
   owner: Login;
   member: Login;
+  /** The demo declares its entities once, so that a declaration which its user has removed stays removed. */
+  hasDeclared: boolean;
 }
 
 async function idOfKey(operator: Client, key: string | undefined): Promise<string | undefined> {
@@ -128,5 +131,6 @@ export async function ensureDemo(
     usesShippedStore && ensureRecords(operator, { onlyIfEmpty: store === "postgres" }),
   ]);
   if (!usesShippedStore) await liftRuleIfRefused(operator, publicKey);
-  return { ...place, tenant: DEMO_TENANT, apiKey, publicKey, owner, member };
+  const hasDeclared = known.hasDeclared || (usesShippedStore && (await declareEntities(operator)));
+  return { ...place, tenant: DEMO_TENANT, apiKey, publicKey, owner, member, hasDeclared };
 }

@@ -19,7 +19,7 @@ const products: Product[] = [
   ["Beeswax candles", "Home", 14, 5.25, "A pair, eight hours each."],
   ["Glass vase", "Home", 26, 9.35, "Recycled glass with a green tint."],
   ["Canvas tote", "Outdoors", 18, 6.05, "Heavy cotton, with an inside pocket."],
-  ["Steel bottle", "Outdoors", 27, 9.8, "Half a litre, cold for a day."],
+  ["Steel bottle", "Outdoors", 27, 9.8, "Keeps a drink cold for a day."],
   ["Picnic rug", "Outdoors", 58, 24.45, "Waxed underneath, with a carry strap."],
   ["Enamel plate", "Outdoors", 8, 2.6, "White with a blue rim."],
 ];
@@ -28,6 +28,26 @@ const drafts: Product[] = [
   ["Copper kettle", "Kitchen", 89, 37.5, "Tinned inside, with a wooden handle."],
   ["Walnut pen tray", "Desk", 19, 6.4, "Oiled, with room for three pens."],
 ];
+
+/** A variant without a price has its product's. */
+const variantsByProduct: Record<string, { name: string; price?: number; stock: number }[]> = {
+  "Wool blanket": [
+    { name: "Single", stock: 12 },
+    { name: "Double", price: 135, stock: 8 },
+  ],
+  "Linen cushion": [
+    { name: "Sand", stock: 10 },
+    { name: "Moss", stock: 10 },
+    { name: "Ink", stock: 0 },
+  ],
+  "Steel bottle": [
+    { name: "500 ml", stock: 10 },
+    { name: "750 ml", price: 32, stock: 10 },
+  ],
+};
+
+/** The build puts `images/` among the gateway's own files, so the path holds on every port. */
+const imageOf = (name: string) => `/admin/demo/${name.toLowerCase().replace("é", "e").replaceAll(" ", "-")}.svg`;
 
 const contacts = [
   { name: "Wholesale desk", email: "wholesale@example.com", kind: "customer" },
@@ -43,6 +63,8 @@ const recordsOf = (rows: Product[], published: boolean) =>
     cost_price,
     description,
     published,
+    image: imageOf(name),
+    ...(variantsByProduct[name] ? { variants: variantsByProduct[name] } : { stock: 20 }),
   }));
 
 /** Fills each entity that does not exist yet. Drafts are added only where the storefront's role hides them. */
