@@ -57,12 +57,20 @@ export function browse(ask) {
   return inTime(withPublicKey(credential, (gateway) => ask(gateway.with({ credential }))));
 }
 
+/** A list with `extras`, or without them if they are refused: a role may hide a field, and a store may not resolve. */
+export function listWith(records, query, extras) {
+  return records.list({ ...query, ...extras }).catch((error) => {
+    if (error.status !== 403) throw error;
+    return records.list(query);
+  });
+}
+
 /** The product as it is now, or null: an unpublished one is the same 404 as one that never existed. */
-export async function findProduct(id) {
-  // An order can hold any text as an id, and the client refuses to send one that is empty or only dots.
+export async function findProduct(id, ask = asShopper) {
+  // An order or a URL can hold any text as an id, and the client refuses to send one that is empty or only dots.
   if (/^\.*$/.test(id)) return null;
   try {
-    return await asShopper((gateway) => gateway.records("products").get(id));
+    return await ask((gateway) => gateway.records("products").get(id));
   } catch (failure) {
     if (failure.status === 404 || failure.status === 400) return null;
     throw failure;

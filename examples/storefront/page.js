@@ -29,6 +29,15 @@ export function fromTemplate(id, values = {}) {
   return { content, parts };
 }
 
+/** An image that is missing, or does not load, leaves its frame empty. */
+export function showImage(image, url) {
+  image.hidden = !url;
+  image.onerror = () => {
+    image.hidden = true;
+  };
+  if (url) image.src = url;
+}
+
 /** Locks the form before anything is awaited, so that a double click sends it once. */
 export function onSubmit(form, send) {
   const button = form.querySelector("[type=submit]");

@@ -41,6 +41,11 @@ export function pagedList(container, { what, whenEmpty, fetchPage, cardOf }) {
     }
   }
 
+  function turnTo(wantedPage) {
+    scrollTo(0, 0);
+    load(wantedPage);
+  }
+
   /** Also drops any answer that is still on its way. */
   function clear() {
     latestRequest++;
@@ -49,8 +54,8 @@ export function pagedList(container, { what, whenEmpty, fetchPage, cardOf }) {
     parts.position.textContent = "Loading…";
   }
 
-  parts.previous.addEventListener("click", () => load(page - 1));
-  parts.next.addEventListener("click", () => load(page + 1));
+  parts.previous.addEventListener("click", () => turnTo(page - 1));
+  parts.next.addEventListener("click", () => turnTo(page + 1));
   parts.retry.addEventListener("click", () => load(page));
   clear();
   return { load, clear, reload: () => load(page) };

@@ -1,11 +1,12 @@
 import { finishLink, forgetAccount, showAccount } from "./account.js";
 import { lines } from "./basket.js";
 import { showCatalogue } from "./catalogue.js";
-import { showBasket } from "./checkout.js";
+import { resumeOrder, showBasket } from "./checkout.js";
 import { loadClient } from "./client.js";
 import { offerToGuests } from "./guest.js";
 import { forgetOrders, showOrders } from "./orders.js";
 import { notify } from "./page.js";
+import { showProduct } from "./product-page.js";
 import { comeBack, isBackFromProvider } from "./providers.js";
 import { whoIsHere } from "./session.js";
 import { finishProvider, showSignIn } from "./sign-in.js";
@@ -16,12 +17,14 @@ const WITHOUT_ACCOUNT = ["visitor", "guest"];
 
 function showCheckout() {
   showBasket();
+  resumeOrder();
   if (lines.length > 0) offerToGuests();
 }
 
 /** By the address's `#name`: the section to show, what fills it, and whom it is for, if not for everybody. */
 const VIEWS = new Map([
   ["catalogue", { section: "catalogue", show: showCatalogue }],
+  ["product", { section: "product", show: showProduct }],
   ["basket", { section: "basket", show: showCheckout }],
   ["orders", { section: "orders", show: showOrders, only: WITH_ORDERS }],
   ["account", { section: "account", show: showAccount, only: ["shopper"] }],
@@ -36,7 +39,7 @@ let shown;
 /** Nothing, while it is not yet known who is there and the view depends on that. */
 function wantedView(who) {
   if (isBackFromProvider()) return undefined;
-  const name = location.hash.slice(1);
+  const [name] = location.hash.slice(1).split("/");
   if (!VIEWS.has(name)) return "catalogue";
   const { only } = VIEWS.get(name);
   if (!only || only.includes(who)) return name;
@@ -69,6 +72,7 @@ async function openAddress() {
 
 addEventListener("viewchange", showView);
 addEventListener("sessionchange", showView);
+addEventListener("sessionchange", resumeOrder);
 addEventListener("hashchange", () => {
   notify("");
   openAddress();

@@ -147,8 +147,8 @@ test("two shoppers register and order, and neither can learn or change the other
   expect(await ordersOn(one.shop).count()).toBe(1);
 });
 
-test("a basket outlives an ended token, an unpublished product, a new price and a lost answer", async () => {
-  const shop = await open(demo.storefrontUrl, { expectedErrors: /status of (401|404)|ERR_FAILED/ });
+test("a basket outlives an ended token, an unpublished product and a new price", async () => {
+  const shop = await open(demo.storefrontUrl, { expectedErrors: /status of (401|404)/ });
   await press(shop, "Add to basket: Canvas tote");
   await press(shop, "Add to basket: Beeswax candles");
   await look(shop, "shop-catalogue");
@@ -178,9 +178,6 @@ test("a basket outlives an ended token, an unpublished product, a new price and 
   await press(shop, "Place order");
   await see(shop, "a price has changed");
   await see(shop, "€60.00");
-  await shop.route(`**${ORDERS}`, (route) => route.abort(), { times: 1 });
-  await press(shop, "Place order");
-  await see(shop, "may have arrived");
   expect(await placed()).toBe(0);
 
   await shop.locator("#checkout").evaluate((form) => [form.requestSubmit(), form.requestSubmit()]);
@@ -188,11 +185,111 @@ test("a basket outlives an ended token, an unpublished product, a new price and 
   expect(await placed()).toBe(1);
 
   await ok(admin.patch(`${PRODUCTS}/${tote.id}`, { published: false }));
-  for (const items of [5, [null, { productId: "x", quantity: {} }]]) {
-    await ok(admin.post(ORDERS, { items, address: { toString: 1 }, customerId: user.id }));
-  }
   await shop.reload();
   await see(shop, "3 × A product that is no longer available");
+});
+
+async function guestAtCheckout(shop, address) {
+  await shop.goto(`${demo.storefrontUrl}/#basket`);
+  await press(shop, "Order as a guest");
+  await fill(shop, { "Delivery address": address });
+  const { user, token } = await sessionOn(shop);
+  const placed = async () => (await ok(admin.get(`${ORDERS}?filter.customerId=${user.id}`))).items;
+  return { placed, user, caller: admin.as(token) };
+}
+
+test("a product's page has its own URL, an image and variants, and the order list resolves its products", async () => {
+  const shop = await open(demo.storefrontUrl, { expectedErrors: /status of 40[04]/ });
+  const [blanket, cushion, draft] = await Promise.all(
+    ["Wool blanket", "Linen cushion", "Copper kettle"].map(productNamed),
+  );
+  await shop.getByRole("radio", { name: "Home" }).check();
+  await see(shop, "From €95.00");
+  await follow(shop, "Choose: Wool blanket");
+  expect(shop.url()).toBe(`${demo.storefrontUrl}/#product/${blanket.id}`);
+  await shop.reload();
+  await press(shop, "Add to basket: Wool blanket (Single)");
+  await fill(shop, { Option: { label: "Double" } });
+  await see(shop, "€135.00");
+  await press(shop, "Add to basket: Wool blanket (Double)");
+  await expect.poll(() => shop.locator("#product-page img").evaluate((image) => image.naturalWidth)).toBeGreaterThan(0);
+  await look(shop, "shop-product");
+
+  await shop.goto(`${demo.storefrontUrl}/#product/${cushion.id}`);
+  await see(shop, "Washed linen");
+  await fill(shop, { Option: { label: "Ink (sold out)" } });
+  expect(await shop.getByRole("button", { name: "Sold out: Linen cushion (Ink)" }).isDisabled()).toBe(true);
+  for (const id of [draft.id, "..", "%"]) {
+    await shop.goto(`${demo.storefrontUrl}/#product/${id}`);
+    await see(shop, "This product is not available.");
+  }
+
+  const { placed, caller } = await guestAtCheckout(shop, "4 Quay Side");
+  await see(shop, "€230.00");
+  await press(shop, "Place order");
+  await see(shop, "1 × Wool blanket (Double)");
+  const [order] = await placed();
+  expect(order.items).toEqual(["Single", "Double"].map((variant) => ({ productId: blanket.id, variant, quantity: 1 })));
+
+  await ok(admin.patch(`${ORDERS}/${order.id}`, { status: "accepted", total: 230, note: "It leaves on Monday." }));
+  const asked = [];
+  shop.on("request", (request) => asked.push(request.url()));
+  await shop.reload();
+  for (const text of ["1 × Wool blanket (Single)", "€230.00", "It leaves on Monday."]) await see(shop, text);
+  expect(asked.filter((url) => url.includes(PRODUCTS))).toEqual([]);
+  await look(shop, "shop-order-accepted");
+
+  for (const items of ["lol", [], [{ productId: draft.id, quantity: 1 }], [{ productId: blanket.id, quantity: 0.5 }]]) {
+    expect(await statusOf(caller.post(ORDERS, { items, address: "x" })), JSON.stringify(items)).toBe(400);
+  }
+});
+
+test("an order whose answer is lost is made once, after a reload too, and another order gets another key", async () => {
+  const shop = await open(demo.storefrontUrl, { expectedErrors: /ERR_FAILED/ });
+  await press(shop, "Add to basket: Brass pen");
+  const { placed } = await guestAtCheckout(shop, "5 Rope Walk");
+  const quantities = async () => (await placed()).map(({ items }) => items[0].quantity);
+  async function orderAndLoseAnswers() {
+    await shop.route(`**${ORDERS}`, (route) => route.fetch().then(() => route.abort()));
+    await press(shop, "Place order");
+    await see(shop, "may have arrived. Place it again unchanged");
+    await shop.unrouteAll();
+  }
+
+  await orderAndLoseAnswers();
+  expect(await quantities()).toEqual([1]);
+  await fill(shop, { "Quantity: Brass pen": "2" });
+  await orderAndLoseAnswers();
+  expect(await quantities()).toEqual([1, 2]);
+
+  const pen = `${PRODUCTS}/${(await productNamed("Brass pen")).id}`;
+  await ok(admin.patch(pen, { stock: 0 }));
+  await shop.reload();
+  await see(shop, "Your last order was not confirmed.");
+  await press(shop, "Place order");
+  await see(shop, "2 × Brass pen");
+  expect(await quantities()).toEqual([1, 2]);
+
+  await ok(admin.patch(pen, { stock: 5 }));
+  await follow(shop, "Products");
+  for (const _ of [1, 2]) await press(shop, "Add to basket: Brass pen");
+  await shop.goto(`${demo.storefrontUrl}/#basket`);
+  await fill(shop, { "Delivery address": "5 Rope Walk" });
+  await press(shop, "Place order");
+  await see(shop, "Thank you.");
+  expect(await quantities()).toEqual([1, 2, 2]);
+});
+
+test("orders that are not declared are still listed, whatever they hold", async () => {
+  await ok(admin.delete("/api/metadata/entities/orders"));
+  const shop = await open(demo.storefrontUrl, { expectedErrors: /status of 404/ });
+  await press(shop, "Add to basket: Blue mug");
+  const { user } = await guestAtCheckout(shop, "6 Pier Head");
+  for (const items of [5, [null, { productId: "x", quantity: {} }, { productId: { variants: [1] } }]]) {
+    await ok(admin.post(ORDERS, { items, address: { toString: 1 }, customerId: user.id }));
+  }
+  await press(shop, "Place order");
+  await see(shop, "1 × Blue mug");
   expect(await ordersOn(shop).count()).toBe(3);
 });
 

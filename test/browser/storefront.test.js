@@ -23,6 +23,32 @@ test("the shop searches, sorts and pages, and shows markup in a record as text",
   await see(shop, "No products match.");
 });
 
+test("categories narrow the list, and a search leaves an image's address out", async () => {
+  await ok(admin.post(PRODUCTS, { name: "Spade", category: "Garden", published: false }));
+  const shop = await open(demo.storefrontUrl);
+  await shop.getByRole("radio", { name: "Desk" }).check();
+  await expect.poll(() => namesOn(shop)).toEqual(["Brass pen", "Cork desk mat", "Desk lamp", "Dot grid notebook"]);
+  expect(await shop.locator("#categories span").allTextContents()).toEqual(["Kitchen", "Desk", "Home", "Outdoors"]);
+  await fill(shop, { Search: "mug" });
+  await expect.poll(() => namesOn(shop)).toEqual(["Cork desk mat"]);
+  await fill(shop, { Search: "svg" });
+  await see(shop, "No products match.");
+});
+
+test("every product of the demo has an image that the gateway serves", async () => {
+  const { items } = await ok(admin.get(`${PRODUCTS}?limit=20`));
+  for (const { image } of items) expect((await admin.get(image)).headers["content-type"], image).toContain("image/svg");
+});
+
+test("the shop searches with a key from which a searched field is hidden", async () => {
+  const permissions = { entities: { products: { actions: ["read"], fields: ["name", "price"] } } };
+  const role = await ok(admin.post("/api/roles", { name: "names only", permissions }));
+  const { key } = await ok(admin.post("/api/auth/public-keys", { label: "Names", roleId: role.id }));
+  const shop = await open(`${demo.storefrontUrl}/?key=${key}`, { expectedErrors: /status of 403/ });
+  await fill(shop, { Search: "mug" });
+  await expect.poll(() => namesOn(shop)).toEqual(["Blue mug", "Red mug"]);
+});
+
 test("a key made in the panel hides its field, holds to its origin and limit, and dies when revoked", async () => {
   const panel = await open(`${demo.url}/admin`);
   await fill(panel, { Tenant: demo.tenant, Email: demo.owner.email, Password: demo.owner.password });
@@ -41,7 +67,7 @@ test("a key made in the panel hides its field, holds to its origin and limit, an
     Label: "Window",
     Role: { label: "shop window" },
     "Allowed origins": demo.storefrontUrl,
-    "Requests a day": "2",
+    "Requests a day": "4",
   });
   await look(panel, "key-create");
   await press(panel, "Create key");
@@ -52,6 +78,7 @@ test("a key made in the panel hides its field, holds to its origin and limit, an
 
   const shop = await open(`${demo.storefrontUrl}/?key=${key}`, { expectedErrors: /status of (429|401)/ });
   await see(shop, "Page 1 of");
+  await see(shop, "Outdoors");
   const [answer] = await Promise.all([
     shop.waitForResponse((response) => response.request().method() === "GET" && response.url().includes(PRODUCTS)),
     press(shop, "Next"),
@@ -62,6 +89,8 @@ test("a key made in the panel hides its field, holds to its origin and limit, an
     "category",
     "price",
     "published",
+    "image",
+    "stock",
     "createdAt",
     "updatedAt",
   ]);
@@ -77,7 +106,7 @@ test("a key made in the panel hides its field, holds to its origin and limit, an
   await look(shop, "storefront-429");
 
   await follow(panel, "Window");
-  await see(panel, "2 of 2");
+  await see(panel, "4 of 4");
   await press(panel, "Revoke");
   await look(panel, "key-revoke");
   await submit(panel, "Revoke key");

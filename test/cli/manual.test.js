@@ -33,7 +33,9 @@ const commandsOfStep = (number) => commandsIn(steps[number - 1]);
 const siteConfig = () => /'(.+?)'.*'(.+?)'/.exec(readFileSync(join(folder, "my-shop/site/config.js"), "utf8")).slice(1);
 
 test("the tutorial's commands build a shop", async () => {
-  const [welcome, , catalogue, settings, , signIn, ordering] = await paste([1, 2, 3, 4, 5].flatMap(commandsOfStep));
+  const [welcome, , catalogue, settings, declared, , signIn, ordering] = await paste(
+    [1, 2, 3, 4, 5].flatMap(commandsOfStep),
+  );
   const [, email, password] = / as (\S+) with the password (\S+)/.exec(welcome);
   const visitor = new Caller(dev.demo.url, { "X-Tenant-ID": "my-shop" });
   expect((await ok(visitor.post(LOGIN, { email, password }))).user.role).toBe("owner");
@@ -44,6 +46,7 @@ test("the tutorial's commands build a shop", async () => {
     maxRecordBytes: 16_384,
     warnings: [],
   });
+  expect(JSON.parse(declared).data).toMatchObject({ name: "orders", storedRecords: { failing: 0 } });
   expect(JSON.parse(signIn).data).toMatchObject({ emailCodeEnabled: true, passkeyDomain: "localhost" });
   const [placed, seenByOwner] = ordering.split(/(?={"success")/).map((answer) => JSON.parse(answer).data);
   expect(placed).toMatchObject({ status: "new", customerId: expect.any(String), items: [{ quantity: 2 }] });
