@@ -189,3 +189,22 @@ test("the largest query that the limits allow is answered", async () => {
     .join(" AND ");
   expect((await ok(user.caller.get(`${PRODUCTS}?sort=b&filters=${filters.replaceAll(" ", "+")}`))).total).toBe(1);
 });
+
+test("a filter on id compares as any other, with case, numbers and times", async () => {
+  const long = "x".repeat(127);
+  const records = ["a", "A", "7", "2026-03-01", long].map((id, at) => ({ id, at }));
+  await ok(shop.admin.post("/api/entities/products/import", { records }));
+  await ok(shop.admin.post("/api/entities/orders/import", { records: [{ id: "a" }, { id: "b" }] }));
+  for (const [query, total, ids] of [
+    [{ filters: "id in (a, a, b, 7, true)" }, 2, ["a", "7"]],
+    [{ filters: `id in (${long}, ${long}x, A)` }, 2, ["A", long]],
+    [{ filters: "id in (2026-03-01T00:00Z, A)" }, 2, ["A", "2026-03-01"]],
+    [{ filters: "id in (a, A, 7) AND at > 0", sort: "at", order: "desc", limit: 1 }, 2, ["7"]],
+    [{ filters: "id in (a, A, 7)", offset: 2 }, 3, ["7"]],
+    [{ filters: "id in (a, A, 7)", offset: 3 }, 3, []],
+    [{ filters: "id in (null, 7.0)" }, 0, []],
+  ]) {
+    const page = await ok(shop.admin.get(`${PRODUCTS}?${new URLSearchParams(query)}`));
+    expect([page.total, page.items.map(({ id }) => id)], JSON.stringify(query)).toEqual([total, ids]);
+  }
+});

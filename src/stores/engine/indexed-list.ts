@@ -102,6 +102,7 @@ export class IndexedList {
    * twice.
    */
   async #counted(source: Omit<Start, "count">, most: number): Promise<Start> {
+    if (source.atMost !== undefined) return { ...source, count: Math.min(source.atMost, most) };
     const some = sql`${source.records} LIMIT ${most}`;
     if (source.isExact || most > FEW) return { ...source, count: await this.#count(sql`(${some}) AS some_found`) };
     const seqs = (await this.#database.select<{ record: number }>(some)).map(({ record }) => record);

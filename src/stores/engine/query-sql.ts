@@ -25,6 +25,14 @@ const joined = (op: "and" | "or", parts: Sql[]): Sql => joinBalanced(parts, op =
 export interface Source {
   records: Sql;
   isExact: boolean;
+  /** Set if the number of candidates has a limit that is known without counting. */
+  atMost?: number;
+}
+
+/** The ids that a probe asks for by name. Every id is text, but one that spells a time equals its other spellings. */
+function idsIn({ path, depths, tests: [test, ...others] }: Probe): string[] | undefined {
+  if (path !== "id" || !depths.includes(OWN) || !test || !("ranks" in test) || others.length > 0) return undefined;
+  return test.ranks.some((rank) => rank.startsWith(KINDS.date)) ? undefined : test.texts;
 }
 
 /** Turns queries into SQL over one collection's indexes. */
@@ -74,13 +82,11 @@ export class QuerySql {
     const parts = this.#selects(query);
     const [first, ...others] = parts ?? [];
     if (!parts || !first || parts.length > MAX_UNION) return undefined;
-    const records =
-      others.length > 0
-        ? join(
-            parts.map(({ records }) => records),
-            " UNION ",
-          )
-        : first.records;
+    if (others.length === 0) return first;
+    const records = join(
+      parts.map(({ records }) => records),
+      " UNION ",
+    );
     return { records, isExact: parts.every(({ isExact }) => isExact) };
   }
 
@@ -92,6 +98,8 @@ export class QuerySql {
         : undefined;
     }
     if ("tests" in query) {
+      const ids = idsIn(query);
+      if (ids) return [this.#withIds(ids)];
       const select = query.depths.every((depth) => depth === OWN) ? sql`SELECT` : sql`SELECT DISTINCT`;
       const entries = sql`${select} record FROM entries WHERE collection = ${this.#collection} AND ${this.#at(query)}`;
       return query.tests.map((test) => ({ records: sql`${entries} AND ${this.#test(test)}`, isExact: true }));
@@ -100,6 +108,12 @@ export class QuerySql {
     const parts = query.of.map((part) => this.#selects(part));
     if (query.op === "and") return parts.find(Boolean)?.map(({ records }) => ({ records, isExact: false }));
     return parts.every((part) => part !== undefined) ? parts.flat() : undefined;
+  }
+
+  #withIds(ids: string[]): Source {
+    const isNamed = this.#dialect.among(sql`id`, ids);
+    const records = sql`SELECT seq AS record FROM records WHERE collection = ${this.#collection} AND ${isNamed}`;
+    return { records, isExact: true, atMost: ids.length };
   }
 
   #finds(probe: Probe): Sql {
