@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { readdirSync, readFileSync, rmSync } from "node:fs";
+import { readFileSync, rmSync } from "node:fs";
 import { join, relative } from "node:path";
 import { buildRelease } from "../scripts/fixture/release.js";
 import { BUNDLE, ROOT } from "../test/support/bundle.js";
@@ -10,32 +10,17 @@ import { compatibilityDate, SECRETS } from "../test/support/runtime.js";
 import { createWorkspace, PRODUCTS, READ_PRODUCTS } from "../test/support/workspace.js";
 import { rounded } from "./compare.js";
 import { median } from "./load.js";
+import { cpuMsOf, withPid } from "./processes.js";
 import { startGateway, startStore, startWorker } from "./runtimes.js";
 
-// This checkout beside an earlier commit, in workerd's CPU time, which a busy machine disturbs far less than the clock.
-// It is read from /proc, so this part needs Linux.
+// This checkout beside an earlier commit, in workerd's CPU time.
 
 /** The second release, which has passwords as its only way in. */
-export const BASELINE = "5e4660f";
+const BASELINE = "5e4660f";
 
 const ROUNDS = 31;
 const REQUESTS_PER_ROUND = 100;
 const WARM_UP_ROUNDS = 10;
-
-const ofEachThread = (pid, file) =>
-  readdirSync(`/proc/${pid}/task`).map((thread) => readFileSync(`/proc/${pid}/task/${thread}/${file}`, "utf8"));
-
-const children = () => ofEachThread(process.pid, "children").flatMap((list) => list.match(/\d+/g) ?? []);
-
-const cpuMsOf = (pid) => ofEachThread(pid, "schedstat").reduce((sum, line) => sum + Number.parseInt(line, 10) / 1e6, 0);
-
-/** Adds the id of the workerd process to what `start` gives. */
-async function withPid(start) {
-  const before = children();
-  const runtime = await start();
-  const isWorkerd = (pid) => readFileSync(`/proc/${pid}/comm`, "utf8").startsWith("workerd");
-  return { ...runtime, pid: children().find((pid) => !before.includes(pid) && isWorkerd(pid)) };
-}
 
 /** Runs the earlier and the present subject in turn, each going first in every other round. */
 async function sideBySide(subjects, perRound = 1) {
@@ -97,7 +82,7 @@ async function compareTokenRequests(bundles) {
   return sideBySide(subjects, REQUESTS_PER_ROUND);
 }
 
-export async function measureCpu(commit) {
+export async function measureCpu(commit = BASELINE) {
   const folder = temporaryFolder();
   try {
     const bundles = [buildRelease(commit, folder).bundlePath, BUNDLE];

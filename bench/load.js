@@ -56,10 +56,10 @@ export async function measure({ url, headerSets, mustInclude, nextRequest }, sec
     Buffer.from(`GET ${url.pathname} HTTP/1.1\r\nHost: ${url.host}\r\n${lines(headers)}\r\n`),
   );
   let sent = 0;
-  /** `nextRequest` gives each request a `path` of its own, and perhaps a `body` to post. */
+  /** `nextRequest` gives each request a `path` of its own, and perhaps further `headers` and a `body` to post. */
   function varied() {
-    const { path, body = "" } = nextRequest();
-    const head = `Host: ${url.host}\r\nContent-Length: ${Buffer.byteLength(body)}\r\n${lines(headerSets[0])}`;
+    const { path, headers, body = "" } = nextRequest();
+    const head = `Host: ${url.host}\r\nContent-Length: ${Buffer.byteLength(body)}\r\n${lines({ ...headerSets[0], ...headers })}`;
     return `${body ? "POST" : "GET"} ${path} HTTP/1.1\r\n${head}\r\n${body}`;
   }
   const latencies = [];
@@ -73,6 +73,7 @@ export async function measure({ url, headerSets, mustInclude, nextRequest }, sec
     ),
   );
   return {
+    count: latencies.length,
     perSecond: (latencies.length * 1000) / (performance.now() - start),
     p50: median(latencies),
     p99: quantile(latencies, 0.99),

@@ -1,6 +1,7 @@
 import { parseArgs } from "node:util";
 import { setup as buildBundle } from "../test/support/bundle.js";
-import { BASELINE, measureCpu } from "./cpu.js";
+import { measureCpu } from "./cpu.js";
+import { measureDeclared } from "./declared.js";
 import { measureDistance } from "./distance.js";
 import { measureImport } from "./import.js";
 import { measureUserImport } from "./import-users.js";
@@ -13,7 +14,7 @@ import { measureThroughput } from "./throughput.js";
 
 const flag = { type: "boolean" };
 const { values, positionals } = parseArgs({
-  options: { quick: flag, json: flag, direct: flag, against: { type: "string", default: BASELINE } },
+  options: { quick: flag, json: flag, direct: flag, against: { type: "string" } },
   allowPositionals: true,
 });
 
@@ -25,6 +26,7 @@ const PARTS = {
   store: measureStoreScale,
   postgres: measurePostgresScale,
   storage: measureStorage,
+  declared: () => measureDeclared({ commit: values.against, isDirect: values.direct }),
   import: measureImport,
   users: measureUserImport,
   memory: measureMemory,
