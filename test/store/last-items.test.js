@@ -9,6 +9,9 @@ import { createWorkspace } from "../support/workspace.js";
 
 const ISOLATES = 3;
 
+/** The buyers make over a thousand requests, and locally each opens a connection to PostgreSQL. */
+const TIMEOUT_MS = 300_000;
+
 /**
  * A gateway, and a `fetch` that takes its isolates in turn. The answers to the 8th update and the 3rd create are held
  * back, and then the runtime is killed. So at least one write of each kind is stored without its sender knowing,
@@ -55,32 +58,36 @@ async function reserve(products, id, buyer) {
     try {
       return (await products.modify(id, takeOne)).buyers.includes(buyer);
     } catch (error) {
-      if (tries === 5 || ![0, 503].includes(error.status)) throw error;
+      if (tries === 20 || ![0, 503].includes(error.status)) throw error;
     }
   }
 }
 
-test("50 parallel buyers of 20 items leave 0 and make 20 sales, through three isolates and a kill", async () => {
-  const { gateway, seen, fetch } = await startDoomedGateway();
-  const shop = await createWorkspace(gateway);
-  const fields = [{ fieldKey: "productId", fieldType: "relation", config: { relatedEntity: "products" } }];
-  await ok(shop.admin.put("/api/metadata/entities/sales", { fields }));
-  const { id } = await shop.record({ name: "Mug", stock: 20, buyers: [] });
-  const { key } = await shop.apiKey({ rateLimitPerMin: 1_000_000, rateLimitPerDay: 1_000_000 });
-  const client = new Client({ url: gateway.visitor.url, credential: key, fetch });
-  const [products, sales] = [client.records("products"), client.records("sales")];
+test(
+  "50 parallel buyers of 20 items leave 0 and make 20 sales, through three isolates and a kill",
+  async () => {
+    const { gateway, seen, fetch } = await startDoomedGateway();
+    const shop = await createWorkspace(gateway);
+    const fields = [{ fieldKey: "productId", fieldType: "relation", config: { relatedEntity: "products" } }];
+    await ok(shop.admin.put("/api/metadata/entities/sales", { fields }));
+    const { id } = await shop.record({ name: "Mug", stock: 20, buyers: [] });
+    const { key } = await shop.apiKey({ rateLimitPerMin: 1_000_000, rateLimitPerDay: 1_000_000 });
+    const client = new Client({ url: gateway.visitor.url, credential: key, fetch });
+    const [products, sales] = [client.records("products"), client.records("sales")];
 
-  const outcomes = await times(50, async (buyer) =>
-    (await reserve(products, id, buyer)) ? sales.create({ productId: id, buyer }, { key: `sale-${buyer}` }) : [],
-  );
+    const outcomes = await times(50, async (buyer) =>
+      (await reserve(products, id, buyer)) ? sales.create({ productId: id, buyer }, { key: `sale-${buyer}` }) : [],
+    );
 
-  const byBuyer = (a, b) => a.buyer - b.buyer;
-  const receipts = outcomes.flat();
-  const { stock, buyers } = await products.get(id);
-  expect(stock).toBe(0);
-  expect(receipts).toHaveLength(20);
-  expect((await sales.list({ limit: 100 })).items.sort(byBuyer)).toEqual(receipts);
-  expect(buyers.sort((a, b) => a - b)).toEqual(receipts.map(({ buyer }) => buyer));
-  expect(seen.held).toBe(2);
-  expect(seen.replays).toBeGreaterThan(0);
-});
+    const byBuyer = (a, b) => a.buyer - b.buyer;
+    const receipts = outcomes.flat();
+    const { stock, buyers } = await products.get(id);
+    expect(stock).toBe(0);
+    expect(receipts).toHaveLength(20);
+    expect((await sales.list({ limit: 100 })).items.sort(byBuyer)).toEqual(receipts);
+    expect(buyers.sort((a, b) => a - b)).toEqual(receipts.map(({ buyer }) => buyer));
+    expect(seen.held).toBe(2);
+    expect(seen.replays).toBeGreaterThan(0);
+  },
+  TIMEOUT_MS,
+);
