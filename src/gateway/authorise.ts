@@ -5,7 +5,7 @@ import type { Access } from "../rules/grants.ts";
 import type { RowCheck } from "../rules/rows/check-rows.ts";
 import type { Condition } from "../rules/rows/condition.ts";
 import { visibilityOf } from "../rules/rows/visibility.ts";
-import { type Call, usesEmbeddedStore } from "../runtime/http/call.ts";
+import { usesEmbeddedStore } from "../runtime/http/call.ts";
 import { isRead } from "../runtime/http/methods.ts";
 import { formatRowFilter } from "../stores/row-filter.ts";
 import { isCounting, type Target } from "../stores/target.ts";
@@ -43,9 +43,9 @@ export interface StoreRequest {
  * A store that predates row rules would ignore the header and delete the row. So the operator must declare that the
  * store supports them.
  */
-function rowFilterFor(call: Call, rules: Condition[] | undefined): string | undefined {
+function rowFilterFor(scope: Scope, rules: Condition[] | undefined): string | undefined {
   if (!rules) return undefined;
-  if (usesEmbeddedStore(call) || call.config.RECORD_STORE_ROW_FILTERS) return formatRowFilter(rules);
+  if (usesEmbeddedStore(scope) || scope.call.config.RECORD_STORE_ROW_FILTERS) return formatRowFilter(rules);
   throw forbidden(
     "This credential has a row rule, and the record store is not known to apply those. Once it does, its operator sets RECORD_STORE_ROW_FILTERS to true.",
   );
@@ -63,7 +63,7 @@ export function authoriseRead(scope: Scope, target: Target, access: Access): Sto
       "Fields or rows of this entity are hidden from this credential, so it reaches only /records, /records/:id and /values.",
     );
   }
-  const { query, needsConfirmation } = checkedQuery(call, scope.principal, target, nameable);
+  const { query, needsConfirmation } = checkedQuery({ ...scope, call }, target, nameable);
   return {
     // The answer to a HEAD would bring no rows to check.
     method: visibility || (nameable && isCounting(target)) ? "GET" : call.request.method,
@@ -71,7 +71,7 @@ export function authoriseRead(scope: Scope, target: Target, access: Access): Sto
     pathAndQuery: call.url.pathname + query,
     hiding,
     needsConfirmation,
-    rowFilter: rowFilterFor(call, visibility?.rules),
+    rowFilter: rowFilterFor(scope, visibility?.rules),
     rowCheck: visibility,
     resolving,
   };
@@ -86,7 +86,7 @@ function replayCheckFor(reads: Access | undefined): RowCheck | undefined {
 }
 
 async function authoriseWrite(scope: Scope, target: Target, { does, reads }: Permit): Promise<StoreRequest> {
-  const { call, principal } = scope;
+  const { call } = scope;
   const { method } = call.request;
   const { body, rules, policy, bodyDigest, declared } = await checkedWrite(scope, target, does);
   // A store answers an update with the whole record, which must not become a way to read without `read`.
@@ -95,15 +95,15 @@ async function authoriseWrite(scope: Scope, target: Target, { does, reads }: Per
   const sees = visibility?.everywhere ?? reads?.everyRow ?? unread;
   const isRuled = visibility !== undefined || rules !== undefined;
   const nameable = isRuled ? sees : ifHiding(sees);
-  const { query } = checkedQuery(takeResolving(scope, target).call, principal, target, nameable);
-  checkPreconditions(call, target, nameable);
+  const { query } = checkedQuery({ ...scope, call: takeResolving(scope, target).call }, target, nameable);
+  checkPreconditions(scope, target, nameable);
   return {
     method,
     target,
     pathAndQuery: call.url.pathname + query,
     body,
     hiding: ifHiding(sees),
-    rowFilter: rowFilterFor(call, rules),
+    rowFilter: rowFilterFor(scope, rules),
     rowCheck: isRuled
       ? { comparesNumbers: true, fieldsOf: (row) => (visibility ? (visibility.fieldsOf(row) ?? unread) : sees) }
       : undefined,

@@ -52,7 +52,7 @@ export class HeadStart {
 
   /** An outside store sees only admitted requests, and a write cannot be thrown away. */
   beginRead(scope: Scope, request: StoreRequest): void {
-    if (this.#read?.principal === scope.principal || !isRead(request.method) || !usesEmbeddedStore(scope.call)) return;
+    if (this.#read?.principal === scope.principal || !isRead(request.method) || !usesEmbeddedStore(scope)) return;
     this.#dropRead();
     const cacheKey = cacheKeyOf(scope, request);
     if (cacheKey && isCached(cacheKey)) return;

@@ -17,7 +17,7 @@ function read(scope: Scope, request: StoreRequest): Promise<Response> {
   const { call, principal } = scope;
   const reading = principal.cacheSeconds ? readThroughCache(scope, request) : readResolved(scope, request);
   // A record's ETag says nothing of the records that it names.
-  const mayBeUnmodified = request.target.shape === "item" && keepsConditions(call) && !namesResolve(call);
+  const mayBeUnmodified = request.target.shape === "item" && keepsConditions(scope) && !namesResolve(call);
   return mayBeUnmodified ? reading.then((answer) => unlessNotModified(call, answer)) : reading;
 }
 
@@ -25,7 +25,7 @@ function write(scope: Scope, request: StoreRequest): Promise<Response> {
   const { method, target } = request;
   // A later step of emptying may fail, or the caller may leave, after records have gone.
   const writing =
-    isEmptying(method, target) && usesShippedStore(scope.call)
+    isEmptying(method, target) && usesShippedStore(scope)
       ? emptyInSteps(scope, request, () => announceAfter(Promise.resolve(success(null)), scope, target))
       : askStore(scope, request);
   announceAfter(writing, scope, target);

@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { ApiError } from "../rules/errors.ts";
 import { sha256 } from "./crypto/secrets.ts";
-import { hostname } from "./http/fields.ts";
+import { hostname, slug } from "./http/fields.ts";
 
 /** The bindings. Variables and secrets arrive on the same object and are read through `configOf`. */
 export interface Env {
@@ -32,6 +32,13 @@ const offByDefault = z
   .transform((value) => value === "true")
   .default(false);
 
+const SLUGS_RULE = "must be tenants' slugs with commas between them, such as shop,blog";
+
+const slugs = z
+  .string(SLUGS_RULE)
+  .refine((text) => text.split(",").every((part) => slug.safeParse(part).success), SLUGS_RULE)
+  .transform((text): ReadonlySet<string> => new Set(text.split(",").map((part) => slug.parse(part))));
+
 const variables = z.object({
   OPERATOR_TOKEN: secret,
   JWT_SECRET: secret,
@@ -43,6 +50,8 @@ const variables = z.object({
   MAIL_FROM: z.string().includes("@", "must be an email address").optional(),
   RECORD_STORE_URL: baseUrl.optional(),
   RECORD_STORE_TOKEN: z.string().trim().optional(),
+  RECORD_STORE_TENANTS: slugs.optional(),
+  RECORD_STORE_MAPPED_TENANTS: z.union([z.literal("*"), slugs], `${SLUGS_RULE}, or *`).optional(),
   RECORD_STORE_ROW_FILTERS: offByDefault,
   RECORD_STORE_CONDITIONS: offByDefault,
   RECORD_STORE_STRICT: offByDefault,
@@ -61,7 +70,8 @@ export type Config = z.output<typeof variables> & {
 
 function missingBindings(env: Env, config?: z.output<typeof variables>): string[] {
   const required: (keyof Env)[] = ["DB", "ALLOWLISTS", "LIMITER"];
-  if (config && !config.RECORD_STORE_URL && !env.RECORD_STORE) required.push("EMBEDDED_STORE");
+  const hasOutsideStore = config?.RECORD_STORE_URL || env.RECORD_STORE;
+  if (config && (!hasOutsideStore || config.RECORD_STORE_TENANTS)) required.push("EMBEDDED_STORE");
   return required.filter((name) => !env[name]).map((name) => `the binding ${name} is missing from wrangler.toml`);
 }
 

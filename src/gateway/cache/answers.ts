@@ -1,7 +1,7 @@
 import type { Scope } from "../../identity/principal.ts";
 import { tenantVersions } from "../../identity/tenant-versions.ts";
 import { readUpTo } from "../../runtime/http/body.ts";
-import { type Call, usesShippedStore } from "../../runtime/http/call.ts";
+import { usesShippedStore } from "../../runtime/http/call.ts";
 import { BoundedMap } from "../../runtime/isolate/bounded-map.ts";
 import { SharedReads } from "../../runtime/isolate/shared-reads.ts";
 import { SECOND, within } from "../../runtime/time.ts";
@@ -27,9 +27,9 @@ const answers = new BoundedMap<Kept>(MAX_KILOBYTES, ({ kilobytes }) => kilobytes
 const reads = new SharedReads<Kept | undefined>({ maxWaitMs: 5 * SECOND, mayJoin: () => true });
 
 /** The forwarded headers that can change the answer; or nothing, for a conditional request. */
-function variantOf(call: Call, { hiding, rowCheck, resolving }: StoreRequest): string | undefined {
-  if (usesShippedStore(call)) return "";
-  const { headers } = call.request;
+function variantOf(scope: Scope, { hiding, rowCheck, resolving }: StoreRequest): string | undefined {
+  if (usesShippedStore(scope)) return "";
+  const { headers } = scope.call.request;
   if (hiding || rowCheck || resolving) return headers.get("Accept-Language") ?? "";
   return VALIDATORS.some((name) => headers.has(name))
     ? undefined
@@ -37,9 +37,10 @@ function variantOf(call: Call, { hiding, rowCheck, resolving }: StoreRequest): s
 }
 
 /** Nothing is ever purged: a change of access or of records makes other keys, and the old entries age out. */
-export function cacheKeyOf({ call, principal, tenant }: Scope, request: StoreRequest): string | undefined {
+export function cacheKeyOf(scope: Scope, request: StoreRequest): string | undefined {
+  const { principal, tenant } = scope;
   const versions = principal.cacheSeconds && request.method === "GET" ? tenantVersions.peek(tenant.id) : undefined;
-  const variant = versions && variantOf(call, request);
+  const variant = versions && variantOf(scope, request);
   if (!versions || variant === undefined) return undefined;
   const generation = `${tenant.accessVersion} ${versions.recordsVersion} ${lastOwnWrite(tenant.id)}`;
   const resolving = request.resolving ? JSON.stringify(request.resolving) : "";

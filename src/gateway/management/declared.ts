@@ -93,6 +93,6 @@ export const declarationRoutes = [
     path: "/api/metadata/store",
     audience: "credentials",
     output: z.object({ conditions: z.boolean().describe("It judges preconditions, and keeps idempotency keys") }),
-    handle: async ({ call }) => ({ conditions: keepsConditions(call) }),
+    handle: async (scope) => ({ conditions: keepsConditions(scope) }),
   }),
 ];

@@ -119,11 +119,7 @@ const isAboutOneRecord = ({ method, target, bodyDigest }: StoreRequest): boolean
   target.shape === "item" ? method !== "DELETE" : method === "POST" || bodyDigest !== undefined;
 
 /** What the caller gets of the store's answer. It streams through unless something in it may have to be removed. */
-export function screenAnswer(
-  answer: Response,
-  request: StoreRequest,
-  { call, principal }: Scope,
-): Response | Promise<Response> {
+export function screenAnswer(answer: Response, request: StoreRequest, scope: Scope): Response | Promise<Response> {
   const { status } = answer;
   const { method, target, hiding, rowCheck, replayCheck } = request;
   if (status === 401) throw badGateway("refused the gateway: check RECORD_STORE_TOKEN");
@@ -143,9 +139,10 @@ export function screenAnswer(
   }
 
   const isReplay = answer.ok && target.shape === "list" && answer.headers.has(REPLAYED_HEADER);
-  const etag = answer.ok && keepsConditions(call) && isAboutOneRecord(request) ? answer.headers.get("ETag") : null;
+  const etag = answer.ok && keepsConditions(scope) && isAboutOneRecord(request) ? answer.headers.get("ETag") : null;
   // A replay writes nothing, so the store has no row rule to apply to it.
-  if (isReplay && request.bodyDigest) return replayCheck ? replayed(answer, replayCheck, etag) : streamed(call, answer);
+  if (isReplay && request.bodyDigest)
+    return replayCheck ? replayed(answer, replayCheck, etag) : streamed(scope, answer);
   if (request.rowFilter && answer.ok && answer.headers.get(ROW_FILTER_APPLIED_HEADER) !== "1") {
     throw badGateway("did not confirm that it applied the row rule");
   }
@@ -159,7 +156,7 @@ export function screenAnswer(
   const isList = target.shape === "list" && isRead(method);
   if (hiding) return rewritten(answer, method, (text) => hideFields(text, hiding, isList), etag);
   if (target.area === "entities" && target.shape === "index" && isRead(method) && answer.ok) {
-    return rewritten(answer, method, (text) => readableEntities(text, principal));
+    return rewritten(answer, method, (text) => readableEntities(text, scope.principal));
   }
-  return streamed(call, answer);
+  return streamed(scope, answer);
 }

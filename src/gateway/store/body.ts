@@ -34,7 +34,7 @@ async function checkedRecord(scope: Scope, target: Target, access: Access): Prom
   const complete = (record: JsonObject) => withDefaults(fields ?? [], record);
   const write = isNew ? planCreation(access, sent, complete) : planChange(access, sent);
   const written = write.fields ?? sent;
-  const bodyDigest = isNew ? bodyDigestOf(call, text) : undefined;
+  const bodyDigest = isNew ? bodyDigestOf(scope, text) : undefined;
   const declared = fields && verdictOn(fields, sent, written, isNew);
   // With a key, only the store can tell whether this create was made before, and so must not be refused.
   if (declared?.faults.length && !bodyDigest) throw refusalOf(declared.faults);
@@ -56,6 +56,6 @@ export async function checkedWrite(scope: Scope, target: Target, access: Access)
   if (shape === "item" && request.method === "DELETE") return planChange(access, {});
   if (shape === (request.method === "POST" ? "list" : "item")) return checkedRecord(scope, target, access);
   const body = await readBody(request, rest === "import" ? IMPORT_BODY : RECORD_BODY);
-  if (isEmptying(request.method, target) && usesShippedStore(scope.call)) assertNotNarrowed(scope.call.url, body);
+  if (isEmptying(request.method, target) && usesShippedStore(scope)) assertNotNarrowed(scope.call.url, body);
   return { policy: access.everyRow, body };
 }

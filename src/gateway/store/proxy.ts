@@ -1,6 +1,6 @@
 import type { Scope } from "../../identity/principal.ts";
 import { ApiError } from "../../rules/errors.ts";
-import { usesShippedStore } from "../../runtime/http/call.ts";
+import { usesEmbeddedStore, usesShippedStore } from "../../runtime/http/call.ts";
 import { badGateway, StoreError } from "../../runtime/http/errors.ts";
 import { isRead } from "../../runtime/http/methods.ts";
 import { within } from "../../runtime/time.ts";
@@ -10,7 +10,7 @@ import { formatPolicy, POLICY_HEADER } from "../../stores/policy-header.ts";
 import { ROW_FILTER_HEADER } from "../../stores/row-filter.ts";
 import type { StoreRequest } from "../authorise.ts";
 import { screenAnswer } from "./answer.ts";
-import { storeUrl } from "./headers.ts";
+import { outsideUrl, storeUrl } from "./headers.ts";
 import { askShippedStore } from "./shipped.ts";
 
 const PASSED_ON = ["Accept-Language", "Idempotency-Key", "Traceparent", "Tracestate", "User-Agent"];
@@ -30,7 +30,8 @@ function passedOn({ method, hiding, rowCheck, resolving }: StoreRequest): string
 }
 
 /** Built from an empty set, so no credential, cookie or forged identity header can be forwarded. */
-function headersFor({ call, principal, tenant }: Scope, request: StoreRequest): Record<string, string> {
+function headersFor(scope: Scope, request: StoreRequest): Record<string, string> {
+  const { call, principal, tenant } = scope;
   const { body, hiding, rowFilter, bodyDigest } = request;
   const headers: Record<string, string> = {
     "X-Tenant-ID": tenant.id,
@@ -50,7 +51,8 @@ function headersFor({ call, principal, tenant }: Scope, request: StoreRequest): 
   if (hiding) headers[POLICY_HEADER] = formatPolicy(hiding);
   if (rowFilter) headers[ROW_FILTER_HEADER] = rowFilter;
   if (bodyDigest) headers[BODY_DIGEST_HEADER] = bodyDigest;
-  if (call.config.RECORD_STORE_TOKEN) headers.Authorization = `Bearer ${call.config.RECORD_STORE_TOKEN}`;
+  const token = call.config.RECORD_STORE_TOKEN;
+  if (token && !usesEmbeddedStore(scope)) headers.Authorization = `Bearer ${token}`;
   return headers;
 }
 
@@ -65,23 +67,23 @@ function send(
   prefix = "",
   extraHeaders?: Record<string, string>,
 ): Promise<Response> {
-  const { env, config } = scope.call;
+  const { env } = scope.call;
   const { method, pathAndQuery, body } = request;
-  const url = storeUrl(scope.call) + prefix + pathAndQuery;
+  const url = storeUrl(scope) + prefix + pathAndQuery;
   const headers = { ...headersFor(scope, request), ...extraHeaders };
   // A followed redirect would carry the identity headers to wherever it points.
   const init: RequestInit = { method, headers, body, redirect: "manual" };
-  if (config.RECORD_STORE_URL && !env.RECORD_STORE) {
+  if (outsideUrl(scope)) {
     if (!isRead(method) && !body?.length) init.body = unrepeatableEmptyBody();
     return fetch(url, { ...init, cache: "no-store" });
   }
-  const store = env.RECORD_STORE ?? env.EMBEDDED_STORE.getByName(scope.tenant.id);
+  const store = (!usesEmbeddedStore(scope) && env.RECORD_STORE) || env.EMBEDDED_STORE.getByName(scope.tenant.id);
   return store.fetch(url, init);
 }
 
 async function exchange(scope: Scope, request: StoreRequest): Promise<Response> {
   try {
-    const answer = usesShippedStore(scope.call)
+    const answer = usesShippedStore(scope)
       ? askShippedStore(scope, request, (prefix, headers) => send(scope, request, prefix, headers))
       : send(scope, request);
     return await screenAnswer(await answer, request, scope);

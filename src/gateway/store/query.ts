@@ -1,4 +1,4 @@
-import type { Principal } from "../../identity/principal.ts";
+import type { Scope } from "../../identity/principal.ts";
 import { forbidden } from "../../rules/errors.ts";
 import { type FieldPolicy, hidesNothing, mayName } from "../../rules/field-policy.ts";
 import { readsEverything } from "../../rules/grants.ts";
@@ -6,7 +6,7 @@ import { fieldsNamedBy, formatListQuery, type ListQuery, parseListQuery } from "
 import { assertMeant } from "../../rules/query/mistakes.ts";
 import { parseValuesQuery } from "../../rules/query/values-query.ts";
 import { hiddenField } from "../../rules/rows/writes.ts";
-import { type Call, usesShippedStore } from "../../runtime/http/call.ts";
+import { usesShippedStore } from "../../runtime/http/call.ts";
 import { isRead } from "../../runtime/http/methods.ts";
 import { isCounting, type Target } from "../../stores/target.ts";
 import { formatUnset, unsetIn } from "../../stores/unset.ts";
@@ -30,9 +30,10 @@ function withoutResolve(search: string): string {
   return kept && `?${kept}`;
 }
 
-function listQueryOf(call: Call, target: Target): ListQuery & { field?: string } {
-  const query = (isCounting(target) ? parseValuesQuery : parseListQuery)(call.url.searchParams);
-  if (usesShippedStore(call)) assertMeant(query, call.url.searchParams);
+function listQueryOf(scope: Scope, target: Target): ListQuery & { field?: string } {
+  const { searchParams } = scope.call.url;
+  const query = (isCounting(target) ? parseValuesQuery : parseListQuery)(searchParams);
+  if (usesShippedStore(scope)) assertMeant(query, searchParams);
   return query;
 }
 
@@ -40,21 +41,22 @@ function listQueryOf(call: Call, target: Target): ListQuery & { field?: string }
  * The query that the store gets. For a caller under any rule it is rebuilt from what was parsed, and may name only the
  * fields in `nameable`. Such a caller's search or count needs the store's confirmation that it left the others out.
  */
-export function checkedQuery(call: Call, principal: Principal, target: Target, nameable?: FieldPolicy) {
+export function checkedQuery(scope: Scope, target: Target, nameable?: FieldPolicy) {
+  const { call, principal } = scope;
   const { url, request } = call;
-  const isStrict = isHeldToContract(call, principal);
+  const isStrict = isHeldToContract(scope);
   if (isStrict) assertDocumentedPath(target);
   if (!url.search && !(nameable && isCounting(target))) return { query: "" };
-  const search = usesShippedStore(call) || readsEverything(principal.grants) ? url.search : withoutResolve(url.search);
+  const search = usesShippedStore(scope) || readsEverything(principal.grants) ? url.search : withoutResolve(url.search);
   if (!nameable) {
     if (isStrict) return { query: documentedQuery(call, target) };
-    if (target.shape === "list" && isRead(request.method)) listQueryOf(call, target);
+    if (target.shape === "list" && isRead(request.method)) listQueryOf(scope, target);
     // Some servers split a query on semicolons as well, and would find parameters that were never checked.
     return { query: search.replaceAll(";", "%3B") };
   }
-  if (!isRead(request.method) && usesShippedStore(call) && url.searchParams.has("unset"))
+  if (!isRead(request.method) && usesShippedStore(scope) && url.searchParams.has("unset"))
     return { query: formatUnset(unsetIn(url.searchParams)) };
-  const query = listQueryOf(call, target);
+  const query = listQueryOf(scope, target);
   const hidden = fieldsNamedBy(query)
     .concat(query.field ?? [])
     .find((field) => !mayName(nameable, field));

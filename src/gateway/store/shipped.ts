@@ -47,7 +47,7 @@ export async function askShippedStore(scope: Scope, request: StoreRequest, send:
   const isUpdate = request.target.shape === "item" && request.body !== undefined;
   const limit = isUpdate ? recordLimitOf(scope) : undefined;
   const needed = revisionNeeded(scope, request, limit);
-  const mayBeTooOld = needed > (usesEmbeddedStore(scope.call) ? SINCE.embeddedStore : SINCE.postgresStore);
+  const mayBeTooOld = needed > (usesEmbeddedStore(scope) ? SINCE.embeddedStore : SINCE.postgresStore);
 
   const headers: Record<string, string> = { [REVISION_HEADER]: String(REVISION) };
   if (limit !== undefined) headers[RECORD_LIMIT_HEADER] = String(limit);

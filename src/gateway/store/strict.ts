@@ -1,4 +1,4 @@
-import type { Principal } from "../../identity/principal.ts";
+import type { Scope } from "../../identity/principal.ts";
 import { forbidden } from "../../rules/errors.ts";
 import { readsEverything } from "../../rules/grants.ts";
 import { formatListQuery, parseListQuery } from "../../rules/query/list-query.ts";
@@ -18,8 +18,10 @@ const EXPORT_PARAMETERS = ["limit", "cursor"];
  * Permission to read everything does not lift this check for a write, where a parameter can mean "and delete what
  * depends on it".
  */
-export function isHeldToContract(call: Call, { role, grants, scopes }: Principal): boolean {
-  if (!call.config.RECORD_STORE_STRICT || usesShippedStore(call) || isAdminRole(role)) return false;
+export function isHeldToContract(scope: Scope): boolean {
+  const { call } = scope;
+  const { role, grants, scopes } = scope.principal;
+  if (!call.config.RECORD_STORE_STRICT || usesShippedStore(scope) || isAdminRole(role)) return false;
   return !(isRead(call.request.method) && scopes.includes("records:read") && readsEverything(grants));
 }
 

@@ -12,8 +12,23 @@ export interface Call {
   readonly startedAt: number;
 }
 
-export const usesEmbeddedStore = ({ env, config }: Call): boolean => !env.RECORD_STORE && !config.RECORD_STORE_URL;
+/** A call with its tenant, on which the choice of a record store depends. */
+export interface TenantCall {
+  call: Call;
+  tenant: { slug: string };
+}
+
+export const usesEmbeddedStore = ({ call: { env, config }, tenant }: TenantCall): boolean =>
+  (!env.RECORD_STORE && !config.RECORD_STORE_URL) || config.RECORD_STORE_TENANTS?.has(tenant.slug) === false;
+
+const usesPostgresStore = (scope: TenantCall): boolean =>
+  scope.call.config.RECORD_STORE_KIND === "postgres" && !usesEmbeddedStore(scope);
 
 /** The gateway knows how the stores that we ship interpret a query. Of any other store it knows only the contract. */
-export const usesShippedStore = (call: Call): boolean =>
-  usesEmbeddedStore(call) || call.config.RECORD_STORE_KIND === "postgres";
+export const usesShippedStore = (scope: TenantCall): boolean => usesEmbeddedStore(scope) || usesPostgresStore(scope);
+
+/** Whether some of the tenant's entities are tables or views of the operator's own database. */
+export function hasMappedTables(scope: TenantCall): boolean {
+  const mapped = scope.call.config.RECORD_STORE_MAPPED_TENANTS;
+  return mapped !== undefined && usesPostgresStore(scope) && (mapped === "*" || mapped.has(scope.tenant.slug));
+}
