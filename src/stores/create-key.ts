@@ -36,6 +36,6 @@ export function assertSameBody(key: CreateKey, kept: KeptKey): void {
 }
 
 /** Both of our stores have this table. */
-export const keptSql = ({ digest }: CreateKey) =>
-  sql`SELECT body_digest AS "bodyDigest", record_id AS "recordId" FROM create_keys
+export const keptSql = ({ digest }: CreateKey, table = sql`create_keys`) =>
+  sql`SELECT body_digest AS "bodyDigest", record_id AS "recordId" FROM ${table}
       WHERE digest = ${digest} AND expires_at > ${Date.now()}`;

@@ -15,7 +15,7 @@ export const MAX_FAULTS = 200;
 const MAX_URL_LENGTH = 2000;
 
 /** By its digits, as a double would round 1.0000000000000000001 to a whole number. */
-function isWhole(number: number | ExactNumber): boolean {
+export function isWhole(number: number | ExactNumber): boolean {
   const [, whole = "", fraction = "", exponent = 0] = /^-?(\d+)(?:\.(\d+))?(?:e(.+))?$/i.exec(digitsOf(number)) ?? [];
   return !/[1-9]/.test((whole + fraction).slice(Math.max(0, whole.length + Number(exponent))));
 }

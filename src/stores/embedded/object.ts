@@ -1,3 +1,4 @@
+import { storeOn } from "../engine/records.ts";
 import { DurableObject } from "cloudflare:workers";
 import { answerFrom } from "../engine/answer.ts";
 import { ObjectDatabase } from "./database.ts";
@@ -12,7 +13,7 @@ export class EmbeddedStore extends DurableObject {
   /** Requests help an upgrade along, or a busy object would spend its time on slow answers and never finish. */
   override fetch(request: Request): Promise<Response> {
     this.#upgradeSome();
-    return answerFrom(this.#database, request);
+    return answerFrom(storeOn(this.#database), request);
   }
 
   override alarm(): void {

@@ -1,3 +1,4 @@
+import type { Entity, Store } from "../entity.ts";
 import { ApiError, forbidden } from "../../rules/errors.ts";
 import { EVERY_FIELD } from "../../rules/field-policy.ts";
 import { parseListQuery } from "../../rules/query/list-query.ts";
@@ -17,39 +18,33 @@ import { REVISION, REVISION_HEADER, revisionIn, SINCE, withoutPrefix } from "../
 import { ROW_FILTER_APPLIED_HEADER, ROW_FILTER_HEADER, RowFilter } from "../row-filter.ts";
 import { areaOf, parseTarget, type Target } from "../target.ts";
 import { unsetIn } from "../unset.ts";
-import type { Database } from "./database.ts";
-import { emptySome } from "./empty.ts";
-import { exportPage } from "./export.ts";
-import { fieldsInUse } from "./fields.ts";
-import { importRecords } from "./import.ts";
 import { parseImport } from "./import-body.ts";
-import { Records } from "./records.ts";
 
 type Handler = () => Promise<Response>;
 type Handlers = Record<string, Handler>;
 
 const reading = (read: Handler): Handlers => ({ GET: read, HEAD: read });
 
-function bulkHandlers(database: Database, target: Target, parameters: URLSearchParams, text: () => string): Handlers {
+function bulkHandlers(records: Entity, target: Target, parameters: URLSearchParams, text: () => string): Handlers {
   switch (target.rest) {
     case "":
-      return { DELETE: async () => success(await emptySome(database, target)) };
+      return { DELETE: async () => success(await records.empty()) };
     case "import":
-      return { POST: async () => success(await importRecords(database, target, parseImport(text()))) };
+      return { POST: async () => success(await records.import(parseImport(text()))) };
     case "export":
-      return reading(() => exportPage(database, target, parameters));
+      return reading(() => records.export(parameters));
     case "fields":
-      return reading(async () => success(await fieldsInUse(database, target)));
+      return reading(async () => success(await records.fields()));
     default:
       throw notFound("path in this record store");
   }
 }
 
-function handlersFor(database: Database, { url, headers }: Request, body: Uint8Array): Handlers {
+function handlersFor(store: Store, { url, headers }: Request, body: Uint8Array): Handlers {
   const { pathname, searchParams } = new URL(url);
   const path = withoutPrefix(pathname);
   const target = parseTarget(found(areaOf(path), "path"), path);
-  const records = new Records(database, target, new RowFilter(headers.get(ROW_FILTER_HEADER)));
+  const records = store.entity(target, new RowFilter(headers.get(ROW_FILTER_HEADER)));
   const giving =
     (data: () => Promise<RecordAnswer>, status = 200) =>
     async () =>
@@ -75,7 +70,7 @@ function handlersFor(database: Database, { url, headers }: Request, body: Uint8A
 
   switch (target.shape) {
     case "index":
-      return reading(async () => success(await database.reading(async () => database.names(target.area))));
+      return reading(async () => success(await store.names(target.area)));
     case "list":
       return { ...reading(list), POST: giving(() => records.create(fields(), createKeyIn(headers, target)), 201) };
     case "item": {
@@ -97,15 +92,15 @@ function handlersFor(database: Database, { url, headers }: Request, body: Uint8A
       if (target.rest === "values") return reading(values);
       if (target.rest === "replay") return { GET: giving(() => records.replay(createKeyIn(headers, target)), 201) };
       if (headers.has(ROW_FILTER_HEADER)) throw forbidden("This path cannot apply a row rule.");
-      return bulkHandlers(database, target, searchParams, () => textOf(body, headers));
+      return bulkHandlers(records, target, searchParams, () => textOf(body, headers));
   }
 }
 
-async function answerOrRefusal(database: Database, request: Request): Promise<Response> {
+async function answerOrRefusal(store: Store, request: Request): Promise<Response> {
   const { method, headers } = request;
   const body = request.body ? await request.bytes() : new Uint8Array();
   try {
-    const handlers = handlersFor(database, request, body);
+    const handlers = handlersFor(store, request, body);
     const handle = handlers[method];
     if (!handle) throw methodNotAllowed(Object.keys(handlers));
     const response = await handle();
@@ -118,9 +113,9 @@ async function answerOrRefusal(database: Database, request: Request): Promise<Re
   }
 }
 
-/** The store contract over any database. Refusals are answered; a failure of the database is thrown. */
-export async function answerFrom(database: Database, request: Request): Promise<Response> {
-  const response = await answerOrRefusal(database, request);
+/** The store contract over any of our stores. Refusals are answered; a failure of the database is thrown. */
+export async function answerFrom(store: Store, request: Request): Promise<Response> {
+  const response = await answerOrRefusal(store, request);
   response.headers.set(REVISION_HEADER, String(REVISION));
   return response;
 }

@@ -12,12 +12,19 @@ const MAX_PAGE_BYTES = 4_000_000;
 
 type Sized = { seq: number; size: number };
 
-/** One page in creation order. A record keeps its `seq` for life, so concurrent writes do not move a cursor. */
-export function exportPage(database: Database, target: Target, parameters: URLSearchParams): Promise<Response> {
+export function exportAskedBy(parameters: URLSearchParams): { limit: number; cursor?: string } {
   const values = singleValued(parameters);
   const limit = Math.min(wholeNumber("limit", values.get("limit"), 1) ?? DEFAULT_LIMIT, MAX_LIMIT);
-  const cursor = values.get("cursor");
+  return { limit, cursor: values.get("cursor") };
+}
 
+/** `items` is the records' JSON, joined by commas. */
+export const exportAnswer = (items: string, nextCursor: string | null): Response =>
+  jsonResponse(`{"success":true,"data":[${items}],"nextCursor":${JSON.stringify(nextCursor)}}`);
+
+/** One page in creation order. A record keeps its `seq` for life, so concurrent writes do not move a cursor. */
+export function exportPage(database: Database, target: Target, parameters: URLSearchParams): Promise<Response> {
+  const { limit, cursor } = exportAskedBy(parameters);
   return database.reading(async () => {
     const collection = (await database.collection(target))?.seq ?? 0;
     const cursors = cursorsOf(database, collection);
@@ -37,6 +44,6 @@ export function exportPage(database: Database, target: Target, parameters: URLSe
     }
     const bodies = (await database.bodies(seqs)).sort((a, b) => a.seq - b.seq).map(({ body }) => body);
     const nextCursor = seqs.length < next.length ? await cursors.write(seqs.at(-1) ?? after) : null;
-    return jsonResponse(`{"success":true,"data":[${bodies.join(",")}],"nextCursor":${JSON.stringify(nextCursor)}}`);
+    return exportAnswer(bodies.join(","), nextCursor);
   });
 }

@@ -6,8 +6,10 @@ const START = '{"success":true,"data":{"items":[';
 const itemsOf = ({ records }: Batch): string => records.map(({ body }) => body).join(",");
 const endWith = (paging: object): string => `],${JSON.stringify(paging).slice(1)}}`;
 
-export const listAnswer = (batch: Batch, paging: object): Response =>
-  jsonResponse(START + itemsOf(batch) + endWith(paging));
+/** `items` is the records' JSON, joined by commas. */
+export const listText = (items: string, paging: object): string => START + items + endWith(paging);
+
+export const listAnswer = (batch: Batch, paging: object): Response => jsonResponse(listText(itemsOf(batch), paging));
 
 /** For a page that is too large to hold. The next batch is loaded only when the reader has taken the last. */
 export function streamedList(first: Batch, load: (seqs: number[]) => Promise<Batch>, paging: object): Response {

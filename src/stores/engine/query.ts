@@ -1,9 +1,10 @@
+import { boundOf, ORDERING_OF, readingsOf } from "../../rules/query/readings.ts";
 import type { FieldPolicy } from "../../rules/field-policy.ts";
 import { compareText } from "../../rules/order.ts";
-import { type Filter, type FilterValue, valuesIn } from "../../rules/query/filters.ts";
+import { type Filter, valuesIn } from "../../rules/query/filters.ts";
 import type { ListQuery } from "../../rules/query/list-query.ts";
 import { type Comparison, type Condition, holds, mapLeaves, type Tree, valuesOf } from "../../rules/rows/condition.ts";
-import { type JsonObject, numberFrom, OWN_FIELDS, type Scalar } from "../../rules/values.ts";
+import { type JsonObject, OWN_FIELDS, type Scalar } from "../../rules/values.ts";
 import { ANY_DEPTH, entriesAt, KINDS, MEMBER, OWN } from "./entries.ts";
 import { fold } from "./fold.ts";
 import { textPath } from "./paths.ts";
@@ -12,24 +13,6 @@ import { hasWords, placesOf, textsOf, type Words, wordsIn } from "./texts.ts";
 
 /** Filters, search and row rules as one tree, which SQL can answer from the indexes and `fits` from a record. */
 export type Query = Tree<Probe | Words>;
-
-const NUMBER = /^(-?)0*(\d+(?:\.\d+)?(?:e[+-]?\d+)?)$/i;
-const KEYWORDS = new Map<string, Scalar>(Object.entries({ true: true, false: false, null: null }));
-const ORDERING_OF = { ">": "gt", ">=": "gte", "<": "lt", "<=": "lte" } as const;
-
-/** In a URL the `+` of a time's offset becomes a space. */
-const withItsPlus = (text: string) => text.replace(/^(\d{4}-\d\d-\d\d[T ][\d:.]+) (\d\d(?::?\d\d)?)$/, "$1+$2");
-
-function numberIn({ value, isQuoted }: FilterValue) {
-  const parts = isQuoted ? null : NUMBER.exec(value);
-  return parts ? numberFrom(`${parts[1]}${parts[2]}`) : undefined;
-}
-
-/** An unquoted value is also the number, `true`, `false` or `null` that it spells. */
-function readingsOf(given: FilterValue): Scalar[] {
-  const typed = given.isQuoted ? undefined : (numberIn(given) ?? KEYWORDS.get(given.value));
-  return typed === undefined ? [withItsPlus(given.value)] : [typed, given.value];
-}
 
 /** A missing field equals null. */
 function equalsOne(path: string, depths: number[], values: Scalar[]): Query {
@@ -61,7 +44,7 @@ function ofFilter(filter: Filter): Query {
       return {
         path,
         depths: [OWN],
-        tests: ordered(ORDERING_OF[filter.operator], numberIn(filter) ?? withItsPlus(filter.value)),
+        tests: ordered(ORDERING_OF[filter.operator], boundOf(filter)),
       };
   }
 }

@@ -1,3 +1,9 @@
+import { DEFAULT_LIMIT, type Entity, pageAskedBy, type Store, type UpdateTerms } from "../entity.ts";
+import { emptySome } from "./empty.ts";
+import { exportPage } from "./export.ts";
+import { fieldsInUse } from "./fields.ts";
+import { importRecords } from "./import.ts";
+import type { Import } from "./import-body.ts";
 import type { FieldPolicy } from "../../rules/field-policy.ts";
 import type { ListQuery } from "../../rules/query/list-query.ts";
 import type { ValuesQuery } from "../../rules/query/values-query.ts";
@@ -7,7 +13,7 @@ import { timestamp } from "../../runtime/time.ts";
 import type { Preconditions } from "../conditions.ts";
 import { assertSameBody, type CreateKey } from "../create-key.ts";
 import type { RecordAnswer } from "../record-answer.ts";
-import { assertMayGrow, type RecordLimit } from "../record-limit.ts";
+import { assertMayGrow } from "../record-limit.ts";
 import type { RowFilter } from "../row-filter.ts";
 import type { Target } from "../target.ts";
 import { updated } from "../unset.ts";
@@ -19,15 +25,8 @@ import { queriesOf } from "./query.ts";
 import { prepare } from "./record.ts";
 import { countValues } from "./values.ts";
 
-const DEFAULT_LIMIT = 20;
-
-export type UpdateTerms = { conditions: Preconditions; unset: string[]; limit?: RecordLimit };
-
-/**
- * What the routes do with one entity or channel, within the row rules. Answers are JSON text, so numbers keep every
- * digit.
- */
-export class Records {
+/** An entity or a channel in our own tables. */
+class Records implements Entity {
   readonly #database: Database;
   readonly #target: Target;
   readonly #rows: RowFilter;
@@ -44,8 +43,7 @@ export class Records {
    */
   async list(query: ListQuery, policy: FieldPolicy, knowsNextOffset: boolean): Promise<Response> {
     const database = this.#database;
-    const limit = query.limit ?? DEFAULT_LIMIT;
-    const offset = query.offset ?? ((query.page ?? 1) - 1) * limit;
+    const { limit, offset, pagingOf } = pageAskedBy(query);
     const order = { path: query.sort ?? "createdAt", isDescending: query.order === "desc" };
     const parts = queriesOf(query, policy, this.#rows.rules);
 
@@ -58,7 +56,7 @@ export class Records {
       const listed = hits.map(({ record }) => record);
       return { seq, first: await firstBatch(database, seq, listed), total };
     });
-    const paging = { total, page: Math.floor(offset / limit) + 1, limit, totalPages: Math.ceil(total / limit) };
+    const paging = pagingOf(total);
     if (first.rest.length === 0) return listAnswer(first, paging);
     if (knowsNextOffset && query.page === undefined)
       return listAnswer(first, { ...paging, nextOffset: offset + first.records.length });
@@ -96,7 +94,6 @@ export class Records {
     });
   }
 
-  /** The answer to a create that was made with this key, without making one. */
   replay(key: CreateKey | undefined): Promise<RecordAnswer> {
     return this.#database.reading(async () => found(key && (await this.#madeWith(key)), "create with this key"));
   }
@@ -123,6 +120,11 @@ export class Records {
     });
   }
 
+  import = (given: Import) => importRecords(this.#database, this.#target, given);
+  export = (parameters: URLSearchParams) => exportPage(this.#database, this.#target, parameters);
+  fields = () => fieldsInUse(this.#database, this.#target);
+  empty = () => emptySome(this.#database, this.#target);
+
   /** The record is given whatever the rules for creating say of it now. The gateway applies those for reading. */
   async #madeWith(key: CreateKey): Promise<RecordAnswer | undefined> {
     const kept = await this.#database.kept(key);
@@ -140,3 +142,8 @@ export class Records {
     return stored;
   }
 }
+
+export const storeOn = (database: Database): Store => ({
+  names: (area) => database.reading(async () => database.names(area)),
+  entity: (target, rows) => new Records(database, target, rows),
+});

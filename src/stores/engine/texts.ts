@@ -49,8 +49,11 @@ export const placesOf = (policy: FieldPolicy, searched?: string[]): Place[] =>
 
 const PHRASE_OR_WORD = /["“„]([^"“”]+)["”“](?=\s|$)|\S+/g;
 
-export const wordsIn = (search: string): string[] =>
-  distinct([...search.matchAll(PHRASE_OR_WORD)].map(([word, phrase]) => fold(phrase ?? word)));
+/** A search's words and quoted phrases, as they were typed. */
+export const phrasesIn = (search: string): string[] =>
+  distinct([...search.matchAll(PHRASE_OR_WORD)].map(([word, phrase]) => phrase ?? word));
+
+export const wordsIn = (search: string): string[] => distinct(phrasesIn(search).map(fold));
 
 export function hasWords(texts: Texts, wanted: Words): boolean {
   const isIn = (path: string, { shown, hidden }: Place) =>

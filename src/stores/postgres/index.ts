@@ -1,16 +1,24 @@
-// The PostgreSQL record store's Worker. The contract is kept by the engine; this adds a connection and its failures.
+// The PostgreSQL record store's Worker: our own tables, any that are mapped, a connection and its failures.
 import { ApiError } from "../../rules/errors.ts";
+import { oncePer } from "../../rules/once-per.ts";
 import { failure } from "../../runtime/http/envelope.ts";
 import { tenantRequired } from "../../runtime/http/errors.ts";
 import { answerFrom } from "../engine/answer.ts";
+import { storeOn } from "../engine/records.ts";
 import { PostgresDatabase } from "./database.ts";
+import { NO_DATABASE } from "./no-database.ts";
 import { codeOf, Session } from "./session.ts";
+import { mappingIn } from "./tables/mapping.ts";
+import { mappingOutdated } from "./tables/refusals.ts";
+import { withMappedTables } from "./tables/store.ts";
 
 const MISSING_TABLE_OR_COLUMN = ["42P01", "42703"];
 const DISK_FULL = "53100";
 
 /** The database's own text can quote a stored value, so only its code is passed on, and only to the log. */
-function refusalFor(code: string | undefined, { isCommitting }: Session): ApiError {
+function refusalFor(code: string | undefined, { isCommitting, isOnMappedTable }: Session): ApiError {
+  const outdated = isOnMappedTable && !isCommitting && mappingOutdated(code);
+  if (outdated) return outdated;
   if (code === DISK_FULL && !isCommitting)
     return new ApiError("CONFLICT", "The record store is full, and nothing was changed. Its operator must make room.");
   const problem = MISSING_TABLE_OR_COLUMN.includes(code ?? "")
@@ -19,15 +27,22 @@ function refusalFor(code: string | undefined, { isCommitting }: Session): ApiErr
   return new ApiError("UNAVAILABLE", `The record store's database ${problem}.`, { headers: { "Retry-After": "1" } });
 }
 
+type Env = { HYPERDRIVE: Hyperdrive };
+
+const mappingOf = oncePer((env: Env) => ({ mapping: mappingIn(env) }));
+
 export default {
   async fetch(request, env, context) {
-    const requestId = request.headers.get("X-Request-Id") ?? "";
-    const tenant = request.headers.get("X-Tenant-ID");
+    const { headers } = request;
+    const requestId = headers.get("X-Request-Id") ?? "";
+    const tenant = headers.get("X-Tenant-ID");
     if (!tenant) return failure(tenantRequired(), requestId);
 
+    const { mapping } = mappingOf(env);
     const session = new Session(env.HYPERDRIVE, context);
+    const own = storeOn(mapping?.hasOwnTables === false ? NO_DATABASE : new PostgresDatabase(session, tenant));
     try {
-      return await answerFrom(new PostgresDatabase(session, tenant), request);
+      return await answerFrom(mapping ? withMappedTables(own, mapping, session, headers) : own, request);
     } catch (error) {
       const code = codeOf(error);
       console.warn(
@@ -36,4 +51,4 @@ export default {
       return failure(refusalFor(code, session), requestId);
     }
   },
-} satisfies ExportedHandler<{ HYPERDRIVE: Hyperdrive }>;
+} satisfies ExportedHandler<Env>;

@@ -26,21 +26,24 @@ const RETRY_FOR_MS: Record<string, number> = {
   "58000": 8 * SECOND,
 };
 
+/** For one transaction only, as Hyperdrive hands the connection to somebody else afterwards. */
+const locally = (settings: object) =>
+  Object.entries(settings)
+    .map(([name, value]) => `SET LOCAL ${name} = ${value}`)
+    .join("; ");
+
+const LIMITS = locally({ statement_timeout: STATEMENT_MS, idle_in_transaction_session_timeout: STATEMENT_MS, jit: "off" });
+
 /**
- * For one transaction only, as Hyperdrive hands the connection to somebody else afterwards. The engine has chosen its
- * plan by counting, and the planner's guesses about a table that holds every field would only spoil it.
+ * The engine has chosen its plan by counting, and the planner's guesses about a table that holds every field would only
+ * spoil it.
  */
-const SETTINGS = Object.entries({
+const FOR_OWN_TABLES = locally({
   search_path: "fyso_gateway",
-  statement_timeout: STATEMENT_MS,
-  idle_in_transaction_session_timeout: STATEMENT_MS,
   enable_seqscan: "off",
   enable_sort: "off",
-  jit: "off",
   max_parallel_workers_per_gather: 0,
-})
-  .map(([name, value]) => `SET LOCAL ${name} = ${value}`)
-  .join("; ");
+});
 
 /** Only counts and `seq` values have this type. A record's own numbers stay inside its JSON text. */
 const NUMBERS = new TypeOverrides();
@@ -53,6 +56,8 @@ export const codeOf = (error: unknown): string | undefined =>
 export class Session {
   /** From here on, a failure leaves open whether the write was made. */
   isCommitting = false;
+  /** Such a table is left to the planner, and keeps the search path that its triggers expect. */
+  isOnMappedTable = false;
   readonly #hyperdrive: Hyperdrive;
   readonly #context: ExecutionContext;
   #client?: Client;
@@ -77,15 +82,25 @@ export class Session {
     return this.#transaction(work);
   }
 
+  /** For one quick statement, which needs no transaction around it. */
+  alone<Result>(work: () => Promise<Result>): Promise<Result> {
+    const start = Date.now();
+    const run = async () => {
+      if (!this.#client) await this.#connect();
+      return work();
+    };
+    return this.#bounded(start, this.#withRetries(start, run));
+  }
+
   /** `turn` takes the lock that the writers of `name` share. It may be tried many times, and `work` is run once. */
   writing<Result>(name: string, turn: Sql, work: () => Promise<Result>): Promise<Result> {
     const queuedAt = Date.now();
     return inTurn(this.#context, name, () => this.#transaction(work, turn, queuedAt));
   }
 
-  async #transaction<Result>(work: () => Promise<Result>, turn?: Sql, start = Date.now()): Promise<Result> {
+  #transaction<Result>(work: () => Promise<Result>, turn?: Sql, start = Date.now()): Promise<Result> {
     const run = async () => {
-      await this.#beginWithRetries(start, turn);
+      await this.#withRetries(start, () => this.#begin(turn));
       const result = await work().catch(async (error) => {
         // A refusal is routine, and the pool keeps a connection only if it comes back clean.
         if (error instanceof ApiError) await this.query(sql`ROLLBACK`);
@@ -95,17 +110,21 @@ export class Session {
       await this.query(sql`COMMIT`);
       return result;
     };
+    return this.#bounded(start, run());
+  }
+
+  async #bounded<Result>(start: number, running: Promise<Result>): Promise<Result> {
     try {
-      return await within(start + TOTAL_MS - Date.now(), run(), () => Promise.reject(new Error("no answer in time")));
+      return await within(start + TOTAL_MS - Date.now(), running, () => Promise.reject(new Error("no answer in time")));
     } finally {
       this.#disconnect();
     }
   }
 
-  async #beginWithRetries(start: number, turn?: Sql): Promise<void> {
+  async #withRetries<Result>(start: number, attempt: () => Promise<Result>): Promise<Result> {
     for (let longest = 2 * LOCK_MS; ; longest = Math.min(2 * longest, LONGEST_PAUSE_MS)) {
       try {
-        return await this.#begin(turn);
+        return await attempt();
       } catch (error) {
         const retryForMs = RETRY_FOR_MS[codeOf(error) ?? ""];
         if (!retryForMs) throw error;
@@ -123,7 +142,7 @@ export class Session {
   async #begin(turn?: Sql): Promise<void> {
     if (!this.#client) await this.#connect();
     const mode = turn ? `READ COMMITTED; SET LOCAL lock_timeout = ${LOCK_MS}` : "REPEATABLE READ READ ONLY";
-    await this.query(new Sql(`BEGIN ISOLATION LEVEL ${mode}; ${SETTINGS}`));
+    await this.query(new Sql(`BEGIN ISOLATION LEVEL ${mode}; ${LIMITS}; ${this.isOnMappedTable ? "" : FOR_OWN_TABLES}`));
     if (!turn) return;
     await this.query(turn);
     // The writer that holds the collection's lock may wait longer, for a vacuum's or a migration's lock.
