@@ -1,7 +1,8 @@
-import type { Scope, Tenant } from "../../identity/principal.ts";
+import type { Scope } from "../../identity/principal.ts";
 import { raiseRecordsVersion, tenantVersions } from "../../identity/tenant-versions.ts";
 import { EVERY_ENTITY } from "../../rules/permissions.ts";
 import { all } from "../../runtime/db/query.ts";
+import { hasMappedTables } from "../../runtime/http/call.ts";
 import { logFailure } from "../../runtime/http/log.ts";
 import { BoundedMap } from "../../runtime/isolate/bounded-map.ts";
 import { SECOND, sleep } from "../../runtime/time.ts";
@@ -20,7 +21,10 @@ let writesSeen = 0;
 /** Part of every cache key, so that the isolate which took a write shows it at once. */
 export const lastOwnWrite = (tenantId: string): number => tenants.get(tenantId)?.lastWrite ?? 0;
 
-function isCachedTarget({ cached }: Tenant, { area, name }: Target): boolean {
+function isCachedTarget(scope: Scope, { area, name }: Target): boolean {
+  const { cached } = scope.tenant;
+  // A view or a trigger can show a write to one table in any other.
+  if (cached && hasMappedTables(scope)) return true;
   if (area === "channels") return cached?.channels ?? false;
   return cached?.entities.some((entity) => !name || entity === name || entity === EVERY_ENTITY) ?? false;
 }
@@ -74,7 +78,7 @@ export function announceAfter(writing: Promise<Response>, scope: Scope, target: 
   const { context, requestId } = scope.call;
 
   async function announceIfCached() {
-    if (isCachedTarget(scope.tenant, target) || (await hasTenantChanged(scope))) await announce(scope);
+    if (isCachedTarget(scope, target) || (await hasTenantChanged(scope))) await announce(scope);
   }
   const attempt = () => announceIfCached().catch(logFailure("cache announcement failed", requestId));
 

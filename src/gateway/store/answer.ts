@@ -1,4 +1,4 @@
-import type { Principal, Scope } from "../../identity/principal.ts";
+import type { Scope } from "../../identity/principal.ts";
 import { forbidden } from "../../rules/errors.ts";
 import { ONLY_ID } from "../../rules/field-policy.ts";
 import { accessFor } from "../../rules/grants.ts";
@@ -6,7 +6,7 @@ import { hideFields } from "../../rules/hide-fields.ts";
 import { checkRows, type RowCheck, RowOutsideRules } from "../../rules/rows/check-rows.ts";
 import { type JsonObject, parseKeepingNumbers } from "../../rules/values.ts";
 import { readUpTo } from "../../runtime/http/body.ts";
-import type { Call } from "../../runtime/http/call.ts";
+import { type Call, hasMappedTables } from "../../runtime/http/call.ts";
 import { JSON_TYPE } from "../../runtime/http/envelope.ts";
 import { badGateway, StoreError } from "../../runtime/http/errors.ts";
 import { isRead } from "../../runtime/http/methods.ts";
@@ -84,13 +84,17 @@ async function rewritten(
   }
 }
 
-function readableEntities(text: string, { grants }: Principal): string {
+type Listed = { name: unknown; table?: unknown };
+
+function readableEntities(text: string, scope: Scope): string {
   const { data } = JSON.parse(text);
-  const names: unknown[] = (data.items ?? data).map((entity: string | { name: unknown }) =>
-    typeof entity === "string" ? entity : entity.name,
+  const listed: Listed[] = (data.items ?? data).map((each: string | Listed) =>
+    typeof each === "string" ? { name: each } : each,
   );
-  const readable = names.filter((name) => typeof name === "string" && accessFor(grants, name, "read"));
-  return JSON.stringify({ success: true, data: readable.map((name) => ({ name })) });
+  const readable = listed
+    .filter(({ name }) => typeof name === "string" && accessFor(scope.principal.grants, name, "read"))
+    .map(({ name, table }) => ({ name, table: hasMappedTables(scope) ? table : undefined }));
+  return JSON.stringify({ success: true, data: readable });
 }
 
 /** A create that was made before: what the caller may read of the record now, or else its id. */
@@ -156,7 +160,7 @@ export function screenAnswer(answer: Response, request: StoreRequest, scope: Sco
   const isList = target.shape === "list" && isRead(method);
   if (hiding) return rewritten(answer, method, (text) => hideFields(text, hiding, isList), etag);
   if (target.area === "entities" && target.shape === "index" && isRead(method) && answer.ok) {
-    return rewritten(answer, method, (text) => readableEntities(text, scope.principal));
+    return rewritten(answer, method, (text) => readableEntities(text, scope));
   }
   return streamed(scope, answer);
 }

@@ -1,5 +1,5 @@
 import type { Scope } from "../../identity/principal.ts";
-import { usesEmbeddedStore } from "../../runtime/http/call.ts";
+import { hasMappedTables, usesEmbeddedStore } from "../../runtime/http/call.ts";
 import { StoreError } from "../../runtime/http/errors.ts";
 import { isRead } from "../../runtime/http/methods.ts";
 import { formatPolicy } from "../../stores/policy-header.ts";
@@ -9,6 +9,7 @@ import { isCounting, isEmptying } from "../../stores/target.ts";
 import type { StoreRequest } from "../authorise.ts";
 import { countedFields, recordLimitOf } from "../record-size.ts";
 import { isConditional } from "./conditions.ts";
+import { mappedHeaders } from "./mapped.ts";
 
 // The protocol between the gateway and the stores that we ship, beyond the public store contract.
 
@@ -50,6 +51,7 @@ export async function askShippedStore(scope: Scope, request: StoreRequest, send:
   const mayBeTooOld = needed > (usesEmbeddedStore(scope) ? SINCE.embeddedStore : SINCE.postgresStore);
 
   const headers: Record<string, string> = { [REVISION_HEADER]: String(REVISION) };
+  if (hasMappedTables(scope)) Object.assign(headers, mappedHeaders(scope, request.target));
   if (limit !== undefined) headers[RECORD_LIMIT_HEADER] = String(limit);
   if (limit !== undefined && request.hiding)
     headers[COUNTED_FIELDS_HEADER] = formatPolicy(countedFields(scope, request));

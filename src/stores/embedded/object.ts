@@ -1,6 +1,6 @@
-import { storeOn } from "../engine/records.ts";
 import { DurableObject } from "cloudflare:workers";
 import { answerFrom } from "../engine/answer.ts";
+import { storeOn } from "../engine/records.ts";
 import { ObjectDatabase } from "./database.ts";
 
 /** Not 0, because the runtime drops an alarm that is set again for the millisecond in which it fires. */

@@ -1,4 +1,3 @@
-import type { Entity, Store } from "../entity.ts";
 import { ApiError, forbidden } from "../../rules/errors.ts";
 import { EVERY_FIELD } from "../../rules/field-policy.ts";
 import { parseListQuery } from "../../rules/query/list-query.ts";
@@ -11,6 +10,7 @@ import { found, methodNotAllowed, notFound } from "../../runtime/http/errors.ts"
 import { recordFields } from "../../runtime/http/json.ts";
 import { Preconditions } from "../conditions.ts";
 import { createKeyIn } from "../create-key.ts";
+import type { Entity, Store } from "../entity.ts";
 import { POLICY_APPLIED_HEADER, POLICY_HEADER, parsePolicy } from "../policy-header.ts";
 import { type RecordAnswer, recordResponse } from "../record-answer.ts";
 import { recordLimitIn } from "../record-limit.ts";

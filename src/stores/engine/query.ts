@@ -1,8 +1,8 @@
-import { boundOf, ORDERING_OF, readingsOf } from "../../rules/query/readings.ts";
 import type { FieldPolicy } from "../../rules/field-policy.ts";
 import { compareText } from "../../rules/order.ts";
 import { type Filter, valuesIn } from "../../rules/query/filters.ts";
 import type { ListQuery } from "../../rules/query/list-query.ts";
+import { boundOf, ORDERING_OF, readingsOf } from "../../rules/query/readings.ts";
 import { type Comparison, type Condition, holds, mapLeaves, type Tree, valuesOf } from "../../rules/rows/condition.ts";
 import { type JsonObject, OWN_FIELDS, type Scalar } from "../../rules/values.ts";
 import { ANY_DEPTH, entriesAt, KINDS, MEMBER, OWN } from "./entries.ts";

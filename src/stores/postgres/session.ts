@@ -32,7 +32,11 @@ const locally = (settings: object) =>
     .map(([name, value]) => `SET LOCAL ${name} = ${value}`)
     .join("; ");
 
-const LIMITS = locally({ statement_timeout: STATEMENT_MS, idle_in_transaction_session_timeout: STATEMENT_MS, jit: "off" });
+const LIMITS = locally({
+  statement_timeout: STATEMENT_MS,
+  idle_in_transaction_session_timeout: STATEMENT_MS,
+  jit: "off",
+});
 
 /**
  * The engine has chosen its plan by counting, and the planner's guesses about a table that holds every field would only
@@ -142,7 +146,9 @@ export class Session {
   async #begin(turn?: Sql): Promise<void> {
     if (!this.#client) await this.#connect();
     const mode = turn ? `READ COMMITTED; SET LOCAL lock_timeout = ${LOCK_MS}` : "REPEATABLE READ READ ONLY";
-    await this.query(new Sql(`BEGIN ISOLATION LEVEL ${mode}; ${LIMITS}; ${this.isOnMappedTable ? "" : FOR_OWN_TABLES}`));
+    await this.query(
+      new Sql(`BEGIN ISOLATION LEVEL ${mode}; ${LIMITS}; ${this.isOnMappedTable ? "" : FOR_OWN_TABLES}`),
+    );
     if (!turn) return;
     await this.query(turn);
     // The writer that holds the collection's lock may wait longer, for a vacuum's or a migration's lock.

@@ -20,7 +20,7 @@ function timeText({ kind }: Column, value: unknown, path: string): string {
   return kind === "timestamptz" ? `${instant}Z` : instant;
 }
 
-/** One value as PostgreSQL reads it. It would take "5" for a number and 1 for true, which the rules would not. */
+/** One value as PostgreSQL reads it. It would also take 1 for true and "today" for a date, which the API does not. */
 function scalarText(column: Column, value: unknown, path: string): string {
   if (column.kind === "json") return JSON.stringify(value);
   switch (typeOf({ ...column, isArray: undefined })) {
@@ -30,6 +30,8 @@ function scalarText(column: Column, value: unknown, path: string): string {
       if (typeof value !== "boolean") throw invalid(path, "must be true or false");
       return String(value);
     case "number":
+      // An id is text, and a foreign key has to take one.
+      if (column.kind === "integer" && typeof value === "string" && /^\d{1,19}$/.test(value)) return value;
       if (!isNumber(value)) throw invalid(path, "must be a number");
       if (column.kind === "integer" && !isWhole(value)) throw invalid(path, "must be a whole number");
       return numberText(value, path);

@@ -56,7 +56,9 @@ export const isOfType = (stored: Sql, type: string): Sql => sql`jsonb_typeof(${s
 export const textIn = (stored: Sql): Sql => sql`(${stored} #>> '{}')`;
 
 export function compareJson(stored: Sql, op: Operator, given: Scalar): Sql {
-  if (typeof given === "string") return sql`(${isOfType(stored, "string")} AND ${compareText(textIn(stored), op, given)})`;
-  if (isNumber(given)) return sql`(${isOfType(stored, "number")} AND ${stored} ${signOf(op)} ${numberText(given)}::jsonb)`;
+  if (typeof given === "string")
+    return sql`(${isOfType(stored, "string")} AND ${compareText(textIn(stored), op, given)})`;
+  if (isNumber(given))
+    return sql`(${isOfType(stored, "number")} AND ${stored} ${signOf(op)} ${numberText(given)}::jsonb)`;
   return op === "eq" ? sql`coalesce(${stored}, 'null') = ${String(given)}::jsonb` : FALSE;
 }

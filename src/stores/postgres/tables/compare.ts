@@ -13,7 +13,8 @@ const UUID = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/;
 /** These are served as text. */
 const NOT_FINITE = ["NaN", "Infinity", "-Infinity"];
 
-const isBigint = (text: string) => /^(0|-?[1-9]\d{0,18})$/.test(text) && BigInt.asIntN(64, BigInt(text)) === BigInt(text);
+const isBigint = (text: string) =>
+  /^(0|-?[1-9]\d{0,18})$/.test(text) && BigInt.asIntN(64, BigInt(text)) === BigInt(text);
 
 /** Whether the column, spelt as text, is exactly this. For keys, and the kinds that are served as their text. */
 export function isSpelt(column: Column, text: string): Sql {
@@ -29,13 +30,17 @@ export function isSpelt(column: Column, text: string): Sql {
 export function compareSpelling(column: Column, op: Operator, given: Scalar): Sql {
   if (given === null) return op === "eq" ? sql`${columnSql(column)} IS NULL` : FALSE;
   if (typeof given !== "string") return FALSE;
-  return op === "eq" && !instantOf(given) ? isSpelt(column, given) : compareText(sql`${columnSql(column)}::text`, op, given);
+  return op === "eq" && !instantOf(given)
+    ? isSpelt(column, given)
+    : compareText(sql`${columnSql(column)}::text`, op, given);
 }
 
 function compareNumber(column: Column, op: Operator, given: number | ExactNumber): Sql | undefined {
   const [stored, digits] = [columnSql(column), numberText(given)];
-  if (column.kind === "integer") return sql`${stored} ${signOf(op)} ${digits}::${isBigint(digits) ? sql`bigint` : sql`numeric`}`;
-  const type = column.kind === "numeric" ? sql`numeric` : column.kind === "double" && typeof given === "number" && sql`float8`;
+  if (column.kind === "integer")
+    return sql`${stored} ${signOf(op)} ${digits}::${isBigint(digits) ? sql`bigint` : sql`numeric`}`;
+  const type =
+    column.kind === "numeric" ? sql`numeric` : column.kind === "double" && typeof given === "number" && sql`float8`;
   if (!type) return undefined;
   const comparison = sql`${stored} ${signOf(op)} ${digits}::${type}`;
   return op === "eq" ? comparison : sql`(${comparison} AND ${stored}::text NOT IN ('NaN', 'Infinity', '-Infinity'))`;

@@ -58,7 +58,8 @@ export class MappedTable implements Entity {
 
   export = (parameters: URLSearchParams) => exportRows(this.#session, this.#table, parameters);
 
-  fields = async () => this.#table.mapped.fields.map(({ field, column }) => ({ fieldKey: field, fieldType: typeOf(column) }));
+  fields = async () =>
+    this.#table.mapped.fields.map(({ field, column }) => ({ fieldKey: field, fieldType: typeOf(column) }));
 
   empty = () => Promise.reject(forbidden("This is a mapped table, so it is never emptied."));
 

@@ -24,7 +24,10 @@ export function assertImportable({ records, replace }: Import): void {
 function spellingsOf(key: unknown): Scalar[] {
   if (typeof key !== "string" && !isNumber(key)) return [key as Scalar];
   const value = isNumber(key) ? digitsOf(key) : key;
-  return [value, ...readingsOf({ value, isQuoted: false }).filter((each) => isNumber(each) && digitsOf(each) === value)];
+  return [
+    value,
+    ...readingsOf({ value, isQuoted: false }).filter((each) => isNumber(each) && digitsOf(each) === value),
+  ];
 }
 
 const isUnchanged = (record: JsonObject, stored: JsonObject) =>
@@ -34,10 +37,12 @@ async function importOne(table: Table, rows: Rows, record: JsonObject, stored: R
   const cells = cellsOf(table, record, `${path}.`);
   for (const field of ["createdAt", "updatedAt"]) {
     const column = table.columns.get(field);
-    if (column && !column.isGenerated && record[field]) cells.set(column.name, cellOf(column, record[field], `${path}.${field}`));
+    if (column && !column.isGenerated && record[field])
+      cells.set(column.name, cellOf(column, record[field], `${path}.${field}`));
   }
   if (stored) {
-    if ((record.id ?? stored.id) !== stored.id) throw conflict(`The key of ${path} belongs to a record with another id.`);
+    if ((record.id ?? stored.id) !== stored.id)
+      throw conflict(`The key of ${path} belongs to a record with another id.`);
     table.assertKeepsKey(record, stored.body, `${path}.`);
     return isUnchanged(record, parseExact(stored.body)) || rows.update(stored.id, cells);
   }
@@ -53,7 +58,8 @@ export async function importRows(table: Table, rows: Rows, { records, key }: Imp
   let updated = 0;
   for (const [index, record] of records.entries()) {
     const value = valueAt(record, key) ?? undefined;
-    const [stored, other] = value === undefined ? [] : await rows.find(equalsOne(place, spellingsOf(value)), { locks: true });
+    const [stored, other] =
+      value === undefined ? [] : await rows.find(equalsOne(place, spellingsOf(value)), { locks: true });
     if (other) throw conflict(`Several stored records have the ${key} of records.${index}.`);
     if (!(await importOne(table, rows, record, stored, `records.${index}`))) throw notStored();
     if (stored) updated++;

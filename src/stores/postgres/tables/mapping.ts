@@ -66,7 +66,7 @@ export const MAPPING_PREFIX = "FYSO_GATEWAY_MAPPING_";
 const CHARACTERS_PER_VARIABLE = 4800;
 
 export function mappingVars(mapping: Mapping): Record<string, string> {
-  const text = Buffer.from(JSON.stringify(mapping)).toString("base64url");
+  const text: string = Buffer.from(JSON.stringify(mapping)).toString("base64url");
   const parts = text.match(new RegExp(`.{1,${CHARACTERS_PER_VARIABLE}}`, "g")) ?? [];
   return Object.fromEntries(parts.map((part, index) => [MAPPING_PREFIX + index, part]));
 }

@@ -56,7 +56,13 @@ async function readPage(session: Session, table: Table, rows: Sql, maxBytes: num
   return page;
 }
 
-export async function listRows(session: Session, table: Table, query: ListQuery, policy: FieldPolicy, rules?: Condition[]) {
+export async function listRows(
+  session: Session,
+  table: Table,
+  query: ListQuery,
+  policy: FieldPolicy,
+  rules?: Condition[],
+) {
   const { limit, offset, pagingOf } = pageAskedBy(query);
   const where = whereSql(table, query, policy, rules);
   const mayBeShort = query.page === undefined;
@@ -68,7 +74,9 @@ export async function listRows(session: Session, table: Table, query: ListQuery,
     sql`SELECT count(*) FROM ${table.name} ${where}`,
   );
   if (kept < found && !mayBeShort) throw tooLarge("ask for fewer records, or by offset instead of page");
-  return jsonResponse(listText(items ?? "", { ...pagingOf(total), nextOffset: kept < found ? offset + kept : undefined }));
+  return jsonResponse(
+    listText(items ?? "", { ...pagingOf(total), nextOffset: kept < found ? offset + kept : undefined }),
+  );
 }
 
 /** In the key's order, which no write changes. The cursor is the last id. */
@@ -78,7 +86,11 @@ export async function exportRows(session: Session, table: Table, parameters: URL
   const lastSeen = cursor && Buffer.from(cursor, "base64url").toString().slice(1);
   if (lastSeen !== undefined && cursor && isSpelt(key, lastSeen) === FALSE)
     throw invalid("cursor", "must be the nextCursor of an earlier page: start the export again without one");
-  const after = !cursor ? sql`TRUE` : key.kind === "integer" ? sql`${columnSql(key)} > ${lastSeen}::bigint` : sql`${columnSql(key)} > ${lastSeen}`;
+  const after = !cursor
+    ? sql`TRUE`
+    : key.kind === "integer"
+      ? sql`${columnSql(key)} > ${lastSeen}::bigint`
+      : sql`${columnSql(key)} > ${lastSeen}`;
   const rows = sql`${table.where(after)} ORDER BY ${columnSql(key)} LIMIT ${limit}`;
   const { found, kept, items, lastId } = await readPage(session, table, rows, SHORT_PAGE_BYTES);
   // The mark in front keeps the cursor after an empty id from being empty.
@@ -95,7 +107,9 @@ export async function countValues(
 ): Promise<{ value: Scalar; count: number }[]> {
   const place = table.placeAsked("field", field);
   const own = place.isId ? sql`to_jsonb(${columnSql(place.column)}::text)` : jsonbSql(place.column);
-  const leaves = holdsJson(place.column) ? sql`SELECT DISTINCT leaf FROM ${leavesAt(place)}` : sql`SELECT ${own} AS leaf`;
+  const leaves = holdsJson(place.column)
+    ? sql`SELECT DISTINCT leaf FROM ${leavesAt(place)}`
+    : sql`SELECT ${own} AS leaf`;
   const rows = await session.reading(() =>
     session.query<{ value: string; count: number }>(sql`
       SELECT counted.leaf::text AS value, count(*) AS count FROM ${table.name}, LATERAL (${leaves}) AS counted

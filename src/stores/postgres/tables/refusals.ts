@@ -15,13 +15,16 @@ export function refusalOf(error: unknown, table: Table, sent?: object): ApiError
   if (code === "23505" || code === "23P01")
     return conflict("Another record has one of these values, which must be unique. Nothing was changed.");
   if (code === "23503" || code === "23001")
-    return sent ? refused("A value names a record that does not exist") : conflict("Other records still refer to this one.");
+    return sent
+      ? refused("A value names a record that does not exist")
+      : conflict("Other records still refer to this one.");
   if (code === "23502") {
     const { column, table: name } = error as { column?: string; table?: string };
     const field = name === table.mapped.table && table.mapped.fields.find((each) => each.column.name === column)?.field;
     return field ? invalid(field, "is required") : refused("The table requires a value that is not mapped");
   }
-  if (code.startsWith("22") || code === "54000") return refused("A value is too long, out of range, or not one that its column takes");
+  if (code.startsWith("22") || code === "54000")
+    return refused("A value is too long, out of range, or not one that its column takes");
   if (/^(23|44|P0|09|27)/.test(code)) return refused("This breaks one of the table's own rules");
   if (code === "42501") return forbidden("The database does not let the gateway make this write.");
   return undefined;
@@ -31,5 +34,8 @@ export function refusalOf(error: unknown, table: Table, sent?: object): ApiError
 export function mappingOutdated(code = ""): ApiError | undefined {
   if (!/^(42|3F|22|0A)/.test(code)) return undefined;
   const fix = "Its operator must correct the mapping, and deploy it again with --tables.";
-  return new ApiError("UNAVAILABLE", `This table has changed: a mapped column is gone, or can no longer be read. ${fix}`);
+  return new ApiError(
+    "UNAVAILABLE",
+    `This table has changed: a mapped column is gone, or can no longer be read. ${fix}`,
+  );
 }

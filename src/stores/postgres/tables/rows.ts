@@ -32,7 +32,8 @@ export class Rows {
   }
 
   /** Weaker than FOR UPDATE, so that it does not hold up the rows that refer to this one. */
-  lockSql = (condition: Sql): Sql => sql`SELECT FROM ${this.#table.name} ${this.#table.where(condition)} FOR NO KEY UPDATE`;
+  lockSql = (condition: Sql): Sql =>
+    sql`SELECT FROM ${this.#table.name} ${this.#table.where(condition)} FOR NO KEY UPDATE`;
 
   /** For a table, a look-up by its unique key is quick, and so needs no transaction to set a time limit. */
   async read(id: string): Promise<Row | undefined> {
@@ -62,9 +63,13 @@ export class Rows {
     const { name, tenant, mapped } = this.#table;
     const cells = this.#withTimes(given, mapped.createdAt, mapped.updatedAt);
     const { key } = mapped;
-    if (!cells.has(key.name) && !key.hasDefault && !key.isGenerated && this.#makesIds()) cells.set(key.name, sql`${crypto.randomUUID()}`);
+    if (!cells.has(key.name) && !key.hasDefault && !key.isGenerated && this.#makesIds())
+      cells.set(key.name, sql`${crypto.randomUUID()}`);
     if (tenant) cells.set(tenant.column.name, sql`${tenant.value}`);
-    const values = cells.size > 0 ? sql`(${join([...cells.keys()].map(quoted))}) VALUES (${join([...cells.values()])})` : sql`DEFAULT VALUES`;
+    const values =
+      cells.size > 0
+        ? sql`(${join([...cells.keys()].map(quoted))}) VALUES (${join([...cells.values()])})`
+        : sql`DEFAULT VALUES`;
     const [row] = await this.#session.query<{ id: string }>(
       sql`INSERT INTO ${name} ${values} RETURNING ${columnSql(key)}::text AS id`,
     );
@@ -96,7 +101,9 @@ export class Rows {
   }
 
   #withTimes(given: Cells, ...columns: (Column | undefined)[]): Cells {
-    const times = columns.flatMap((column) => (column && !column.isGenerated ? [[column.name, now(column)] as const] : []));
+    const times = columns.flatMap((column) =>
+      column && !column.isGenerated ? [[column.name, now(column)] as const] : [],
+    );
     return new Map([...times, ...given]);
   }
 

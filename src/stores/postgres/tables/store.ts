@@ -35,7 +35,8 @@ export function withMappedTables(own: Store, mapping: Mapping, session: Session,
 
       const table = new Table(mapped, slug);
       const inFilter = (filter.rules ?? []).flatMap(leavesIn<Comparison>).map(({ field }) => field);
-      for (const field of [...inFilter, ...JSON.parse(headers.get(RULE_FIELDS_HEADER) ?? "[]")]) table.placeInRule(field);
+      for (const field of [...inFilter, ...JSON.parse(headers.get(RULE_FIELDS_HEADER) ?? "[]")])
+        table.placeInRule(field);
 
       session.isOnMappedTable = true;
       const tenantId = headers.get("X-Tenant-ID") ?? "";

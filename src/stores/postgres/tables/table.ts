@@ -52,7 +52,9 @@ export class Table {
   /** Every statement's WHERE is made here, so that none is without the tenant. */
   where(condition: Sql): Sql {
     const { tenant } = this;
-    return tenant ? sql`WHERE ${columnSql(tenant.column)} = ${tenant.value} AND (${condition})` : sql`WHERE ${condition}`;
+    return tenant
+      ? sql`WHERE ${columnSql(tenant.column)} = ${tenant.value} AND (${condition})`
+      : sql`WHERE ${condition}`;
   }
 
   hasId = (id: string): Sql => isSpelt(this.mapped.key, id);
@@ -68,7 +70,9 @@ export class Table {
   placeOf(path: string): Place | undefined {
     const [field = "", ...below] = path.split(".");
     const column = this.columns.get(field);
-    return column && (below.length === 0 || column.kind === "json") ? { column, below, isId: field === "id" } : undefined;
+    return column && (below.length === 0 || column.kind === "json")
+      ? { column, below, isId: field === "id" }
+      : undefined;
   }
 
   /** For a field that the caller names. */
@@ -82,6 +86,8 @@ export class Table {
   placeInRule(path: string): Place {
     const place = this.placeOf(path);
     if (place) return place;
-    throw forbidden("This credential's row rule names a field that is not mapped. An admin must change one of the two.");
+    throw forbidden(
+      "This credential's row rule names a field that is not mapped. An admin must change one of the two.",
+    );
   }
 }

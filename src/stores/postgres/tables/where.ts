@@ -11,7 +11,11 @@ import { compareColumn, compareSpelling } from "./compare.ts";
 import { compareJson, FALSE, isOfType, type Operator, textIn } from "./compare-json.ts";
 import type { Place, Table } from "./table.ts";
 
-const anyOf = (parts: Sql[]) => joinBalanced(parts.filter((part) => part !== FALSE), "OR");
+const anyOf = (parts: Sql[]) =>
+  joinBalanced(
+    parts.filter((part) => part !== FALSE),
+    "OR",
+  );
 
 /** A comparison with NULL is NULL, which a plain NOT would leave so. In a rule it is false, and its negation true. */
 const not = (condition: Sql) => sql`(${condition}) IS NOT TRUE`;
@@ -70,7 +74,10 @@ function contains(place: Place, part: string): Sql {
     sql`(${isOfType(value, type)} AND ${textIn(value)} COLLATE "default" ILIKE ${pattern})`;
   const { column } = place;
   if (column.kind === "text" && !column.isArray) return sql`${columnSql(column)} ILIKE ${pattern}`;
-  return anyOf([sql`EXISTS (SELECT FROM ${leavesAt(place)} WHERE ${isIn(sql`leaf`, "string")})`, isIn(ownValue(place), "number")]);
+  return anyOf([
+    sql`EXISTS (SELECT FROM ${leavesAt(place)} WHERE ${isIn(sql`leaf`, "string")})`,
+    isIn(ownValue(place), "number"),
+  ]);
 }
 
 function filterSql(table: Table, filter: Filter): Sql {
