@@ -24,6 +24,9 @@ function unprivileged() {
   return process.getuid() === 0 ? { uid: idOf("-u"), gid: idOf("-g") } : {};
 }
 
+/** Nothing pools connections here, and SCRAM is much of what each one costs. For tests that crash no server. */
+export const QUICK = { password_encryption: "md5", fsync: "off" };
+
 /** A server of its own, on loopback in a temporary folder. `settings` are those of postgresql.conf. */
 export async function startPostgres(settings = {}) {
   const folder = temporaryFolder();
@@ -40,7 +43,8 @@ export async function startPostgres(settings = {}) {
       "UTF8",
       "--locale=C.UTF-8",
       "--auth-local=trust",
-      "--auth-host=scram-sha-256",
+      // This asks for SCRAM too, unless the password is stored as MD5.
+      "--auth-host=md5",
       "--no-sync",
     ],
     user,

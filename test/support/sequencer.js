@@ -5,6 +5,7 @@ const LONGEST = [
   "size/store-upgrade",
   "cli/dev",
   "postgres/deploy",
+  "store/last-items",
   "size/backup-sizes",
   "size/large-lists",
   "gateway/isolates",

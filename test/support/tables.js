@@ -2,7 +2,7 @@ import pg from "pg";
 import { afterAll } from "vitest";
 import { compileMapping } from "../../src/cli/tables/compile.ts";
 import { mappedTenants, mappingVars } from "../../src/stores/postgres/tables/mapping.ts";
-import { createTables, onPostgres, startPostgres } from "./postgres.js";
+import { createTables, onPostgres, QUICK, startPostgres } from "./postgres.js";
 import { startGateway } from "./runtime.js";
 import { createWorkspace } from "./workspace.js";
 
@@ -21,7 +21,7 @@ export async function onTables(url, toml, { hasOwnTables = true, bundlePath } = 
 
 /** For one file: a server with `schema` in a new database, a gateway in front of it, and the tenant `shop`. */
 export async function useTables(schema, toml, options) {
-  const server = await startPostgres({ fsync: "off" });
+  const server = await startPostgres(QUICK);
   const { name, url } = await server.newDatabase();
   await createTables(url);
   const owner = new pg.Client(url).on("error", () => {});
