@@ -1,4 +1,4 @@
-// Builds what Node and browsers run: the client, the command line and the admin panel.
+// Builds what Node and browsers run: the client, the library for stores, the command line and the admin panel.
 // Wrangler bundles the Worker itself, except for the libraries that it loads on demand.
 import { runIfOutdated } from "./build/step.js";
 import { bundle, compile, copy, copyFolder } from "./build/tools.js";
@@ -15,6 +15,16 @@ const STEPS = {
   types: () => clientTypes("src/client/api.generated.ts"),
   client: () => compile("src/client", "dist/client"),
   module: () => bundle("src/client/index.ts", "dist/assets/client.js", { target: "es2022", minify: true }),
+  store: () =>
+    bundle("src/stores/kit/index.ts", "dist/store/index.js", {
+      platform: "neutral",
+      target: "es2022",
+      inject: ["scripts/build/group-by.js"],
+    }),
+  "store-types": () => ({
+    ...compile("src/stores/kit", "dist/store/types"),
+    sources: ["src/stores", "src/rules", "src/runtime"],
+  }),
   // In chunks, so that a command loads only the packages that it uses.
   cli: () =>
     bundle("src/cli/main.ts", "dist/cli.js", {

@@ -27,7 +27,7 @@ export async function bundle(entry, outfile, options) {
   };
 }
 
-/** Compiles a TypeScript project that imports nothing from outside its folder. */
+/** Compiles a TypeScript project. Only its own folder is reported as a source. */
 export function compile(project, outdir) {
   const folder = mkdtempSync(join(tmpdir(), "fyso-build-"));
   try {

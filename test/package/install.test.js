@@ -20,6 +20,15 @@ const LIST_PRODUCTS = `
   // @ts-expect-error: the id is required
   () => gateway.call("GET /api/roles/{id}");`;
 
+const USE_STORE_LIBRARY = `
+  import { type ListQuery, listFilter, parseListQuery } from "fyso-gateway/store";
+  const query: ListQuery = parseListQuery(new URLSearchParams("filters=price < 30&search=cafe"));
+  const headers = new Headers({ "X-Fyso-Row-Filter": '{"anyOf":[{"op":"eq","field":"shown","value":true}]}' });
+  const rows = [[9, true], [9, false], [40, true]].map(([price, shown]) => ({ name: "Café", price, shown }));
+  console.log(rows.map(listFilter(query, headers)).join());
+  // @ts-expect-error: a limit is a number
+  query.limit = "5";`;
+
 test("the packed package, installed in an empty folder, serves the demo and the panel and lists its MCP tools", async () => {
   const { cwd, write, run, install } = emptyProject();
   await run("npm", "pack", ROOT);
@@ -42,8 +51,10 @@ test("the packed package, installed in an empty folder, serves the demo and the 
   expect((await new Caller(demo.storefrontUrl).get("/")).text).toContain("Example shop");
 
   write("list.mts", LIST_PRODUCTS);
+  write("store.mts", USE_STORE_LIBRARY);
   const strictly = ["--strict", "--module", "nodenext", "--target", "es2022", "--outDir", "built"];
-  await run(process.execPath, join(ROOT, "node_modules/typescript/bin/tsc"), ...strictly, "list.mts");
+  await run(process.execPath, join(ROOT, "node_modules/typescript/bin/tsc"), ...strictly, "list.mts", "store.mts");
+  expect(await run("node", "built/store.mjs")).toBe("true,false,false\n");
   expect(await run("node", "built/list.mjs", demo.url, demo.publicKey)).toBe("Dot grid notebook, Cork desk mat\n");
 
   const { tools, call } = await connectMcp(
