@@ -11,6 +11,7 @@ interface Command {
 const COMMANDS = new Map<string, () => Promise<Command>>([
   ["dev", () => import("./dev/command.ts")],
   ["mcp", () => import("./mcp.ts")],
+  ["check-store", () => import("./check-store/command.ts")],
   ["backup", () => import("./transfer/backup.ts")],
   ["restore", () => import("./transfer/restore.ts")],
   ["deploy", () => import("./deploy/command.ts")],
@@ -28,6 +29,7 @@ const HELP = `Usage: fyso-gateway <command> [options]
   export        Write an entity's records as JSON Lines or CSV
   backup        Save all of a tenant's records and messages to a file
   restore       Put a backup back, into the same tenant or another
+  check-store   Tell which parts of the contract your own record store keeps
   mcp           Run the MCP server on standard input and output
 
   -h, --help     Show this, or a command's options
