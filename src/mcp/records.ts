@@ -17,12 +17,13 @@ const exactly = (gateway: Client) => withDataAs(gateway, (data) => new JsonText(
 export const recordTools = [
   tool({
     name: "list_entities",
-    description: "List the tenant's entities, each with the fields that its records use.",
+    description:
+      "List the tenant's entities, each with the fields that its records use. One with `table` is a table or view of the operator's own PostgreSQL database: it has only those fields, and is read-only unless it is `writable`.",
     effect: "reads",
     input: {},
     async run({ gateway }) {
       const entities = [];
-      for (const { name } of await gateway.call("GET /api/entities")) {
+      for (const { name, table } of await gateway.call("GET /api/entities")) {
         const fields = await gateway
           .call("GET /api/entities/{entity}/fields", { params: { entity: name } })
           .catch((error) => {
@@ -30,7 +31,7 @@ export const recordTools = [
             if (error instanceof GatewayError && [403, 404, 405].includes(error.status)) return undefined;
             throw error;
           });
-        entities.push({ name, fields });
+        entities.push({ name, table, fields });
       }
       return entities;
     },

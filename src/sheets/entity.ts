@@ -1,6 +1,7 @@
-import { type Client, GatewayError } from "../client/index.ts";
+import { type Client, GatewayError, type MappedTable } from "../client/index.ts";
 import { membersOf } from "./reading/json-text.ts";
 import { withRetries } from "./retry.ts";
+import { mappedTables } from "./tables.ts";
 import { exportedPages } from "./transfer.ts";
 
 /** What an import asks of the entity that it goes into. */
@@ -8,6 +9,8 @@ export interface Entity {
   name: string;
   /** From each field in use to its type. */
   types: Map<string, string>;
+  /** Nothing, unless it is a mapped table. */
+  table(options: { isRequired: boolean }): Promise<MappedTable | undefined>;
   /** Each value is JSON text. A store that cannot export has none, unless they are required. */
   records(options?: { isRequired: boolean }): AsyncIterable<Map<string, string>>;
 }
@@ -30,6 +33,7 @@ export async function openEntity(gateway: Client, name: string): Promise<Entity>
   return {
     name,
     types: new Map(fields.map(({ fieldKey, fieldType }) => [fieldKey, fieldType])),
+    table: async (options) => (await mappedTables(gateway, options)).get(name),
     async *records(options) {
       try {
         yield* storedRecords(gateway, name);

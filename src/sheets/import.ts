@@ -10,6 +10,7 @@ import { noSuchColumn, Overrides } from "./reading/columns.ts";
 import { findLayout } from "./reading/detect-format.ts";
 import { type FileRecord, recordsOf } from "./reading/rows.ts";
 import { RecordCheck } from "./record-check.ts";
+import { assertFitsTable, checkIfTable } from "./table-import.ts";
 import { settleTypes } from "./typing/column-types.ts";
 import { Survey } from "./typing/survey.ts";
 import { type NewColumn, surveyFile } from "./typing/survey-file.ts";
@@ -129,7 +130,9 @@ export async function planImport(
   onProgress?: Progress,
   entity?: Entity,
 ): Promise<ImportPlan> {
+  const isMapped = entity && (await checkIfTable(entity, options));
   const plan = await planWrites(file, options, onProgress, entity);
+  if (isMapped) assertFitsTable(plan, entity);
   if (options.prune) await planPruning(file, plan, options, entity);
   return plan;
 }

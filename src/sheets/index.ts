@@ -4,3 +4,4 @@ export { planImport } from "./import.ts";
 export { runImport } from "./import-run.ts";
 export * from "./plan.ts";
 export { runPruning } from "./prune-run.ts";
+export { mappedTables } from "./tables.ts";

@@ -29,7 +29,7 @@ export function withDataAs(gateway: Client, read: (data: string) => unknown): Cl
   return gateway.with({ json: { parse, stringify: JSON.stringify } });
 }
 
-/** Every record, in creation order, a page at a time. */
+/** Every record, in creation order or a mapped table's key order, a page at a time. */
 export async function* exportedPages(gateway: Client, { area, name }: Collection): AsyncGenerator<string[]> {
   const exact = withDataAs(gateway, partsOf);
   let cursor: string | undefined;

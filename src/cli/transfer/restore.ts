@@ -1,4 +1,5 @@
 import { type Client, GatewayError } from "../../client/index.ts";
+import { mappedTables } from "../../sheets/index.ts";
 import { batchesOf, type Collection, importBatch, MAX_BATCH_BYTES } from "../../sheets/transfer.ts";
 import { CONNECTION_HELP, connectAsAdmin } from "../connection.ts";
 import { CliError, explainFileError } from "../errors.ts";
@@ -8,7 +9,7 @@ import { Tally } from "./backup-tally.ts";
 export const help = `Usage: fyso-gateway restore FILE [--tenant SLUG]
 
 Puts a backup's records and messages back as they were, into the same tenant or another. Records that are not in the
-backup stay. If it is interrupted, run it again.
+backup stay, and mapped tables of your own database are left out. If it is interrupted, run it again.
 
   --tenant SLUG  With the operator token: where to.
 
@@ -33,8 +34,9 @@ class Restore {
     this.#gateway = gateway;
   }
 
-  async from(file: string): Promise<void> {
+  async from(file: string, leftOut: string[]): Promise<void> {
     for await (const { collection, records } of portionsOf(file)) {
+      if (collection.area === "entities" && leftOut.includes(collection.name)) continue;
       // This brings back an entity whose records were all deleted.
       if (records.length === 0) await this.#put(collection, []);
       for await (const batch of batchesOf(records)) await this.#put(collection, batch);
@@ -82,17 +84,29 @@ async function* portionsOf(file: string): AsyncGenerator<{ collection: Collectio
   if (collection && records.length > 0) yield { collection, records };
 }
 
-export async function run(args: string[]): Promise<void> {
-  const { gateway, tenant, file } = await connectAsAdmin(args, help);
+/** Reads the whole file, and so checks it. */
+async function entitiesIn(file: string): Promise<string[]> {
+  const names: string[] = [];
   try {
-    for await (const _ of readBackup(file));
+    for await (const entry of readBackup(file))
+      if (typeof entry !== "string" && entry.area === "entities") names.push(entry.name);
   } catch (error) {
     throw explainFileError(file, error);
   }
+  return names;
+}
+
+export async function run(args: string[]): Promise<void> {
+  const { gateway, tenant, file } = await connectAsAdmin(args, help);
+  const entities = await entitiesIn(file);
+  const tables = await mappedTables(gateway);
+  const leftOut = entities.filter((name) => tables.has(name));
+  if (leftOut.length > 0)
+    console.log(`Left out, since tables of your own database are never restored into: ${leftOut.join(", ")}.`);
   const restore = new Restore(gateway);
   const problems: string[] = [];
   try {
-    await restore.from(file);
+    await restore.from(file, leftOut);
   } catch (error) {
     if (!(error instanceof GatewayError)) throw error;
     problems.push(`${error.message} It is safe to run this again.`);

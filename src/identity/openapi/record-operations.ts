@@ -26,6 +26,13 @@ const list = z
 
 const names = z.array(z.object({ name: z.string() }));
 
+const mappedTable = z
+  .object({ writable: z.boolean().describe("If not, every write is a 403") })
+  .describe("Only for a table or view of your own PostgreSQL database. It is never emptied, pruned or restored into")
+  .meta({ id: "MappedTable" });
+
+const entities = z.array(z.object({ name: z.string(), table: mappedTable.optional() }));
+
 const listQuery = z
   .object({
     page: z
@@ -77,9 +84,12 @@ const importBody = z.strictObject({
   records: z
     .array(z.record(z.string(), z.unknown()))
     .max(5000)
-    .describe("A given id, createdAt and updatedAt are kept"),
+    .describe("A given id, createdAt and updatedAt are kept. A mapped table takes 1,000 at most"),
   key: z.string().optional().describe("A record with the same value of this field is updated. Default: id"),
-  replace: z.boolean().optional().describe("A record that is found is made anew, without the fields that are not sent"),
+  replace: z
+    .boolean()
+    .optional()
+    .describe("A record that is found is made anew, without the fields that are not sent. A mapped table refuses this"),
 });
 
 const imported = z.object({ created: z.int(), updated: z.int() }).meta({ id: "Imported" });
@@ -184,7 +194,7 @@ const inBulk = (path: string, noun: string, readers: keyof typeof NEEDS): Operat
 ];
 
 export const RECORD_OPERATIONS = [
-  proxied("GET /api/entities", "listEntities", "List the entities that the caller may read", "any", names),
+  proxied("GET /api/entities", "listEntities", "List the entities that the caller may read", "any", entities),
   proxied(`GET ${RECORDS}`, "listRecords", "List records", "read", list, LISTING),
   proxied(`POST ${RECORDS}`, "createRecord", "Create a record", "create", record, KEYED),
   proxied(`GET ${RECORDS}/:id`, "getRecord", "Read a record", "read", record, READING),
