@@ -9,6 +9,7 @@ import { Dialog, useDialog } from "../ui/dialog.tsx";
 import { Loaded, Notice } from "../ui/states.tsx";
 import { useLeaveWarning } from "../unsaved.tsx";
 import { DeclarationForm } from "./form.tsx";
+import { guessFromRecords } from "./guess.ts";
 
 type Saved = Output<"PUT /api/metadata/entities/{entity}">;
 
@@ -27,14 +28,19 @@ function StoredRecords({ report }: { report: Saved["storedRecords"] }) {
 
 interface Props {
   entity: string;
+  /** A mapped table that declares nothing yet starts from its columns. */
+  isTable: boolean;
   onClose(): void;
   /** Called in place of `onClose` once the declaration was saved or removed. */
   onSaved(): void;
 }
 
-export function DeclarationEditor({ entity, onClose, onSaved }: Props) {
+export function DeclarationEditor({ entity, isTable, onClose, onSaved }: Props) {
   const { api } = useSession();
-  const declared = useResource(() => declarationOf(api, entity), entity);
+  const start = useResource(async () => {
+    const declared = await declarationOf(api, entity);
+    return { declared, guessed: isTable && !declared ? await guessFromRecords(api, entity) : [] };
+  }, entity);
   const [saved, setSaved] = useState<Saved>();
   const { warning, beforeLeaving } = useLeaveWarning();
   const removal = useDialog(onSaved);
@@ -67,10 +73,8 @@ export function DeclarationEditor({ entity, onClose, onSaved }: Props) {
   return (
     <>
       <Dialog isWide title={`Fields of ${entity}`} onClose={close}>
-        <Loaded resource={declared}>
-          {(declared) => (
-            <DeclarationForm entity={entity} declared={declared} onSave={save} onRemove={remove} onCancel={close} />
-          )}
+        <Loaded resource={start}>
+          {(start) => <DeclarationForm entity={entity} {...start} onSave={save} onRemove={remove} onCancel={close} />}
         </Loaded>
       </Dialog>
       {removal.dialog}

@@ -1,6 +1,6 @@
 import { useEffect, useRef, useState } from "preact/hooks";
 import { GatewayError } from "../../client/index.ts";
-import type { Declaration } from "../../rules/declared/types.ts";
+import type { Declaration, Field } from "../../rules/declared/types.ts";
 import { EntityNames } from "../access/entity-names.tsx";
 import { plural } from "../format.ts";
 import { useSession } from "../session.ts";
@@ -74,13 +74,15 @@ function AddFieldsInUse({ entity, draft, onChange }: DraftProps & { entity: stri
 interface Props {
   entity: string;
   declared: Declaration | null;
+  /** The fields to start from, if nothing is declared. */
+  guessed: Field[];
   onSave(declaration: Declaration): Promise<void>;
   onRemove(): void;
   onCancel(): void;
 }
 
-export function DeclarationForm({ entity, declared, onSave, onRemove, onCancel }: Props) {
-  const [draft, setDraft] = useState(() => declarationDraftOf(declared ?? { fields: [] }));
+export function DeclarationForm({ entity, declared, guessed, onSave, onRemove, onCancel }: Props) {
+  const [draft, setDraft] = useState(() => declarationDraftOf(declared ?? { fields: guessed }));
   const [refusals, setRefusals] = useState<Problem[]>([]);
   /** Mistakes show only after a first try to save, so that a new field does not begin in red. */
   const [failures, setFailures] = useState(0);
@@ -115,6 +117,7 @@ export function DeclarationForm({ entity, declared, onSave, onRemove, onCancel }
     <Form submit="Save fields" formRef={form} onSubmit={save} onCancel={onCancel}>
       <p class="muted">
         The gateway checks every create and update against these fields. Other top-level fields still pass.
+        {guessed.length > 0 && " These are the table's columns. The types are guesses, so check them before you save."}
       </p>
       <FieldList
         drafts={draft.fields}

@@ -11,7 +11,7 @@ import { AddRecord, EditRecord } from "./form/dialogs.tsx";
 import { ImportDialog } from "./import.tsx";
 import { Listing } from "./listing.tsx";
 import { Names, NamesContext } from "./names.ts";
-import { may, type Outline, outlineOf, type Row } from "./outline.ts";
+import { isReadOnly, mayWrite, type Outline, outlineOf, type Row } from "./outline.ts";
 import { ViewRecord } from "./record.tsx";
 import { DeleteRecords, EmptyEntity } from "./removal.tsx";
 
@@ -32,17 +32,24 @@ export function EntityRecords({ entity }: { entity: string }) {
     const onDelete = (rows: Row[]) =>
       open(<DeleteRecords rows={rows} outline={outline} dialogs={dialogs} onPart={reload} />);
     const edit = (id: string) => open(<EditRecord id={id} outline={outline} dialogs={dialogs} />);
-    const onEdit = may(me, entity, "update") ? edit : undefined;
-    const allowed = { onEdit, onDelete: may(me, entity, "delete") ? onDelete : undefined };
+    const onEdit = mayWrite(me, outline, "update") ? edit : undefined;
+    const allowed = { onEdit, onDelete: mayWrite(me, outline, "delete") ? onDelete : undefined };
     const onView = (id: string) => open(<ViewRecord id={id} outline={outline} onClose={close} {...allowed} />);
     return { onView, onEdit, onDelete };
   }
 
+  const isTable = outline?.table !== undefined;
+  // Records that cannot be listed may still be imported.
+  const takesImports = outline ? !isReadOnly(outline) : Boolean(loading.error);
   const forAdmins = {
-    Fields: <DeclarationEditor entity={entity} onClose={close} onSaved={onDeclared} />,
-    Import: <ImportDialog entity={entity} dialogs={dialogs} onWrite={reload} />,
+    ...((outline || loading.error) && {
+      Fields: <DeclarationEditor entity={entity} isTable={isTable} onClose={close} onSaved={onDeclared} />,
+    }),
+    ...(takesImports && {
+      Import: <ImportDialog entity={entity} isTable={isTable} dialogs={dialogs} onWrite={reload} />,
+    }),
     Export: <ExportDialog entity={entity} dialogs={dialogs} />,
-    ...(outline && { Empty: <EmptyEntity outline={outline} dialogs={dialogs} onPart={reload} /> }),
+    ...(outline && !isTable && { Empty: <EmptyEntity outline={outline} dialogs={dialogs} onPart={reload} /> }),
   };
 
   return (
@@ -52,6 +59,7 @@ export function EntityRecords({ entity }: { entity: string }) {
       </a>
       <Page
         title={entity}
+        lead={outline?.table && `A ${isReadOnly(outline) ? "read-only " : ""}table in your own database.`}
         actions={
           <>
             <RefreshButton onClick={reload} />
@@ -61,7 +69,7 @@ export function EntityRecords({ entity }: { entity: string }) {
                   {label}
                 </button>
               ))}
-            {outline && may(me, entity, "create") && (
+            {outline && mayWrite(me, outline, "create") && (
               <CreateButton onClick={() => open(<AddRecord outline={outline} dialogs={dialogs} />)}>
                 Add record
               </CreateButton>

@@ -5,6 +5,7 @@ import { Checkbox, Select } from "../ui/fields.tsx";
 interface Props {
   plan: ImportPlan;
   options: ImportOptions;
+  mayPrune: boolean;
   onChange(changes: ImportOptions): void;
 }
 
@@ -12,7 +13,12 @@ const asOptions = (names: (string | undefined)[]) =>
   distinct(names.filter((name) => name !== undefined)).map((name): [string, string] => [name, name]);
 
 /** How the rows become records, and what happens to the stored ones. */
-export function Matching({ plan: { columns }, options: { key, groupBy, clearEmpty, prune }, onChange }: Props) {
+export function Matching({
+  plan: { columns },
+  options: { key, groupBy, clearEmpty, prune },
+  mayPrune,
+  onChange,
+}: Props) {
   const fields = columns.filter(({ type }) => type !== "skip" && type !== "empty").map(({ field }) => field);
   const grouped = groupBy && (columns.find(({ header }) => header === groupBy)?.field ?? groupBy);
   return (
@@ -42,13 +48,15 @@ export function Matching({ plan: { columns }, options: { key, groupBy, clearEmpt
         initial={clearEmpty}
         onChange={(clearEmpty) => onChange({ clearEmpty })}
       />
-      <Checkbox
-        label="Prune: delete records that the file no longer has"
-        name="prune"
-        hint="They are counted first, and deleted after the whole file is imported."
-        initial={prune}
-        onChange={(prune) => onChange({ prune })}
-      />
+      {mayPrune && (
+        <Checkbox
+          label="Prune: delete records that the file no longer has"
+          name="prune"
+          hint="They are counted first, and deleted after the whole file is imported."
+          initial={prune}
+          onChange={(prune) => onChange({ prune })}
+        />
+      )}
     </>
   );
 }

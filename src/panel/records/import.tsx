@@ -30,11 +30,12 @@ const sourceOf = (file: File): Source => ({
   },
 });
 
-type Props = EntityDialog & { onWrite(): void };
+type Props = EntityDialog & { isTable: boolean; onWrite(): void };
 
 function FileImport({
   file,
   isLocked,
+  isTable,
   ...props
 }: Props & { file: File; isLocked: boolean; onLock(isLocked: boolean): void }) {
   const [options, setOptions] = useState<ImportOptions>({});
@@ -73,7 +74,9 @@ function FileImport({
       <fieldset class="import" disabled={isLocked}>
         <Reading options={options} plan={plan} fault={fault} onChange={reread} />
         {lastPlan.current && <Mapping plan={lastPlan.current} options={options} onChange={reread} />}
-        {lastPlan.current && <Matching plan={lastPlan.current} options={options} onChange={reread} />}
+        {lastPlan.current && (
+          <Matching plan={lastPlan.current} mayPrune={!isTable} options={options} onChange={reread} />
+        )}
       </fieldset>
       {error && <Notice tone="bad">{error.message} Nothing was written.</Notice>}
       {fault && <Advice fault={fault} options={options} onChange={reread} />}

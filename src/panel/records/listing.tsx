@@ -5,7 +5,7 @@ import { useResource } from "../hooks.ts";
 import { useSession } from "../session.ts";
 import { Empty, Loaded } from "../ui/states.tsx";
 import { exactly, textOf } from "../values/exact.ts";
-import { depthFor, fieldNames, may, type Outline, type Row } from "./outline.ts";
+import { depthFor, fieldNames, mayWrite, type Outline, type Row } from "./outline.ts";
 import { ColumnChooser, QueryForm } from "./query.tsx";
 import { RecordTable } from "./table.tsx";
 import { type Order, useColumns, useView, type View } from "./view.ts";
@@ -38,7 +38,8 @@ async function pageOf(api: Client, outline: Outline, view: View) {
 function firstColumns(outline: Outline): string[] {
   const names = fieldNames(outline).slice(0, FIRST_COLUMNS);
   const image = outline.declared.find(({ fieldType }) => fieldType === "image");
-  return names.length > 0 ? [...names, ...(image ? [image.fieldKey] : []), "createdAt"] : outline.own;
+  const last = outline.table && !outline.own.includes("createdAt") ? "id" : "createdAt";
+  return names.length > 0 ? [...names, ...(image ? [image.fieldKey] : []), last] : outline.own;
 }
 
 interface Props {
@@ -88,7 +89,7 @@ export function Listing({ outline, onView, onEdit, onDelete }: Props) {
                 rows={items}
                 columns={columns}
                 sorting={{ ...orderOf(outline, view), onSort: change }}
-                selection={may(me, outline.entity, "delete") ? { ids, onChange: select } : undefined}
+                selection={mayWrite(me, outline, "delete") ? { ids, onChange: select } : undefined}
                 onView={onView}
                 onEdit={onEdit}
               />
@@ -107,7 +108,9 @@ export function Listing({ outline, onView, onEdit, onDelete }: Props) {
           ) : view.search || view.filters ? (
             <Empty title="Nothing matches">Try fewer words, or another filter.</Empty>
           ) : (
-            <Empty title="No records yet">Those that are added or imported show here.</Empty>
+            <Empty title="No records yet">
+              {outline.table ? "The table's rows show here." : "Those that are added or imported show here."}
+            </Empty>
           )
         }
       </Loaded>

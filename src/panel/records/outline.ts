@@ -1,8 +1,9 @@
-import { type Client, GatewayError, type Me, type Stored } from "../../client/index.ts";
+import { type Client, GatewayError, type MappedTable, type Me, type Stored } from "../../client/index.ts";
 import type { Declaration, Field, Shape } from "../../rules/declared/types.ts";
 import { type Action, EVERY_ENTITY, type Grant, grantsIn } from "../../rules/permissions.ts";
 import { isAdminRole } from "../../rules/roles.ts";
 import { distinct, type JsonObject, OWN_FIELDS } from "../../rules/values.ts";
+import { mappedTables } from "../../sheets/index.ts";
 import { type Field as FieldInUse, fieldsInUse, fieldsOf, topLevel, withoutRepeats } from "../fields/in-use.ts";
 import { textOf } from "../values/exact.ts";
 
@@ -11,6 +12,8 @@ export type Row = Stored<JsonObject>;
 /** What the caller can know about an entity's records before listing them. */
 export interface Outline {
   entity: string;
+  /** Set for a table or view of the operator's own database. */
+  table?: MappedTable;
   displayField?: string;
   declared: Field[];
   undeclared: FieldInUse[];
@@ -27,17 +30,22 @@ const noneIfRefused = (error: unknown) => {
 
 /** The first records give the order of undeclared fields, and are their only source if the store lists no fields. */
 export async function outlineOf(api: Client, me: Me, entity: string): Promise<Outline> {
-  const [first, inUse, all] = await Promise.all([
+  const [first, inUse, all, tables] = await Promise.all([
     api.records(entity).list(),
     isAdminRole(me.role) ? fieldsInUse(api, entity) : null,
     api.call("GET /api/metadata/entities").catch(noneIfRefused),
+    mappedTables(api),
   ]);
   const declarations = new Map(all?.map((declared) => [declared.name, declared as Declaration]));
-  const { displayField, fields: declared = [] } = declarations.get(entity) ?? {};
+  const { displayField, fields = [] } = declarations.get(entity) ?? {};
+  const table = tables.get(entity);
+  // A declaration may name a field that the table lacks.
+  const declared = fields.filter(({ fieldKey }) => !table || !inUse || inUse.some(({ path }) => path === fieldKey));
   const known = [...OWN_FIELDS, ...declared.map(({ fieldKey }) => fieldKey)];
   const found = topLevel(withoutRepeats([...fieldsOf(first.items), ...(inUse ?? [])]));
   return {
     entity,
+    table,
     displayField,
     declared,
     undeclared: found.filter(({ path }) => !known.includes(path)),
@@ -91,5 +99,10 @@ export function grantsFor(me: Me, entity: string, action: Action): Grant[] {
     .flatMap(([, grant]) => grantsIn(grant))
     .filter(({ actions }) => actions.includes(action));
 }
+
+export const isReadOnly = ({ table }: Outline): boolean => table?.writable === false;
+
+export const mayWrite = (me: Me, outline: Outline, action: Action): boolean =>
+  !isReadOnly(outline) && may(me, outline.entity, action);
 
 export const may = (me: Me, entity: string, action: Action): boolean => grantsFor(me, entity, action).length > 0;

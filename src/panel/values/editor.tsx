@@ -31,7 +31,7 @@ function Value({ draft: { name, kind, text, isOffer }, onChange }: RowProps) {
   );
 }
 
-const Row = ({ draft, onChange, onRemove }: RowProps & { onRemove(): void }) => (
+const Row = ({ draft, onChange, onRemove }: RowProps & { onRemove?(): void }) => (
   <div class="value">
     {draft.stored || draft.isOffer ? (
       <span class="name mono">{draft.name}</span>
@@ -60,9 +60,11 @@ const Row = ({ draft, onChange, onRemove }: RowProps & { onRemove(): void }) => 
       ))}
     </select>
     <Value draft={draft} onChange={onChange} />
-    <button type="button" class="quiet" aria-label={`Remove ${draft.name || "the new field"}`} onClick={onRemove}>
-      <Icon name="close" />
-    </button>
+    {onRemove && (
+      <button type="button" class="quiet" aria-label={`Remove ${draft.name || "the new field"}`} onClick={onRemove}>
+        <Icon name="close" />
+      </button>
+    )}
   </div>
 );
 
@@ -70,24 +72,28 @@ interface Props {
   drafts: Draft[];
   onChange(drafts: Draft[]): void;
   hint: string;
+  /** No field can be added or removed. */
+  isFixed?: boolean;
 }
 
 /** Named values, each with its type. Arrays and objects are edited as JSON. */
-export const ValuesEditor = ({ drafts, onChange, hint }: Props) => (
+export const ValuesEditor = ({ drafts, onChange, hint, isFixed }: Props) => (
   <div class="matrix">
     {drafts.map((draft) => (
       <Row
         key={draft.key}
         draft={draft}
         onChange={(changes) => onChange(drafts.map((other) => (other === draft ? { ...draft, ...changes } : other)))}
-        onRemove={() => onChange(drafts.filter((other) => other !== draft))}
+        onRemove={isFixed ? undefined : () => onChange(drafts.filter((other) => other !== draft))}
       />
     ))}
     <div class="matrix-foot">
-      <button type="button" onClick={() => onChange([...drafts, newDraft()])}>
-        <Icon name="plus" />
-        Add field
-      </button>
+      {!isFixed && (
+        <button type="button" onClick={() => onChange([...drafts, newDraft()])}>
+          <Icon name="plus" />
+          Add field
+        </button>
+      )}
       <small>{hint}</small>
     </div>
   </div>

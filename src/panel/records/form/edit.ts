@@ -35,6 +35,8 @@ export interface Edit {
   values: JsonObject;
   /** The undeclared fields. */
   drafts: Draft[];
+  /** The fields are a table's columns, so none can be added or removed. */
+  isFixed: boolean;
 }
 
 const KIND_BY_TYPE: Record<string, Kind> = { number: "number", boolean: "boolean", array: "json", object: "json" };
@@ -57,7 +59,7 @@ export function editOf(outline: Outline, writable: FieldPolicy, record: JsonObje
   const isDeclared = (name: string) => fields.some(({ fieldKey }) => fieldKey === name);
   const base = entriesWhere(record, (name) => !OWN_FIELDS.includes(name) && mayName(writable, name));
   const drafts = draftsOf(entriesWhere(base, (name) => !isDeclared(name)));
-  return { fields, base, values: entriesWhere(base, isDeclared), drafts };
+  return { fields, base, values: entriesWhere(base, isDeclared), drafts, isFixed: outline.table !== undefined };
 }
 
 /** For a new record, which is offered the undeclared fields that others have. */
@@ -66,7 +68,10 @@ export function blankEdit(outline: Outline, writable: FieldPolicy): Edit {
   const offers = outline.undeclared
     .filter(({ path }) => mayName(writable, path))
     .map(({ path, type = "" }) => newDraft({ name: path, kind: KIND_BY_TYPE[type] ?? "text", isOffer: true }));
-  return { fields, base: {}, values: {}, drafts: offers.length + fields.length > 0 ? offers : [newDraft()] };
+  // A caller who is not an admin learns a table's columns only from the rows that they may read.
+  const isKnown = offers.length + fields.length > 0;
+  const isFixed = isKnown && outline.table !== undefined;
+  return { fields, base: {}, values: {}, drafts: isKnown ? offers : [newDraft()], isFixed };
 }
 
 export const isSame = (a: unknown, b: unknown): boolean => JSON.stringify(a ?? null) === JSON.stringify(b ?? null);
@@ -101,7 +106,7 @@ export function changesOf(edit: Edit): Changes {
     ...Object.entries(others),
     ...removed.map((name) => [name, null]),
   ]);
-  return { data, removed };
+  return { data, removed: edit.isFixed ? [] : removed };
 }
 
 /** By path, what was typed and cannot be read. */

@@ -66,7 +66,12 @@ export function RecordForm({ edit, hint, onChange, onSave, onCancel, children }:
       {children}
       {edit.fields.length > 0 && <Fields fields={edit.fields} value={edit.values} faults={faults} onChange={enter} />}
       {edit.fields.length > 0 && edit.drafts.length > 0 && <h3>Other fields</h3>}
-      <ValuesEditor drafts={edit.drafts} hint={hint} onChange={(drafts) => onChange({ ...edit, drafts })} />
+      <ValuesEditor
+        drafts={edit.drafts}
+        hint={hint}
+        isFixed={edit.isFixed}
+        onChange={(drafts) => onChange({ ...edit, drafts })}
+      />
     </Form>
   );
 }
