@@ -15,6 +15,7 @@ const COMMANDS = new Map<string, () => Promise<Command>>([
   ["backup", () => import("./transfer/backup.ts")],
   ["restore", () => import("./transfer/restore.ts")],
   ["deploy", () => import("./deploy/command.ts")],
+  ["tables", () => import("./tables/command.ts")],
   ["import", () => import("./transfer/import.ts")],
   ["import-users", () => import("./transfer/users/command.ts")],
   ["export", () => import("./transfer/export.ts")],
@@ -24,6 +25,7 @@ const HELP = `Usage: fyso-gateway <command> [options]
 
   dev           Run the gateway on this machine, with a demo tenant
   deploy        Install or upgrade the gateway on Cloudflare
+  tables        Print a mapping of your own PostgreSQL tables to entities
   import        Import records from a CSV, TSV, JSON or JSON Lines file
   import-users  Import users from such a file, with their password hashes
   export        Write an entity's records as JSON Lines or CSV

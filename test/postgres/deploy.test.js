@@ -1,4 +1,4 @@
-import { readdirSync } from "node:fs";
+import { readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { ROOT } from "../support/bundle.js";
@@ -108,6 +108,37 @@ describe("an installation on PostgreSQL", () => {
     expect((await notes.list()).total).toBe(1);
     expect(filesWithPassword(account.home)).toEqual([]);
   });
+});
+
+test("a mapping is deployed with only SELECT, kept by upgrades, checked again with a URL, and removed", async () => {
+  const [account, { name, url }] = [await newAccount(), await server.newDatabase()];
+  const run = (text) => server.asSuperuser(text, name);
+  await run(`CREATE ROLE reader LOGIN PASSWORD 'reads'; SET ROLE ${name};
+    CREATE TABLE products (id integer PRIMARY KEY, name text); INSERT INTO products VALUES (1, 'Mug');
+    GRANT SELECT ON products TO reader`);
+  const asReader = ["--postgres", url.replace(/\/\/.*@/, "//reader:reads@")];
+  const entry = 'name = "products"\ntable = "products"\ntenant = "my-workspace"\nkey = "id"\ncolumns = ["name"]';
+  writeFileSync(join(account.home, "tables.toml"), `[[entity]]\n${entry}`);
+  const mappedTenants = () => account.binding(GATEWAY, "RECORD_STORE_MAPPED_TENANTS").text;
+
+  const said = await deployed(account, [...asReader, "--tables", "tables.toml"]);
+  const products = account.client(GATEWAY, keyIn(said)).records("products");
+  await deployed(account);
+  expect(mappedTenants()).toBe("my-workspace");
+  expect((await products.list()).items).toMatchObject([{ id: "1", name: "Mug" }]);
+  expect((await run("SELECT 1 FROM pg_namespace WHERE nspname ~ 'fyso'")).rowCount).toBe(0);
+
+  await run("ALTER TABLE products RENAME name TO title");
+  await refused(account, asReader, 'deployed mapping of products: public.products has no column "name"');
+  await run("ALTER TABLE products RENAME title TO name");
+
+  await deployed(account, ["--postgres", url, "--no-tables"]);
+  expect(mappedTenants()).toBe("");
+  await products.create({ name: "Stored" });
+  expect((await products.list()).items).toMatchObject([{ name: "Stored" }]);
+  const { status, stderr } = await account.deploy(["--postgres", url, "--tables", "tables.toml"]);
+  expect({ status, stderr }).toEqual({ status: 1, stderr: expect.stringContaining("tenant my-workspace has stored") });
+  expect(account.uploads).toEqual([]);
 });
 
 test("a gateway with its own configuration is switched, and told that its records are not moved", async () => {

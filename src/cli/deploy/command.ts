@@ -5,6 +5,7 @@ import { readGatewayUrl, readVars } from "../flags.ts";
 import { WRANGLER_CONFIG } from "../package.ts";
 import { PostgresUrl } from "../postgres/url.ts";
 import { GENERATED_SECRETS } from "../secrets.ts";
+import { entriesInFile } from "../tables/source.ts";
 import { inEffect, readConfig, type WranglerConfig } from "../wrangler/config.ts";
 import type { Database, DeployRequest } from "./deployment.ts";
 import { deployStore } from "./postgres.ts";
@@ -27,6 +28,9 @@ Installs the gateway on a Cloudflare account, or upgrades it. Log in first with 
                        domain from a DNS record or another Worker, which is otherwise refused. May be repeated.
   --postgres URL       Keep records in this PostgreSQL database; later upgrades stay on it. Records are not moved:
                        run \`backup\` first and \`restore\` afterwards. \`--postgres env\` reads POSTGRES_URL.
+  --tables FILE        With --postgres: serve that database's own tables, as mapped in this file from
+                       \`fyso-gateway tables\`. Later upgrades keep the mapping.
+  --no-tables          With --postgres: remove the mapping. Your tables are left as they are.
   --postgres-region R  Place the store near this cloud region, such as aws:eu-central-1; later upgrades keep it.
                        \`auto\`, the default, places it by the database's host.
   --postgres-ca ID     Have Hyperdrive verify the database by this authority, from \`wrangler cert upload\`.
@@ -58,6 +62,13 @@ function readPostgres(url?: string, region?: string, ca?: string) {
   return { postgres, postgresRegion: region, postgresCa: ca };
 }
 
+function readMapping(hasUrl: boolean, file?: string, removesMapping?: boolean) {
+  if (file !== undefined && removesMapping) throw new CliError("Give either --tables or --no-tables.");
+  if (!hasUrl && (file !== undefined || removesMapping))
+    throw new CliError(`${removesMapping ? "--no-tables" : "--tables"} goes with --postgres URL.`);
+  return { mappingEntries: file === undefined ? undefined : entriesInFile(file), removesMapping };
+}
+
 function readRequest(args: string[]): DeployRequest & { isDryRun?: boolean } {
   const { values } = parseArgs({
     args,
@@ -70,6 +81,8 @@ function readRequest(args: string[]): DeployRequest & { isDryRun?: boolean } {
       postgres: { type: "string" },
       "postgres-region": { type: "string" },
       "postgres-ca": { type: "string" },
+      tables: { type: "string" },
+      "no-tables": { type: "boolean" },
       "allow-change": { type: "string", multiple: true, default: [] },
       config: { type: "string", default: WRANGLER_CONFIG },
     },
@@ -105,6 +118,7 @@ function readRequest(args: string[]): DeployRequest & { isDryRun?: boolean } {
     operatorToken: chosenSecret("OPERATOR_TOKEN"),
     secretsKey: chosenSecret("SECRETS_KEY"),
     ...readPostgres(values.postgres, values["postgres-region"], values["postgres-ca"]),
+    ...readMapping(values.postgres !== undefined, values.tables, values["no-tables"]),
   };
 }
 

@@ -1,4 +1,6 @@
+import type { Mapping } from "../../stores/postgres/tables/mapping.ts";
 import type { Origin, PostgresUrl } from "../postgres/url.ts";
+import type { Entry } from "../tables/file.ts";
 import type { WranglerConfig } from "../wrangler/config.ts";
 import type { Environment } from "../wrangler/run.ts";
 
@@ -44,6 +46,8 @@ export interface PostgresStore {
   hyperdrive?: Hyperdrive;
   /** The region that the deployed store was placed in, if any. */
   region?: string;
+  /** The deployed mapping of the user's own tables, and once it is checked, the one to deploy. */
+  mapping?: Mapping;
 }
 
 /** The options of `deploy`, and what its steps have found out so far. */
@@ -61,6 +65,10 @@ export interface Deployment {
   postgresRegion?: string;
   /** The id of a certificate authority that was uploaded to Cloudflare. */
   postgresCa?: string;
+  /** From `--tables`. */
+  mappingEntries?: Entry[];
+  /** With `--no-tables`. */
+  removesMapping?: boolean;
   /** The value for `SECRETS_KEY`, if the gateway has none yet. */
   secretsKey?: string;
   rehearsal: Rehearsal;

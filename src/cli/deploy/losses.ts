@@ -2,7 +2,7 @@
 // This module checks first what would be lost.
 import { stripVTControlCharacters } from "node:util";
 import { CliError } from "../errors.ts";
-import { POSTGRES_SETTINGS } from "../postgres/config.ts";
+import { MAPPED_TENANTS, POSTGRES_SETTINGS } from "../postgres/config.ts";
 import { inEffect } from "../wrangler/config.ts";
 import { bindingIn } from "./deployed.ts";
 import type { Binding, Deployment } from "./deployment.ts";
@@ -25,7 +25,7 @@ function effectOn(live: Binding, { rehearsal, database, vars }: Deployment): str
 }
 
 function bindingLosses(deployment: Deployment): Loss[] {
-  const setForPostgres = deployment.postgres ? ["RECORD_STORE", ...Object.keys(POSTGRES_SETTINGS)] : [];
+  const setForPostgres = deployment.postgres ? ["RECORD_STORE", MAPPED_TENANTS, ...Object.keys(POSTGRES_SETTINGS)] : [];
   return (deployment.deployed ?? []).flatMap((live) => {
     const effect = !setForPostgres.includes(live.name) && effectOn(live, deployment);
     return effect ? [{ name: live.name, effect }] : [];

@@ -1,5 +1,6 @@
 // Decides what a deployment does about the PostgreSQL store. Nothing here changes the account.
 
+import { mappingIn } from "../../stores/postgres/tables/mapping.ts";
 import { CliError } from "../errors.ts";
 import { refuseContraryVars, storeNameOf } from "../postgres/config.ts";
 import { newestMigration } from "../postgres/setup.ts";
@@ -10,6 +11,9 @@ import { findHyperdrive } from "./hyperdrive.ts";
 
 /** A variable of the store's Worker. It names the database's newest migration, and marks the Worker as ours. */
 export const TABLES = "FYSO_GATEWAY_TABLES";
+
+/** The value of `TABLES` where the gateway has no tables of its own. */
+export const NO_TABLES = "none";
 
 /** A variable of the store's Worker that remembers `--postgres-region` for later upgrades. */
 export const REGION = "FYSO_GATEWAY_REGION";
@@ -54,12 +58,15 @@ export async function planPostgres(deployment: Deployment): Promise<void> {
   }
   refuseConflicts(deployment);
   const hyperdrive = await findHyperdrive(deployment, name, bindingIn(store, "HYPERDRIVE")?.id);
-  deployment.postgres = { url, tables, hyperdrive, region: bindingIn(store, REGION)?.text };
+  const live = mappingIn(Object.fromEntries(store?.map(({ name, text }) => [name, text]) ?? []));
+  const mapping = deployment.removesMapping ? undefined : live;
+  deployment.postgres = { url, tables, hyperdrive, mapping, region: bindingIn(store, REGION)?.text };
+  if (live && !mapping) say("   The mapping will be removed, and your own tables no longer served.");
 
   if (!url) {
     const fix = "Nothing was changed. Run this again with --postgres URL.";
     if (!tables || !hyperdrive) throw new CliError(`The Worker ${name} or its Hyperdrive is gone. ${fix}`);
-    if (tables < newestMigration())
+    if (tables !== NO_TABLES && tables < newestMigration())
       throw new CliError(`This version needs ${newestMigration()}, which the PostgreSQL database may lack. ${fix}`);
   } else if (deployed && !isBound) {
     say(`   ${switchNotice(deployed)}`);

@@ -1,10 +1,12 @@
+import { mappedTenants, mappingVars } from "../../stores/postgres/tables/mapping.ts";
 import { varFlags } from "../flags.ts";
-import { boundToStore, POSTGRES_SETTINGS, storeConfigFor, storeNameOf } from "../postgres/config.ts";
+import { boundToStore, MAPPED_TENANTS, POSTGRES_SETTINGS, storeConfigFor, storeNameOf } from "../postgres/config.ts";
 import { newestMigration, setUpTables } from "../postgres/setup.ts";
 import type { Environment } from "../wrangler/run.ts";
+import { bindingIn } from "./deployed.ts";
 import type { DeployRequest, Step } from "./deployment.ts";
 import { describeTls, saveHyperdrive, turnCachingOff } from "./hyperdrive.ts";
-import { REGION, TABLES } from "./postgres-plan.ts";
+import { NO_TABLES, REGION, TABLES } from "./postgres-plan.ts";
 
 /** Cloudflare's own builds set these variables for the gateway. With them, wrangler would upload the store over it. */
 const UNDER_ITS_OWN_NAME = { WRANGLER_CI_OVERRIDE_NAME: undefined, WRANGLER_CI_MATCH_TAG: undefined };
@@ -12,13 +14,23 @@ const UNDER_ITS_OWN_NAME = { WRANGLER_CI_OVERRIDE_NAME: undefined, WRANGLER_CI_M
 /** Given as a flag, so that it holds whatever a user's own configuration says. */
 const NO_OLD_OBJECTS = "--durable-objects-code-update-mode=immediate";
 
+/** An upload keeps the variables that it does not name, so the one of a removed mapping is emptied. */
+function mappingSetting({ postgres, deployed }: DeployRequest): Record<string, string> {
+  if (postgres?.mapping) return { [MAPPED_TENANTS]: mappedTenants(postgres.mapping) };
+  return bindingIn(deployed, MAPPED_TENANTS) ? { [MAPPED_TENANTS]: "" } : {};
+}
+
 /** `wrangler deploy` for the gateway, bound to the PostgreSQL store if it has one. */
 export function deployGateway(deployment: DeployRequest, flags: string[], env?: Environment) {
   const { wrangler, config, amendedConfig, vars, postgres } = deployment;
   const command = ["deploy", NO_OLD_OBJECTS, ...flags];
   if (!postgres) return wrangler([...command, ...varFlags(vars)], env, amendedConfig);
   const bound = boundToStore(amendedConfig ?? config);
-  return wrangler([...command, ...varFlags({ ...vars, ...POSTGRES_SETTINGS })], env, bound);
+  return wrangler(
+    [...command, ...varFlags({ ...vars, ...POSTGRES_SETTINGS, ...mappingSetting(deployment) })],
+    env,
+    bound,
+  );
 }
 
 function regionOf({ postgresRegion, postgres }: DeployRequest): string | undefined {
@@ -26,13 +38,14 @@ function regionOf({ postgresRegion, postgres }: DeployRequest): string | undefin
 }
 
 export function deployStore(request: DeployRequest, flags: string[]) {
-  const { wrangler, config, postgres: { url, tables, hyperdrive } = {} } = request;
+  const { wrangler, config, postgres: { url, tables, hyperdrive, mapping } = {} } = request;
+  const migration = mapping?.hasOwnTables === false ? NO_TABLES : url ? newestMigration() : tables;
   const [origin, region] = [url?.origin ?? hyperdrive?.origin, regionOf(request)];
   // A database behind a tunnel has no port for Cloudflare to probe, and keeps Smart Placement.
   const placement = region ? { region } : origin?.port && { host: `${origin.host}:${origin.port}` };
   return wrangler(["deploy", ...flags], UNDER_ITS_OWN_NAME, {
     ...storeConfigFor(config),
-    vars: { [TABLES]: url ? newestMigration() : tables, [REGION]: region },
+    vars: { [TABLES]: migration, [REGION]: region, ...(mapping && mappingVars(mapping)) },
     ...(hyperdrive && { hyperdrive: [{ binding: "HYPERDRIVE", id: hyperdrive.id }] }),
     ...(placement && { placement }),
   });
@@ -42,7 +55,7 @@ export function deployStore(request: DeployRequest, flags: string[]) {
 export const POSTGRES_STEPS: Step[] = [
   {
     title: "Create or upgrade the PostgreSQL tables",
-    applies: ({ postgres }) => postgres?.url,
+    applies: ({ postgres }) => postgres?.url && postgres.mapping?.hasOwnTables !== false,
     // Hyperdrive connects only with TLS, so the database offers it.
     run: async ({ postgres, say }) => postgres?.url && say(`   ${await setUpTables(postgres.url, "require")}`),
   },

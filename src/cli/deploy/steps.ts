@@ -7,6 +7,7 @@ import { deployedBindings } from "./deployed.ts";
 import type { Deployment, Step } from "./deployment.ts";
 import { refuseTakeovers, uploadWithDomains } from "./domains.ts";
 import { refuseLosses } from "./losses.ts";
+import { MAPPING_STEP } from "./mapping.ts";
 import { OUTSIDE_STORE_STEP } from "./outside-store.ts";
 import { POSTGRES_STEPS } from "./postgres.ts";
 import { planPostgres } from "./postgres-plan.ts";
@@ -59,6 +60,7 @@ export const STEPS: Step[] = [
     applies: ({ config }) => customDomainsIn(config).length > 0,
     run: refuseTakeovers,
   },
+  MAPPING_STEP,
   ...POSTGRES_STEPS,
   { title: "Create the D1 database, unless it exists", command: "wrangler d1 create <name>", run: createDatabase },
   {

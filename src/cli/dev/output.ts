@@ -3,6 +3,7 @@ import { createInterface } from "node:readline";
 import type { Readable } from "node:stream";
 import { stripVTControlCharacters } from "node:util";
 import { DEMO_DOMAIN, type Demo } from "./demo/ensure.ts";
+import type { DemoStore } from "./demo/store.ts";
 import { onLocalhost } from "./ports.ts";
 
 /** Local mail is not sent: wrangler saves it and prints the file's path. Its text is shown too, for its code or link. */
@@ -42,7 +43,23 @@ export function relayOutput(streams: Readable[], redact = (line: string) => line
   };
 }
 
-export const welcome = ({ url, storefrontUrl, tenant, apiKey, publicKey, owner }: Demo, demoFile: string) => `
+function examples({ url, tenant, apiKey, publicKey }: Demo, { kind, mapped }: DemoStore): string {
+  if (kind === "tables" && !mapped.some(({ name }) => name === "products")) {
+    if (!mapped[0])
+      return `The mapping has no entity for the tenant ${tenant}. Create its tenants with the operator token.`;
+    return `One of your tables, with the API key, which sees every row and mapped column:
+  curl -H "Authorization: Bearer ${apiKey}" "${url}/api/entities/${mapped[0].name}/records?limit=3"`;
+  }
+  return `The catalogue as a storefront sees it, without cost_price:
+  curl -H "X-Public-Key: ${publicKey}" "${url}/api/entities/products/records?limit=3"
+
+The same with the API key, which sees every row and field:
+  curl -H "Authorization: Bearer ${apiKey}" "${url}/api/entities/products/records?limit=3"`;
+}
+
+export function welcome(demo: Demo, demoFile: string, store: DemoStore): string {
+  const { url, storefrontUrl, tenant, owner } = demo;
+  return `
 fyso-gateway is ready.
 
   Gateway      ${url}
@@ -50,14 +67,11 @@ fyso-gateway is ready.
   Storefront   ${onLocalhost(storefrontUrl)}
   Credentials  ${demoFile}
 
-The catalogue as a storefront sees it, without cost_price:
-  curl -H "X-Public-Key: ${publicKey}" "${url}/api/entities/products/records?limit=3"
-
-The same with the API key, which sees every row and field:
-  curl -H "Authorization: Bearer ${apiKey}" "${url}/api/entities/products/records?limit=3"
+${examples(demo, store)}
 
 The tenant that a custom domain names:
   curl -H "Host: ${DEMO_DOMAIN}" "${url}/api/auth/context"
 
 Ctrl-C stops it. Requests are logged below. Mail is not sent: its codes and links are shown here.
 `;
+}

@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import pg from "pg";
+import type pg from "pg";
+import { connected } from "./connect.ts";
 
 const SCHEMA = "fyso_gateway";
 
@@ -44,11 +45,8 @@ async function prepareSchema(client: pg.Client): Promise<void> {
 }
 
 /** Applies the files in `folder` that this database has not had, all or none, and gives their names. */
-export async function migratePostgres(url: string, folder: string): Promise<string[]> {
-  const client = new pg.Client({ connectionString: url, connectionTimeoutMillis: 15_000 });
-  client.on("error", () => {});
-  try {
-    await client.connect();
+export function migratePostgres(url: string, folder: string): Promise<string[]> {
+  return connected(url, async (client) => {
     await client.query(`BEGIN; SELECT pg_advisory_xact_lock(hashtextextended('${SCHEMA} migrations', 0))`);
     await prepareSchema(client);
     const applied = (await client.query("SELECT name FROM migrations")).rows.map(({ name }) => name);
@@ -61,7 +59,5 @@ export async function migratePostgres(url: string, folder: string): Promise<stri
     }
     await client.query("COMMIT");
     return missing;
-  } finally {
-    await client.end().catch(() => {});
-  }
+  });
 }

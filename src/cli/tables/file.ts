@@ -97,7 +97,8 @@ function readEntry(settings: unknown, refuse: Refuse): Entry {
 }
 
 /** Nothing, if the entry is for every tenant. */
-const slugsIn = ({ tenant, tenant_values }: Entry) => (tenant ? [tenant] : tenant_values && Object.keys(tenant_values));
+export const slugsIn = ({ tenant, tenant_values }: Entry) =>
+  tenant ? [tenant] : tenant_values && Object.keys(tenant_values);
 
 function overlap(a: Entry, b: Entry): boolean {
   if (a.name !== b.name) return false;

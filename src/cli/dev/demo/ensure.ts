@@ -4,12 +4,12 @@ import type { Permissions } from "../../../rules/permissions.ts";
 import { newPassword } from "../../secrets.ts";
 import { onLocalhost } from "../ports.ts";
 import { declareEntities } from "./declarations.ts";
-import { liftRuleIfRefused, restoreLiftedRule } from "./outside-store.ts";
+import { liftRule, liftRuleIfRefused, restoreLiftedRule } from "./outside-store.ts";
 import { ensureRecords } from "./records.ts";
 import { ensureStorefrontRole, openShop } from "./roles.ts";
 import { movePages, offerSignInMethods } from "./sign-in.ts";
+import { DEMO_TENANT, type DemoStore, lacksPublished } from "./store.ts";
 
-const DEMO_TENANT = "my-workspace";
 export const DEMO_DOMAIN = "my-workspace.example";
 
 /** A visitor has room to click round the shop, and gets only a small part of what the key allows. */
@@ -58,7 +58,7 @@ async function ensurePublicKey(
   operator: Client,
   last: string | undefined,
   storefrontUrl: string,
-  usesShippedStore: boolean,
+  takesDemoRecords: boolean,
 ): Promise<string> {
   const origins = [storefrontUrl, onLocalhost(storefrontUrl)];
   const id = await idOfKey(operator, last);
@@ -72,7 +72,7 @@ async function ensurePublicKey(
     }
     return last;
   }
-  const role = await ensureStorefrontRole(operator, usesShippedStore);
+  const role = await ensureStorefrontRole(operator, takesDemoRecords);
   const body = { label: "Demo storefront", roleId: role.id, allowedOrigins: origins, cacheSeconds: 60, ...FAIR_USE };
   return (await operator.call("POST /api/auth/public-keys", { body })).key;
 }
@@ -97,9 +97,9 @@ export async function ensureDemo(
   gateway: Client,
   place: Pick<Demo, "url" | "storefrontUrl" | "operatorToken">,
   last: Partial<Demo>,
-  { store, hasMail }: { store: "embedded" | "postgres" | "outside"; hasMail: boolean },
+  { store, hasMail }: { store: DemoStore; hasMail: boolean },
 ): Promise<Demo> {
-  const usesShippedStore = store !== "outside";
+  const takesDemoRecords = store.kind === "embedded" || store.kind === "postgres";
   const anyTenant = gateway.with({ credential: place.operatorToken });
   const operator = anyTenant.with({ tenant: DEMO_TENANT });
   const tenants = await anyTenant.list("GET /api/auth/tenants");
@@ -119,7 +119,7 @@ export async function ensureDemo(
   await restoreLiftedRule(operator);
   const [apiKey, publicKey, owner, member] = await Promise.all([
     ensureApiKey(operator, known.apiKey),
-    ensurePublicKey(operator, known.publicKey, place.storefrontUrl, usesShippedStore),
+    ensurePublicKey(operator, known.publicKey, place.storefrontUrl, takesDemoRecords),
     known.owner ?? createLogin(operator, "owner"),
     known.member ?? createLogin(operator, "member"),
     tenant ??
@@ -127,10 +127,11 @@ export async function ensureDemo(
         params: { id: DEMO_TENANT },
         body: { hostname: DEMO_DOMAIN },
       }),
-    // Demo records never go into somebody's own store, nor beside the entities that a database already has.
-    usesShippedStore && ensureRecords(operator, { onlyIfEmpty: store === "postgres" }),
+    // Demo records never go into somebody's own store or tables, nor beside the entities that a database already has.
+    takesDemoRecords && ensureRecords(operator, { onlyIfEmpty: store.kind === "postgres" }),
   ]);
-  if (!usesShippedStore) await liftRuleIfRefused(operator, publicKey);
-  const hasDeclared = known.hasDeclared || (usesShippedStore && (await declareEntities(operator)));
+  if (store.kind === "outside") await liftRuleIfRefused(operator, publicKey);
+  if (lacksPublished(store)) await liftRule(operator);
+  const hasDeclared = known.hasDeclared || (takesDemoRecords && (await declareEntities(operator)));
   return { ...place, tenant: DEMO_TENANT, apiKey, publicKey, owner, member, hasDeclared };
 }

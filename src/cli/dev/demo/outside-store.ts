@@ -28,13 +28,18 @@ async function refusesRowRules(storefront: Client): Promise<boolean> {
   }
 }
 
-/** A key with a row rule cannot read a store that is not known to apply those, and a key's role cannot be swapped. */
-export async function liftRuleIfRefused(operator: Client, publicKey: string): Promise<void> {
+/** A key's role cannot be swapped, so the role itself is changed. */
+export async function liftRule(operator: Client): Promise<void> {
   const role = storefrontIn(await operator.list("GET /api/roles"));
-  if (!role || !hidesDrafts(role) || !(await refusesRowRules(operator.with({ credential: publicKey })))) return;
+  if (!role || !hidesDrafts(role)) return;
   await changeProductGrants(operator, role, STOREFRONT_WITHOUT_RULE, (grant) =>
     grant.rowFilter === PUBLISHED ? { ...grant, rowFilter: undefined } : grant,
   );
+}
+
+/** A key with a row rule cannot read a store that is not known to apply those. */
+export async function liftRuleIfRefused(operator: Client, publicKey: string): Promise<void> {
+  if (await refusesRowRules(operator.with({ credential: publicKey }))) await liftRule(operator);
 }
 
 export async function restoreLiftedRule(operator: Client): Promise<void> {

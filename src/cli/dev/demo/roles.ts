@@ -65,11 +65,11 @@ export async function openShop(operator: Client, tenant: string): Promise<void> 
 }
 
 /** The role for a new demo key. One that is made again gets no rule that would empty a catalogue without `published`. */
-export async function ensureStorefrontRole(operator: Client, usesShippedStore: boolean): Promise<Role> {
+export async function ensureStorefrontRole(operator: Client, takesDemoRecords: boolean): Promise<Role> {
   const roles = await operator.list("GET /api/roles");
   const role = storefrontIn(roles);
   if (role) return role;
   const unmarked = () => operator.records("products").list({ filter: { published: null }, limit: 1 });
-  const hasDrafts = hidesDrafts(named(roles, SHOPPER.name)) || (usesShippedStore && (await unmarked()).total === 0);
+  const hasDrafts = hidesDrafts(named(roles, SHOPPER.name)) || (takesDemoRecords && (await unmarked()).total === 0);
   return createStorefront(operator, hasDrafts ? PUBLISHED_PRODUCTS : ALL_PRODUCTS);
 }
