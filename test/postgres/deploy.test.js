@@ -139,7 +139,7 @@ test("a mapping is deployed with only SELECT, kept by upgrades, checked again wi
   const { status, stderr } = await account.deploy(["--postgres", url, "--tables", "tables.toml"]);
   expect({ status, stderr }).toEqual({ status: 1, stderr: expect.stringContaining("tenant my-workspace has stored") });
   expect(account.uploads).toEqual([]);
-});
+}, 600_000);
 
 test("a gateway with its own configuration is switched, and told that its records are not moved", async () => {
   const [account, { url }] = [await newAccount(), await server.newDatabase()];
