@@ -5,7 +5,7 @@ import { type CreateKey, EXPIRED_AT_A_TIME } from "../create-key.ts";
 export const CREATE_KEYS = sql`fyso_gateway.create_keys`;
 
 /** Makes the creates with one key take turns. A row that this adds has expired already, so it stands for no create. */
-export const lockKeySql = (tenant: string, { digest }: CreateKey): Sql => sql`
+export const lockKeySql = (tenant: string, { digest }: Pick<CreateKey, "digest">): Sql => sql`
   INSERT INTO ${CREATE_KEYS} VALUES (${digest}, ${tenant}, '', '', 0)
   ON CONFLICT (digest) DO UPDATE SET tenant = excluded.tenant WHERE FALSE`;
 

@@ -9,16 +9,17 @@ import { PostgresDatabase } from "./database.ts";
 import { NO_DATABASE } from "./no-database.ts";
 import { codeOf, Session } from "./session.ts";
 import { mappingIn } from "./tables/mapping.ts";
-import { mappingOutdated } from "./tables/refusals.ts";
+import { lastingFailure } from "./tables/refusals.ts";
 import { withMappedTables } from "./tables/store.ts";
 
 const MISSING_TABLE_OR_COLUMN = ["42P01", "42703"];
 const DISK_FULL = "53100";
 
 /** The database's own text can quote a stored value, so only its code is passed on, and only to the log. */
-function refusalFor(code: string | undefined, { isCommitting, isOnMappedTable }: Session): ApiError {
-  const outdated = isOnMappedTable && !isCommitting && mappingOutdated(code);
-  if (outdated) return outdated;
+function refusalFor(error: unknown, { isCommitting, isOnMappedTable }: Session): ApiError {
+  const lasting = isOnMappedTable && !isCommitting && lastingFailure(error);
+  if (lasting) return lasting;
+  const code = codeOf(error);
   if (code === DISK_FULL && !isCommitting)
     return new ApiError("CONFLICT", "The record store is full, and nothing was changed. Its operator must make room.");
   const problem = MISSING_TABLE_OR_COLUMN.includes(code ?? "")
@@ -48,7 +49,7 @@ export default {
       console.warn(
         JSON.stringify({ event: "database failed", requestId, cause: code ?? "no connection, or no answer in time" }),
       );
-      return failure(refusalFor(code, session), requestId);
+      return failure(refusalFor(error, session), requestId);
     }
   },
 } satisfies ExportedHandler<Env>;

@@ -4,7 +4,7 @@ import { instantOf } from "../../../rules/order.ts";
 import { isNumber, type JsonObject, OWN_FIELDS } from "../../../rules/values.ts";
 import { type Sql, sql } from "../../../runtime/db/sql.ts";
 import { typeOf } from "./columns.ts";
-import { numberText } from "./compare-json.ts";
+import { isStorable, numberText } from "./compare-json.ts";
 import type { Column } from "./mapping.ts";
 import type { Table } from "./table.ts";
 
@@ -20,9 +20,16 @@ function timeText({ kind }: Column, value: unknown, path: string): string {
   return kind === "timestamptz" ? `${instant}Z` : instant;
 }
 
+/** PostgreSQL writes a number out in full, so a large exponent would make a small body into a huge row. */
+const jsonText = (value: unknown, path: string) =>
+  JSON.stringify(value, (_name, each) => {
+    if (isNumber(each)) numberText(each, path);
+    return each;
+  });
+
 /** One value as PostgreSQL reads it. It would also take 1 for true and "today" for a date, which the API does not. */
 function scalarText(column: Column, value: unknown, path: string): string {
-  if (column.kind === "json") return JSON.stringify(value);
+  if (column.kind === "json") return jsonText(value, path);
   switch (typeOf({ ...column, isArray: undefined })) {
     case "date":
       return timeText(column, value, path);
@@ -36,7 +43,8 @@ function scalarText(column: Column, value: unknown, path: string): string {
       if (column.kind === "integer" && !isWhole(value)) throw invalid(path, "must be a whole number");
       return numberText(value, path);
     default:
-      if (typeof value !== "string" || value.includes("\0")) throw invalid(path, "must be text, without NUL");
+      if (typeof value !== "string") throw invalid(path, "must be text");
+      if (!isStorable(value)) throw invalid(path, "must not have NUL, or half of a surrogate pair");
       return value;
   }
 }

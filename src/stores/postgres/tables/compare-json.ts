@@ -34,10 +34,13 @@ const secondsIn = (text: Sql) => sql`(
 /** The bound and its operator, for a value that has more detail than anything stored can have. */
 export const justAbove = (op: Ordering): Ordering => (op === "gt" || op === "gte" ? "gt" : "lte");
 
+/** PostgreSQL's text has no NUL, and half of a surrogate pair would reach it as another character. */
+export const isStorable = (text: string): boolean => !/[\0\p{Surrogate}]/u.test(text);
+
 export function compareText(stored: Sql, op: Operator, given: string): Sql {
-  // PostgreSQL's text has no NUL.
+  if (op === "eq" && !isStorable(given)) return FALSE;
   const [start = "", rest] = given.split("\0");
-  if (rest !== undefined) return op === "eq" ? FALSE : sql`${stored} COLLATE "C" ${signOf(justAbove(op))} ${start}`;
+  if (rest !== undefined && op !== "eq") return sql`${stored} COLLATE "C" ${signOf(justAbove(op))} ${start}`;
   const byCodePoint = sql`${stored} COLLATE "C" ${signOf(op)} ${given}`;
   if (!instantOf(given)) return byCodePoint;
   return sql`coalesce(${secondsIn(stored)} ${signOf(op)} ${secondsIn(sql`${given}::text`)}, ${byCodePoint})`;

@@ -2,7 +2,16 @@ import { instantOf } from "../../../rules/order.ts";
 import { type ExactNumber, isNumber, type Scalar } from "../../../rules/values.ts";
 import { type Sql, sql } from "../../../runtime/db/sql.ts";
 import { columnSql, jsonbSql, typeOf } from "./columns.ts";
-import { compareJson, compareText, FALSE, justAbove, numberText, type Operator, signOf } from "./compare-json.ts";
+import {
+  compareJson,
+  compareText,
+  FALSE,
+  isStorable,
+  justAbove,
+  numberText,
+  type Operator,
+  signOf,
+} from "./compare-json.ts";
 import type { Column } from "./mapping.ts";
 
 // Compares a scalar column in its own type, so that its indexes are used, wherever that means the same as comparing the
@@ -19,11 +28,14 @@ const isBigint = (text: string) =>
 /** Whether the column, spelt as text, is exactly this. For keys, and the kinds that are served as their text. */
 export function isSpelt(column: Column, text: string): Sql {
   const stored = columnSql(column);
-  if (text.includes("\0")) return FALSE;
+  if (!isStorable(text)) return FALSE;
   if (column.kind === "integer") return isBigint(text) ? sql`${stored} = ${text}::bigint` : FALSE;
   if (column.kind === "uuid") return UUID.test(text) ? sql`${stored} = ${text}` : FALSE;
-  if (column.kind === "text" || column.labels?.includes(text)) return sql`${stored} = ${text}`;
-  return sql`${stored}::text COLLATE "C" = ${text}`;
+  if (column.kind === "text") return sql`${stored} = ${text}`;
+  // A domain over an enum has no `=`. The CASE gives it the enum's type, and the planner sees through it to the index.
+  if (column.labels?.includes(text)) return sql`CASE WHEN TRUE THEN ${stored} END = ${text}`;
+  const isExact = sql`${stored}::text COLLATE "C" = ${text}`;
+  return column.takesAnyText ? sql`(${stored} = ${text} AND ${isExact})` : isExact;
 }
 
 /** For an id, which is text whatever its column is, and for the kinds that are served as their text. */

@@ -106,7 +106,12 @@ export class MappedTable implements Entity {
 
   async import(given: Import) {
     assertImportable(given);
-    return this.#writing("import", sql`SELECT`, given, () => importRows(this.#table, this.#rows, given));
+    const { tenantId, keepsKeys } = this.#request;
+    // Imports take turns, or two of them could each make a row for one key.
+    const turn = keepsKeys
+      ? lockKeySql(tenantId, { digest: `import ${tenantId} ${this.#table.mapped.name}` })
+      : sql`SELECT`;
+    return this.#writing("import", turn, given, () => importRows(this.#table, this.#rows, given));
   }
 
   #reached(row: Row | undefined): Row {

@@ -49,7 +49,10 @@ async function importOne(table: Table, rows: Rows, record: JsonObject, stored: R
   const { key } = table.mapped;
   if (record.id && key.isGenerated) throw invalid(`${path}.id`, "is not stored, and the database chooses new ids");
   if (record.id) cells.set(key.name, sql`${record.id}`);
-  return (await rows.insert(cells)) !== undefined;
+  const id = await rows.insert(cells);
+  if (id !== undefined && id !== (record.id ?? id))
+    throw invalid(`${path}.id`, "must be spelt as the table's key would store it");
+  return id !== undefined;
 }
 
 /** Makes the rows that are new, and updates those whose key is known. Runs inside one transaction. */

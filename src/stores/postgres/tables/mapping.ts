@@ -28,6 +28,8 @@ export interface Column {
   hasDefault?: true;
   /** The database always sets it, or this user cannot write it, so a value that is sent for it is ignored. */
   isGenerated?: true;
+  /** Of a `spelt` column: no text is malformed for its type, so it can be searched for through an index. */
+  takesAnyText?: true;
   /** An enum's labels when the mapping was checked. Only these can be found through an index. */
   labels?: string[];
 }

@@ -4,12 +4,15 @@ import { columnSql, holdsJson } from "./columns.ts";
 import type { Place, Table } from "./table.ts";
 import { ownValue } from "./where.ts";
 
+/** The place of a jsonb value's type in the order, or NULL if it has none. */
+export const rankSql = (value: Sql): Sql =>
+  sql`array_position(ARRAY['boolean', 'number', 'string'], jsonb_typeof(${value}))`;
+
 /** Objects and arrays count as no value, as their order would tell of the hidden fields in them. */
 function sortKeys(place: Place): Sql[] {
   if (!holdsJson(place.column)) return [columnSql(place.column)];
   const value = ownValue(place);
-  const type = sql`array_position(ARRAY['boolean', 'number', 'string'], jsonb_typeof(${value}))`;
-  return [type, sql`CASE WHEN ${type} > 0 THEN ${value} END`];
+  return [rankSql(value), sql`CASE WHEN ${rankSql(value)} > 0 THEN ${value} END`];
 }
 
 /** Rows without a value come last, and ties go by the key. The key also stands in for a `createdAt` that is not mapped. */

@@ -14,12 +14,17 @@ import type { Session } from "../session.ts";
 import { columnSql, holdsJson, jsonbSql } from "./columns.ts";
 import { isSpelt } from "./compare.ts";
 import { FALSE, textIn } from "./compare-json.ts";
-import { orderSql } from "./order.ts";
+import type { Column } from "./mapping.ts";
+import { orderSql, rankSql } from "./order.ts";
+import { isAboutValue } from "./refusals.ts";
 import type { Table } from "./table.ts";
 import { leavesAt, whereSql } from "./where.ts";
 
 /** A list stops here if it may. */
 const SHORT_PAGE_BYTES = 4_000_000;
+
+/** Keeps the cursor after an empty id from being empty. */
+const CURSOR_MARK = ">";
 
 /** Nothing limits a row of somebody else's table, while an isolate has 128 MB. */
 export const MAX_BYTES = 16_000_000;
@@ -79,22 +84,26 @@ export async function listRows(
   );
 }
 
+const badCursor = () =>
+  invalid("cursor", "must be the nextCursor of an earlier page: start the export again without one");
+
+function afterCursor(key: Column, cursor: string): Sql {
+  const marked = Buffer.from(cursor, "base64url").toString();
+  const lastId = marked.slice(CURSOR_MARK.length);
+  if (!marked.startsWith(CURSOR_MARK) || isSpelt(key, lastId) === FALSE) throw badCursor();
+  return sql`${columnSql(key)} > ${lastId}${key.kind === "integer" ? sql`::bigint` : sql``}`;
+}
+
 /** In the key's order, which no write changes. The cursor is the last id. */
 export async function exportRows(session: Session, table: Table, parameters: URLSearchParams): Promise<Response> {
   const { limit, cursor } = exportAskedBy(parameters);
   const { key } = table.mapped;
-  const lastSeen = cursor && Buffer.from(cursor, "base64url").toString().slice(1);
-  if (lastSeen !== undefined && cursor && isSpelt(key, lastSeen) === FALSE)
-    throw invalid("cursor", "must be the nextCursor of an earlier page: start the export again without one");
-  const after = !cursor
-    ? sql`TRUE`
-    : key.kind === "integer"
-      ? sql`${columnSql(key)} > ${lastSeen}::bigint`
-      : sql`${columnSql(key)} > ${lastSeen}`;
-  const rows = sql`${table.where(after)} ORDER BY ${columnSql(key)} LIMIT ${limit}`;
-  const { found, kept, items, lastId } = await readPage(session, table, rows, SHORT_PAGE_BYTES);
-  // The mark in front keeps the cursor after an empty id from being empty.
-  const nextCursor = kept < found || found === limit ? Buffer.from(`>${lastId}`).toString("base64url") : null;
+  const rows = sql`${table.where(cursor ? afterCursor(key, cursor) : sql`TRUE`)} ORDER BY ${columnSql(key)} LIMIT ${limit}`;
+  // Only the database can tell whether a text is of such a type as inet.
+  const { found, kept, items, lastId } = await readPage(session, table, rows, SHORT_PAGE_BYTES).catch((error) =>
+    Promise.reject(cursor && key.kind === "spelt" && isAboutValue(error) ? badCursor() : error),
+  );
+  const nextCursor = kept < found || found === limit ? Buffer.from(CURSOR_MARK + lastId).toString("base64url") : null;
   return exportAnswer(items ?? "", nextCursor);
 }
 
@@ -113,9 +122,9 @@ export async function countValues(
   const rows = await session.reading(() =>
     session.query<{ value: string; count: number }>(sql`
       SELECT counted.leaf::text AS value, count(*) AS count FROM ${table.name}, LATERAL (${leaves}) AS counted
-      ${whereSql(table, query, policy, rules)} AND jsonb_typeof(counted.leaf) IN ('string', 'number', 'boolean')
+      ${whereSql(table, query, policy, rules)} AND ${rankSql(sql`counted.leaf`)} > 0
         AND octet_length(${textIn(sql`counted.leaf`)}) < ${MAX_KEY_LENGTH}
-      GROUP BY counted.leaf ORDER BY 2 DESC, counted.leaf LIMIT ${limit}`),
+      GROUP BY counted.leaf ORDER BY 2 DESC, ${rankSql(sql`counted.leaf`)}, counted.leaf LIMIT ${limit}`),
   );
   return rows.map(({ value, count }) => ({ value: parseExact(`{"value":${value}}`).value as Scalar, count }));
 }

@@ -1,6 +1,7 @@
 import { invalid } from "../../../rules/errors.ts";
 import { sha256 } from "../../../runtime/crypto/secrets.ts";
 import { join, type Sql, sql } from "../../../runtime/db/sql.ts";
+import { conflict } from "../../../runtime/http/errors.ts";
 import type { Session } from "../session.ts";
 import type { Cells } from "./cells.ts";
 import { columnSql, quoted } from "./columns.ts";
@@ -38,11 +39,16 @@ export class Rows {
   /** For a table, a look-up by its unique key is quick, and so needs no transaction to set a time limit. */
   async read(id: string): Promise<Row | undefined> {
     const session = this.#session;
-    if (!this.#table.mapped.hasVersions) return session.reading(() => this.withId(id));
-    return (await session.alone(() => this.find(this.#table.hasId(id))))[0];
+    const work = async () => (await this.find(this.#table.hasId(id)))[0];
+    return this.#table.mapped.hasVersions ? session.alone(work) : session.reading(work);
   }
 
-  withId = async (id: string): Promise<Row | undefined> => (await this.find(this.#table.hasId(id)))[0];
+  /** Nothing ensures that a view's key stays unique, and one row must never pass for another. */
+  async withId(id: string): Promise<Row | undefined> {
+    const [row, other] = await this.find(this.#table.hasId(id));
+    if (other) throw conflict("Several rows would have this id, which must be unique. Nothing was changed.");
+    return row;
+  }
 
   /** Up to two, which is enough to tell that there are several. */
   async find(condition: Sql, { locks = false } = {}): Promise<Row[]> {

@@ -51,10 +51,11 @@ export class Table {
 
   /** Every statement's WHERE is made here, so that none is without the tenant. */
   where(condition: Sql): Sql {
-    const { tenant } = this;
-    return tenant
-      ? sql`WHERE ${columnSql(tenant.column)} = ${tenant.value} AND (${condition})`
-      : sql`WHERE ${condition}`;
+    if (!this.tenant) return sql`WHERE ${condition}`;
+    const { column, value } = this.tenant;
+    // An enum need not have a label for every tenant.
+    const isTenants = column.kind === "enum" ? isSpelt(column, value) : sql`${columnSql(column)} = ${value}`;
+    return sql`WHERE ${isTenants} AND (${condition})`;
   }
 
   hasId = (id: string): Sql => isSpelt(this.mapped.key, id);

@@ -1,3 +1,4 @@
+import { invalid } from "../../../rules/errors.ts";
 import { type FieldPolicy, shows } from "../../../rules/field-policy.ts";
 import { type Filter, valuesIn } from "../../../rules/query/filters.ts";
 import type { ListQuery } from "../../../rules/query/list-query.ts";
@@ -8,8 +9,11 @@ import { joinBalanced, type Sql, sql } from "../../../runtime/db/sql.ts";
 import { phrasesIn } from "../../engine/texts.ts";
 import { columnSql, holdsJson, jsonbSql } from "./columns.ts";
 import { compareColumn, compareSpelling } from "./compare.ts";
-import { compareJson, FALSE, isOfType, type Operator, textIn } from "./compare-json.ts";
+import { compareJson, FALSE, isOfType, isStorable, type Operator, textIn } from "./compare-json.ts";
 import type { Place, Table } from "./table.ts";
+
+/** Each word is bound for each field, and a statement takes 65,535 values. */
+const MAX_SEARCH_WORDS = 32;
 
 const anyOf = (parts: Sql[]) =>
   joinBalanced(
@@ -30,7 +34,7 @@ const OPENED = "[*][*][*][*]";
 /** The values at a place, through arrays too, as `leaf`. With `opens`, an array there gives its members instead. */
 export function leavesAt({ column, below }: Place, opens = true): Sql {
   const path = `lax $${below.map((name) => `${OPENED}.${JSON.stringify(name)}`).join("")}${opens ? OPENED : ""}`;
-  return sql`jsonb_path_query(${jsonbSql(column)}, ${path}::jsonpath) AS leaf`;
+  return sql`jsonb_path_query(${jsonbSql(column)}, ${path}::jsonpath) AS leaves (leaf)`;
 }
 
 function compareOwn(place: Place, op: Operator, value: Scalar): Sql {
@@ -41,7 +45,7 @@ function compareOwn(place: Place, op: Operator, value: Scalar): Sql {
 function hasMember(place: Place, value: Scalar): Sql {
   if (!holdsJson(place.column)) return FALSE;
   const members = sql`jsonb_array_elements(CASE WHEN ${isOfType(ownValue(place), "array")} THEN ${ownValue(place)} END)`;
-  return sql`EXISTS (SELECT FROM ${members} AS leaf WHERE ${compareJson(sql`leaf`, "eq", value)})`;
+  return sql`EXISTS (SELECT FROM ${members} AS members (leaf) WHERE ${compareJson(sql`leaf`, "eq", value)})`;
 }
 
 function comparisonSql(table: Table, comparison: Comparison): Sql {
@@ -68,7 +72,7 @@ export function equalsOne(place: Place, values: Scalar[]): Sql {
 
 /** Never looks at an object as text, which would search the hidden fields in it. */
 function contains(place: Place, part: string): Sql {
-  if (part.includes("\0")) return FALSE;
+  if (!isStorable(part)) return FALSE;
   const pattern = `%${part.replace(/[%_\\]/g, "\\$&")}%`;
   const isIn = (value: Sql, type: string) =>
     sql`(${isOfType(value, type)} AND ${textIn(value)} COLLATE "default" ILIKE ${pattern})`;
@@ -99,7 +103,9 @@ function searchSql(table: Table, { search = "", searchFields }: ListQuery, polic
   const places = table.mapped.search
     .filter((field) => (searchFields?.includes(field) ?? true) && policy.some((rule) => shows(rule, field, true)))
     .flatMap((field) => table.placeOf(field) ?? []);
-  return phrasesIn(search).map((word) => anyOf(places.map((place) => contains(place, word))));
+  const words = phrasesIn(search);
+  if (words.length > MAX_SEARCH_WORDS) throw invalid("search", `is over the limit of ${MAX_SEARCH_WORDS} words`);
+  return words.map((word) => anyOf(places.map((place) => contains(place, word))));
 }
 
 /** The rows that a list has: the tenant's, that meet the filters, the search and any one of the rules. */
