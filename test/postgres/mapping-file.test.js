@@ -63,7 +63,7 @@ test("a user with only SELECT gets each column's type", async () => {
           { field: "name", column: { name: "name", kind: "text", isNotNull: true } },
           { field: "price", column: { name: "unit_price", kind: "numeric", hasDefault: true } },
           { field: "states", column: { name: "states", kind: "enum", isArray: true, labels: ["draft", "live"] } },
-          { field: "code", column: { name: "code", kind: "spelt" } },
+          { field: "code", column: { name: "code", kind: "spelt", takesAnyText: true } },
         ],
         search: ["name"],
         writable: false,

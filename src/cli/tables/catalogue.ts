@@ -117,7 +117,10 @@ export async function readTables(client: pg.Client, schemas: string[], names?: s
     ...table,
     columns: table.columns.map(({ typeId, isDeterministic, ...column }) => {
       const served = servedAs(typeId);
-      return { ...column, served: served?.kind === "text" && !isDeterministic ? { ...served, kind: "spelt" } : served };
+      return {
+        ...column,
+        served: served?.kind === "text" && !isDeterministic ? { ...served, kind: "spelt", takesAnyText: true } : served,
+      };
     }),
   }));
 }

@@ -34,7 +34,7 @@ interface Type {
   labels: string[];
 }
 
-export type Served = Pick<Column, "kind" | "isArray" | "labels" | "hasDefault">;
+export type Served = Pick<Column, "kind" | "isArray" | "labels" | "hasDefault" | "takesAnyText">;
 
 const TYPES = `
   SELECT t.oid, typname AS name, typnamespace = 'pg_catalog'::regnamespace AS "isBuiltIn", typtype = 'e' AS "isEnum",
@@ -59,6 +59,7 @@ export async function readTypes(client: pg.Client): Promise<(oid: number) => Ser
     }
     if (type.isEnum) return { kind: "enum", labels: type.labels };
     const kind = type.isBuiltIn ? KINDS.get(type.name) : SPELT_EXTENSIONS.includes(type.name) && "spelt";
-    return kind ? { kind } : undefined;
+    if (!kind) return undefined;
+    return type.name === "bpchar" || type.name === "citext" ? { kind, takesAnyText: true } : { kind };
   };
 }
