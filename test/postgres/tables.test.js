@@ -107,6 +107,8 @@ test("a rule on a field that is not mapped is refused, even where it only shows 
     const { status, error } = await (await shop.publicKey({ products })).caller.get(PRODUCTS);
     expect([status, error.message]).toEqual([403, expect.stringContaining("not mapped")]);
   }
+  const { error } = await admin.post("/api/rules/preview", { entity: "products", rowFilter: undeleted.rowFilter });
+  expect(error.details).toEqual(["rowFilter"]);
 });
 
 test("parallel updates never reopen a paid order", async () => {
@@ -181,6 +183,16 @@ test("a list of large rows is cut short", async () => {
   const { items, total, nextOffset } = await ok(admin.get(`${PRODUCTS}?search=LARGE`));
   expect([items.length, total, nextOffset]).toEqual([2, 3, 2]);
   await query("DELETE FROM products WHERE name LIKE 'Large %'");
+});
+
+test("a tenant that RECORD_STORE_TENANTS leaves out never reaches a shared table", async () => {
+  const split = await startGateway({ vars: { RECORD_STORE_TENANTS: "shop" }, ...(await onTables(url, MAPPING)) });
+  try {
+    await (await createWorkspace(split, "apart")).record({ anything: 1 }, "orders");
+    expect(await query("SELECT FROM orders WHERE shop = 'apart'")).toEqual([]);
+  } finally {
+    await split.stop();
+  }
 });
 
 test("a database user with only SELECT serves a catalogue, and a column that has gone is a 503", async () => {
