@@ -10,6 +10,7 @@ import { stopAll } from "./runtimes.js";
 import { measureKeyScale, measureMemory } from "./scale.js";
 import { measureStart } from "./start.js";
 import { measureStorage } from "./storage.js";
+import { measureTables } from "./tables.js";
 import { measureThroughput } from "./throughput.js";
 
 const flag = { type: "boolean" };
@@ -25,6 +26,7 @@ const PARTS = {
   lists: measureLists,
   store: measureStoreScale,
   postgres: measurePostgresScale,
+  tables: measureTables,
   storage: measureStorage,
   declared: () => measureDeclared({ commit: values.against, isDirect: values.direct }),
   import: measureImport,
