@@ -25,10 +25,10 @@ async function clearOfMidnight() {
 }
 
 /** `fyso-gateway dev` and a browser, for one test file. */
-export async function useBrowser() {
+export async function useBrowser({ args = [] } = {}) {
   await clearOfMidnight();
   const state = temporaryFolder();
-  const dev = await startDev({ state, args: ["--var", "ACCESS_LEASE_MS:100"] });
+  const dev = await startDev({ state, args: ["--var", "ACCESS_LEASE_MS:100", ...args] });
   afterAll(async () => {
     await dev.pressCtrlC();
     rmSync(state, { recursive: true, force: true });

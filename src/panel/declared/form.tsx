@@ -116,8 +116,8 @@ export function DeclarationForm({ entity, declared, guessed, onSave, onRemove, o
   return (
     <Form submit="Save fields" formRef={form} onSubmit={save} onCancel={onCancel}>
       <p class="muted">
+        {guessed.length > 0 && "These are the table's columns. The types are guesses, so check them before you save. "}
         The gateway checks every create and update against these fields. Other top-level fields still pass.
-        {guessed.length > 0 && " These are the table's columns. The types are guesses, so check them before you save."}
       </p>
       <FieldList
         drafts={draft.fields}
