@@ -58,7 +58,7 @@ test("a link for anybody asks for an email and makes a member; a revoked or cut-
   await see(guest, "Join My workspace");
   await fill(guest, { Name: "Packer", Email: "packer@example.com", ...passwords() });
   await press(guest, "Accept invitation");
-  await see(guest, "on the site or app of My workspace");
+  await see(guest, "here or on the site or app of My workspace");
   const login = new Caller(demo.url, { "X-Tenant-ID": demo.tenant }).post(LOGIN, {
     email: "packer@example.com",
     password: PASSWORD,

@@ -19,7 +19,8 @@ import { hashNewPassword } from "../users/password.ts";
 import { presentUser, userView } from "../users/rows.ts";
 import { account } from "../users/schemas.ts";
 import { checkInviter } from "./inviter.ts";
-import type { InvitationRow } from "./rows.ts";
+import { assignRoles } from "./roles.ts";
+import { INVITATION_COLUMNS, type InvitationRow, roleIdsOf } from "./rows.ts";
 
 const spent = () => invalid("token", "is wrong, used, revoked or expired: ask for a new invitation");
 const makerLacksIt = () => forbidden("Whoever made this invitation can no longer grant it: ask for a new one.");
@@ -32,7 +33,7 @@ async function findInvitation(call: Call, token: string) {
   await countAttempt(call, [{ subject: ["invitation", ipAddressOf(call.request)], limit: 60, windowMs: MINUTE }]);
   const invitation = await first<InvitationRow & TenancyRow>(
     call,
-    sql`SELECT invitations.*, ${TENANCY_COLUMNS} FROM invitations JOIN tenants ON tenants.id = tenant_id
+    sql`SELECT ${INVITATION_COLUMNS}, ${TENANCY_COLUMNS} FROM invitations JOIN tenants ON tenants.id = tenant_id
         WHERE hash = ${sha256(token)} AND ${isPending()} AND is_active`,
   );
   return invitation && { invitation, scope: { call, principal: VISITOR, tenant: tenancyOf(invitation).tenant } };
@@ -59,13 +60,17 @@ export const acceptRoutes = [
       const inviter = await checkInviter(scope, invitation);
       if (!inviter) throw makerLacksIt();
 
+      const userId = crypto.randomUUID();
+      const roleIds = roleIdsOf(invitation);
       const beside = {
-        details: { invitationId: id },
+        id: userId,
+        details: { invitationId: id, ...(roleIds.length > 0 && { roleIds }) },
         requires: [
           exists(sql`SELECT 1 FROM invitations WHERE id = ${id} AND ${isPending()}`, spent()),
           ...inviter.requires,
         ],
         writes: [
+          assignRoles(scope, userId, roleIds),
           update("invitations", id, { accepted_at: timestamp() }),
           revokeInvitationsTo(scope, spellingsOf(fields.email)),
         ],

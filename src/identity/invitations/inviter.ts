@@ -1,4 +1,5 @@
 import { forbidden } from "../../rules/errors.ts";
+import type { Permissions } from "../../rules/permissions.ts";
 import { distinct } from "../../rules/values.ts";
 import { sha256 } from "../../runtime/crypto/secrets.ts";
 import { all } from "../../runtime/db/query.ts";
@@ -9,7 +10,8 @@ import { exists, overtaken, type Precondition } from "../commit.ts";
 import { OPERATOR, OWNER_POWERS, type Principal, type Scope } from "../principal.ts";
 import { assertMayAdmit } from "../users/guards.ts";
 import { grantsOfUser, USER_COLUMNS, type UserRow, userById } from "../users/rows.ts";
-import type { InvitationRow } from "./rows.ts";
+import { assertMayAssign, findRoles } from "./roles.ts";
+import { type InvitationRow, roleIdsOf } from "./rows.ts";
 
 /** An inviter's powers today, and the rows that must stay as they are for those to hold at the commit. */
 interface Inviter {
@@ -66,9 +68,15 @@ async function findInviters(scope: Scope, invitations: InvitationRow[]): Promise
   ]);
 }
 
-function mayInvite({ tenant }: Scope, { principal }: Inviter, { role }: InvitationRow): boolean {
+function mayInvite(
+  { tenant }: Scope,
+  { principal }: Inviter,
+  { role }: InvitationRow,
+  assigned: Permissions[],
+): boolean {
   try {
     assertMayAdmit({ principal, tenant }, role);
+    for (const permissions of assigned) assertMayAssign(principal, permissions);
     return principal.grants.flags.includes("canManageUsers");
   } catch {
     return false;
@@ -81,11 +89,16 @@ function mayInvite({ tenant }: Scope, { principal }: Inviter, { role }: Invitati
  */
 export async function checkInviters(scope: Scope, invitations: InvitationRow[]) {
   const { tenant } = scope;
-  const inviters = await findInviters(scope, invitations);
+  const [inviters, roles] = await Promise.all([
+    findInviters(scope, invitations),
+    findRoles(scope, invitations.flatMap(roleIdsOf)),
+  ]);
+  // A change to a role raises the version too.
   const sameSettings = sql`SELECT 1 FROM tenants WHERE id = ${tenant.id} AND access_version = ${tenant.accessVersion}`;
   return (invitation: InvitationRow) => {
     const inviter = inviters.get(invitation.maker_id);
-    if (!inviter || !mayInvite(scope, inviter, invitation)) return undefined;
+    const assigned = roleIdsOf(invitation).flatMap((id) => roles.get(id) ?? []);
+    if (!inviter || !mayInvite(scope, inviter, invitation, assigned)) return undefined;
     return {
       ...inviter.principal,
       requires: [inviter.unchanged, sameSettings].map((rows) => exists(rows, overtaken())),

@@ -20,6 +20,7 @@ import { assertMayAdmit } from "../users/guards.ts";
 import { emailIsFree } from "../users/rows.ts";
 import { email } from "../users/schemas.ts";
 import { checkInviters, inviterIdOf, secretIsCurrent } from "./inviter.ts";
+import { checkRoles, roleIds } from "./roles.ts";
 import { type InvitationRow, invitationsOf, invitationView, presentInvitation } from "./rows.ts";
 
 /** The account's daily quota of mail is shared by all tenants. */
@@ -49,6 +50,7 @@ export const invitationRoutes = [
       email: email.nullish(),
       expiresInDays: z.int().min(1).max(90).default(7),
       role: z.enum(SYSTEM_ROLES).default("member"),
+      roleIds: roleIds.optional(),
     }),
     output: invitationView.extend({
       token: z.string().describe("Shown only once"),
@@ -58,9 +60,10 @@ export const invitationRoutes = [
     status: 201,
     async handle(scope, { body }) {
       const { call, principal, tenant } = scope;
-      const { email, role, expiresInDays } = body;
+      const { email, role, roleIds = [], expiresInDays } = body;
       if (email) assertRealEmail(email);
       assertMayAdmit(scope, role);
+      await checkRoles(scope, roleIds);
       const recipient = canMail(call) ? email : undefined;
       if (recipient)
         await countAttempt(call, [{ subject: ["invite", tenant.id], limit: MAILS_PER_HOUR, windowMs: HOUR }]);
@@ -71,6 +74,7 @@ export const invitationRoutes = [
       const columns = {
         email,
         role,
+        role_ids: roleIds,
         maker_kind: principal.kind,
         maker_id: inviterIdOf(scope),
         expires_at: timestamp(expiresInDays * DAY),

@@ -10,6 +10,8 @@ export interface InvitationRow {
   id: string;
   email: string | null;
   role: SystemRole;
+  /** The roles to assign that still exist, as JSON. */
+  roles: string;
   maker_kind: string;
   maker_id: string;
   expires_at: string;
@@ -23,6 +25,8 @@ export const invitationView = z
     id: uuid,
     email: z.string().nullable().describe("If set, only this email can accept"),
     role: z.enum(SYSTEM_ROLES),
+    roleIds: z.array(uuid).describe("The custom roles that accepting assigns, without any that has been deleted"),
+    roles: z.array(z.object({ id: uuid, name: z.string() })).describe("The same, with their names"),
     status: z.enum(["pending", "accepted", "expired", "revoked"]),
     expiresAt: time,
     acceptedAt: time.nullable(),
@@ -30,6 +34,10 @@ export const invitationView = z
     createdAt: time,
   })
   .meta({ id: "Invitation" });
+
+const invitedRoles = (row: InvitationRow): { id: string; name: string }[] => JSON.parse(row.roles);
+
+export const roleIdsOf = (row: InvitationRow): string[] => invitedRoles(row).map(({ id }) => id);
 
 function statusOf({ accepted_at, revoked_at, expires_at }: InvitationRow, hasInviter: boolean) {
   if (accepted_at) return "accepted";
@@ -43,6 +51,8 @@ export const presentInvitation = (row: InvitationRow, hasInviter = true): z.outp
   id: row.id,
   email: row.email,
   role: row.role,
+  roleIds: roleIdsOf(row),
+  roles: invitedRoles(row),
   status: statusOf(row, hasInviter),
   expiresAt: row.expires_at,
   acceptedAt: row.accepted_at,
@@ -50,4 +60,10 @@ export const presentInvitation = (row: InvitationRow, hasInviter = true): z.outp
   createdAt: row.created_at,
 });
 
-export const invitationsOf = ({ tenant }: Scope) => sql`SELECT * FROM invitations WHERE tenant_id = ${tenant.id}`;
+export const INVITATION_COLUMNS = sql`invitations.*, (
+  SELECT json_group_array(json_object('id', roles.id, 'name', roles.name))
+  FROM json_each(invitations.role_ids) AS invited CROSS JOIN roles ON roles.id = invited.value
+) AS roles`;
+
+export const invitationsOf = ({ tenant }: Scope) =>
+  sql`SELECT ${INVITATION_COLUMNS} FROM invitations WHERE tenant_id = ${tenant.id}`;

@@ -4,7 +4,7 @@ import { capitalise, formatTime } from "../format.ts";
 import { useResource } from "../hooks.ts";
 import { useSession } from "../session.ts";
 import { type Dialogs, FormDialog, useDialog } from "../ui/dialog.tsx";
-import { Input } from "../ui/fields.tsx";
+import { Checkbox, Group, Input } from "../ui/fields.tsx";
 import type { Entries } from "../ui/form.tsx";
 import { CreateButton, Page, RowButton } from "../ui/page.tsx";
 import { SecretDialog } from "../ui/secret.tsx";
@@ -20,6 +20,29 @@ const inviteeOf = ({ email }: Invitation) => email ?? "Anybody with the link";
 const canStillWork = ({ status, revokedAt }: Invitation) =>
   status === "pending" || (status === "revoked" && !revokedAt);
 
+/** Only for those who may assign roles. */
+function AssignedRoles() {
+  const { api, me } = useSession();
+  const roles = useResource(async () => (me.permissions.canManageRoles ? api.list("GET /api/roles") : []));
+  return (
+    <Loaded resource={roles}>
+      {(roles) =>
+        roles.some(({ isSystem }) => !isSystem) && (
+          <Group legend="Assigned roles">
+            <div class="inline">
+              {roles
+                .filter(({ isSystem }) => !isSystem)
+                .map(({ id, name }) => (
+                  <Checkbox key={id} label={name} name="roleIds" value={id} />
+                ))}
+            </div>
+          </Group>
+        )
+      }
+    </Loaded>
+  );
+}
+
 export function InviteForm({ dialogs }: { dialogs: Dialogs }) {
   const { api } = useSession();
 
@@ -27,6 +50,7 @@ export function InviteForm({ dialogs }: { dialogs: Dialogs }) {
     const body = {
       email: entries.text("email").trim() || null,
       role: entries.choice("role", SYSTEM_ROLES),
+      roleIds: entries.all("roleIds"),
       expiresInDays: entries.number("expiresInDays") ?? undefined,
     };
     const { inviteUrl, isMailed, email } = await api.call("POST /api/invitations", { body });
@@ -50,6 +74,7 @@ export function InviteForm({ dialogs }: { dialogs: Dialogs }) {
         hint="Only this email can accept. Leave it empty for anybody with the link."
       />
       <RoleSelect />
+      <AssignedRoles />
       <Input label="Expires after (days)" name="expiresInDays" type="number" initial={7} min={1} max={90} required />
     </FormDialog>
   );
@@ -80,7 +105,7 @@ export function Invitations() {
             rows={invitations.toReversed()}
             columns={{
               For: inviteeOf,
-              Role: ({ role }) => capitalise(role),
+              Role: ({ role, roles }) => [capitalise(role), ...roles.map(({ name }) => name)].join(", "),
               Status: ({ status }) => <Badge tone={TONES[status]}>{capitalise(status)}</Badge>,
               Expires: ({ status, expiresAt }) =>
                 status === "pending" || status === "expired" ? formatTime(expiresAt) : <span class="muted">—</span>,
@@ -99,7 +124,7 @@ export function Invitations() {
       </Loaded>
       {invitations.data?.some(({ status }) => status === "revoked") && (
         <p class="muted">
-          An invitation also shows as revoked while whoever made it cannot grant its role. It ends for good when their
+          An invitation also shows as revoked while whoever made it cannot grant its roles. It ends for good when their
           password is reset or their key is rotated without grace, or when another for the same email is accepted.
         </p>
       )}

@@ -1,6 +1,5 @@
 import { useState } from "preact/hooks";
 import type { User } from "../../client/index.ts";
-import { isAdminRole } from "../../rules/roles.ts";
 import { useResource } from "../hooks.ts";
 import { gateway } from "../session.ts";
 import { NewPassword, readNewPassword } from "../sign-in/new-password.tsx";
@@ -9,17 +8,11 @@ import { type Entries, Form } from "../ui/form.tsx";
 import { Doorstep } from "../ui/page.tsx";
 import { Loaded } from "../ui/states.tsx";
 
-/** Only owners and admins can use the panel. Anybody else signs in on the tenant's own site. */
 const Welcome = ({ user, tenant, name }: { user: User; tenant: string; name: string }) => (
-  <Doorstep
-    title={`You have joined ${name}`}
-    lead={`Sign in as ${user.email}${isAdminRole(user.role) ? "" : ` on the site or app of ${name}`}.`}
-  >
-    {isAdminRole(user.role) && (
-      <a class="link" href={`/admin?${new URLSearchParams({ tenant })}`}>
-        Go to sign-in
-      </a>
-    )}
+  <Doorstep title={`You have joined ${name}`} lead={`Sign in as ${user.email}, here or on the site or app of ${name}.`}>
+    <a class="link" href={`/admin?${new URLSearchParams({ tenant })}`}>
+      Go to sign-in
+    </a>
   </Doorstep>
 );
 

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { ok, statusOf, tally, times } from "../../support/http.js";
 import { useGateway } from "../../support/suite.js";
-import { PASSWORD, READ_PRODUCTS, USERS, unique } from "../../support/workspace.js";
+import { createWorkspace, PASSWORD, READ_PRODUCTS, USERS, unique } from "../../support/workspace.js";
 
 // The second isolate stands for the gateway after its operator token has been replaced.
 const { gateway, shop } = await useGateway({
@@ -186,4 +186,55 @@ test("a suspended tenant's invitations do not work, and made-up tokens are throt
   expect(await statusOf(accept(invitation))).toBe(400);
   const guesser = gateway.visitor.with({ "CF-Connecting-IP": "203.0.113.9" });
   expect(tally(await times(70, () => guesser.get(`/auth/invite/${"0".repeat(64)}`)))).toEqual({ 200: 60, 429: 10 });
+});
+
+const newRole = (entities = READ_PRODUCTS) =>
+  ok(shop.admin.post("/api/roles", { name: unique("packer"), permissions: { entities } }));
+const roleManager = () =>
+  shop.user({ permissions: { canManageUsers: true, canManageRoles: true, entities: READ_PRODUCTS } });
+
+test("accepting assigns the invitation's roles, without one that has been deleted", async () => {
+  const [kept, gone] = [await newRole(), await newRole()];
+  const invitation = await invite({ roleIds: [kept.id, gone.id, kept.id] }, (await roleManager()).caller);
+  expect(invitation.roleIds).toEqual([kept.id, gone.id]);
+  await ok(shop.admin.delete(`/api/roles/${gone.id}`));
+  const roles = [{ id: kept.id, name: kept.name }];
+  expect(await ok(shop.admin.get(INVITATIONS))).toMatchObject([{ status: "pending", roleIds: [kept.id], roles }]);
+  expect(await ok(accept(invitation))).toMatchObject({ role: "member", roles });
+});
+
+test("an invitation takes only roles that its maker could assign", async () => {
+  const [held, wider] = [await newRole(), await newRole({ orders: ["read"] })];
+  const system = (await ok(shop.admin.get("/api/roles"))).find(({ name }) => name === "owner");
+  const foreign = await ok((await createWorkspace(gateway)).admin.post("/api/roles", { name: "x", permissions: {} }));
+  const withoutFlag = await shop.user({ permissions: { canManageUsers: true, entities: READ_PRODUCTS } });
+  const attempts = [
+    [withoutFlag.caller, [held.id]],
+    [(await roleManager()).caller, [held.id, wider.id]],
+    [shop.admin, [system.id]],
+    [shop.admin, [foreign.id]],
+    [shop.admin, Array.from({ length: 21 }, () => crypto.randomUUID())],
+  ];
+  const answers = attempts.map(([caller, roleIds]) => statusOf(caller.post(INVITATIONS, { roleIds })));
+  expect([await Promise.all(answers), await statuses()]).toEqual([[403, 403, 400, 404, 400], []]);
+});
+
+test.each([
+  [
+    "the role grows past its maker",
+    (_, role) => shop.admin.put(`/api/roles/${role.id}`, { permissions: { entities: { orders: ["read"] } } }),
+  ],
+  [
+    "its maker can no longer assign roles",
+    ({ path }) => shop.admin.patch(path, { permissions: { canManageUsers: true, entities: READ_PRODUCTS } }),
+  ],
+])("an invitation with a role grants nothing once %s", async (_, change) => {
+  const [maker, role] = [await roleManager(), await newRole()];
+  const invitation = await invite({ roleIds: [role.id] }, maker.caller);
+  await ok(change(maker, role));
+  expect([(await preview(invitation)).valid, await statusOf(accept(invitation)), await statuses()]).toEqual([
+    false,
+    403,
+    ["revoked"],
+  ]);
 });
