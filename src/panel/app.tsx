@@ -24,7 +24,7 @@ function SignedIn({ signIn, change }: { signIn: SignIn; change(signIn?: SignIn, 
     fetch: sessionFetch({ credential: () => credential.current, signInAgain, onRestricted: () => me.reload() }),
     onUnauthorized: () => change(undefined, "Your session has ended. Sign in again."),
   });
-  const me = useResource(() => api.call("GET /api/auth/me"), signIn.tenant);
+  const me = useResource(() => api.call("GET /api/auth/me", { query: { exact: "true" } }), signIn.tenant);
 
   function openTenant(tenant: string) {
     change({ ...signIn, tenant });

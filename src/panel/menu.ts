@@ -1,5 +1,6 @@
 import type { ComponentType } from "preact";
 import type { Me } from "../client/index.ts";
+import type { Flag } from "../rules/permissions.ts";
 import { Apis } from "./access/apis.tsx";
 import { Bots } from "./access/bots.tsx";
 import { Invitations } from "./access/invitations.tsx";
@@ -7,6 +8,7 @@ import { Roles } from "./access/roles.tsx";
 import { Users } from "./access/users.tsx";
 import { Account } from "./account/screen.tsx";
 import { Refusals } from "./activity/refusals.tsx";
+import { grantedEntities, holds, isAdmin } from "./allowed.ts";
 import { Keys } from "./keys/keys.tsx";
 import { Overview } from "./overview/overview.tsx";
 import { Providers } from "./providers/screen.tsx";
@@ -22,7 +24,7 @@ interface Section {
   label: string;
   icon: IconName;
   Screen: ComponentType<{ route: string[] }>;
-  /** By default, whoever has a tenant open sees it. */
+  /** By default, owners and admins see it once a tenant is open. */
   isFor?(me: Me): boolean;
 }
 
@@ -31,6 +33,9 @@ interface Group {
   sections: Section[];
 }
 
+const managesTenant = (me: Me) => Boolean(me.tenant) && isAdmin(me);
+const holderOf = (flag: Flag) => (me: Me) => Boolean(me.tenant) && holds(me, flag);
+const hasRecords = (me: Me) => Boolean(me.tenant) && (isAdmin(me) || grantedEntities(me).length > 0);
 const isOwner = (me: Me) => Boolean(me.tenant) && me.role === "owner";
 const isUser = (me: Me) => me.kind === "user";
 const isOperator = (me: Me) => me.kind === "operator";
@@ -47,14 +52,14 @@ const MENU: Group[] = [
   {
     sections: [
       { path: "overview", label: "Overview", icon: "chart", Screen: Overview },
-      { path: "records", label: "Records", icon: "table", Screen: Records },
+      { path: "records", label: "Records", icon: "table", Screen: Records, isFor: hasRecords },
     ],
   },
   {
     heading: "Access",
     sections: [
       { path: "keys", label: "Keys", icon: "key", Screen: Keys },
-      { path: "roles", label: "Roles", icon: "shield", Screen: Roles },
+      { path: "roles", label: "Roles", icon: "shield", Screen: Roles, isFor: holderOf("canManageRoles") },
       { path: "apis", label: "Platform APIs", icon: "grid", Screen: Apis },
       { path: "bots", label: "Bots", icon: "bot", Screen: Bots },
       { path: "try", label: "Try a key", icon: "play", Screen: TryKey },
@@ -63,8 +68,14 @@ const MENU: Group[] = [
   {
     heading: "People",
     sections: [
-      { path: "users", label: "Users", icon: "user", Screen: Users },
-      { path: "invitations", label: "Invitations", icon: "mail", Screen: Invitations },
+      { path: "users", label: "Users", icon: "user", Screen: Users, isFor: holderOf("canManageUsers") },
+      {
+        path: "invitations",
+        label: "Invitations",
+        icon: "mail",
+        Screen: Invitations,
+        isFor: holderOf("canManageUsers"),
+      },
       { path: "providers", label: "Providers", icon: "enter", Screen: Providers, isFor: isOwner },
     ],
   },
@@ -78,7 +89,13 @@ const MENU: Group[] = [
   {
     heading: "Manage",
     sections: [
-      { path: "settings", label: "Settings", icon: "sliders", Screen: SettingsScreen },
+      {
+        path: "settings",
+        label: "Settings",
+        icon: "sliders",
+        Screen: SettingsScreen,
+        isFor: holderOf("canManageSettings"),
+      },
       { path: "account", label: "Your account", icon: "lock", Screen: Account, isFor: isUser },
       TENANTS,
     ],
@@ -88,5 +105,5 @@ const MENU: Group[] = [
 export const menuFor = (me: Me): Group[] =>
   MENU.map(({ heading, sections }) => ({
     heading,
-    sections: sections.filter(({ isFor }) => (isFor ? isFor(me) : me.tenant)),
+    sections: sections.filter(({ isFor = managesTenant }) => isFor(me)),
   })).filter(({ sections }) => sections.length > 0);

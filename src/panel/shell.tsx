@@ -1,9 +1,11 @@
 import { useState } from "preact/hooks";
+import { isAdmin } from "./allowed.ts";
 import { formatEmail } from "./format.ts";
 import { useRoute } from "./hooks.ts";
 import { menuFor, TENANTS } from "./menu.ts";
 import { useSession } from "./session.ts";
 import { Icon } from "./ui/icon.tsx";
+import { Notice } from "./ui/states.tsx";
 import { Toasts } from "./ui/toast.tsx";
 import { useLeaveWarning } from "./unsaved.tsx";
 
@@ -16,6 +18,7 @@ export function Shell({ signOut }: { signOut(): Promise<void> }) {
   const menu = menuFor(me);
   const sections = menu.flatMap((group) => group.sections);
   const current = sections.find((section) => section.path === path) ?? sections[0] ?? TENANTS;
+  const hasOnlyAccount = sections.every((section) => section.path === "account");
 
   function leave() {
     setLeaving(true);
@@ -47,7 +50,7 @@ export function Shell({ signOut }: { signOut(): Promise<void> }) {
         <nav aria-label="Sections">
           {menu.map((group) => (
             <div key={group.heading}>
-              {group.heading && <h2>{group.heading}</h2>}
+              {group.heading && isAdmin(me) && <h2>{group.heading}</h2>}
               {group.sections.map((section) => (
                 <a
                   key={section.path}
@@ -73,7 +76,12 @@ export function Shell({ signOut }: { signOut(): Promise<void> }) {
         </div>
       </aside>
       <main tabIndex={-1}>
-        <current.Screen route={route} />
+        {hasOnlyAccount && (
+          <Notice tone="plain">
+            You have no access to records here yet. If you need it, ask an admin of {me.tenant?.name}.
+          </Notice>
+        )}
+        <current.Screen route={current.path === path ? route : []} />
       </main>
       {warning}
       <Toasts />

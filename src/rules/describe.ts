@@ -11,6 +11,16 @@ function onEveryRow(grants: Grants, entity: string): Grant[] {
   return actions.length > 0 ? [{ actions, ...(!hidesNothing(policy) && summarise(policy)) }] : [];
 }
 
+/** The same without merging: a grant for each field rule of each action. */
+const onEveryRowExactly = (grants: Grants, entity: string): Grant[] =>
+  ACTIONS.flatMap((action) =>
+    (accessFor(grants, entity, action)?.everyRow ?? []).map(({ fields, excludeFields }) => ({
+      actions: [action],
+      ...(fields && { fields }),
+      ...(excludeFields?.length && { excludeFields }),
+    })),
+  );
+
 function onSomeRows(grants: Grants, entity: string): Grant[] {
   const byRules = new Map<string, Grant>();
   for (const action of ACTIONS) {
@@ -23,9 +33,9 @@ function onSomeRows(grants: Grants, entity: string): Grant[] {
 }
 
 /** The grants that are in force, in the form that they are written in. */
-export function describe(grants: Grants): Permissions {
+export function describe(grants: Grants, { isExact = false } = {}): Permissions {
   const entities = [...grants.entities.keys()].flatMap((entity) => {
-    const held = [...onEveryRow(grants, entity), ...onSomeRows(grants, entity)];
+    const held = [...(isExact ? onEveryRowExactly : onEveryRow)(grants, entity), ...onSomeRows(grants, entity)];
     return held.length > 0 ? [[entity, shortestForm(held)]] : [];
   });
   return {

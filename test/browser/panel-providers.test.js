@@ -83,7 +83,7 @@ test("an owner sets a provider up, tests it, links it, signs in with it, and tak
   await follow(page, "Providers");
   await fill(page, { "Return URLs": PANEL });
   await press(page, "Save return URLs");
-  await see(page, "Owners and admins can link a provider");
+  await see(page, "Users can link a provider");
   await look(page, "providers");
   await press(page, "Set up and test acme-id");
   await press(page, "Run test");

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { fill, follow, look, press, see, submit, useBrowser } from "../support/browser.js";
-import { Caller, ok } from "../support/http.js";
-import { LOGIN, PASSWORD, USERS } from "../support/workspace.js";
+import { ok } from "../support/http.js";
+import { PASSWORD, USERS } from "../support/workspace.js";
 
 const { demo, open, openPanel, admin } = await useBrowser();
 
@@ -295,11 +295,9 @@ test.each(["with", "without"])("another's change is reported %s an ETag, and nei
 
 test("a member is offered only what their grant allows, and nothing that they ask for is refused", async () => {
   const order = await sell("5 Secret Street");
-  const { email, password } = packer;
-  const { token } = await ok(new Caller(demo.url, { "X-Tenant-ID": demo.tenant }).post(LOGIN, { email, password }));
-  const page = await open(`${demo.url}/admin#/records/sales`);
-  await page.evaluate((credential) => sessionStorage.setItem("fyso-gateway", JSON.stringify({ credential })), token);
-  await page.reload();
+  const page = await open(`${demo.url}/admin?tenant=${demo.tenant}#/records/sales`);
+  await fill(page, { Email: packer.email, Password: packer.password });
+  await press(page, "Sign in");
   await press(page, `Edit ${order.id}`);
   await fill(page, { Status: { label: "paid" } });
   expect(await page.getByLabel("Address").count()).toBe(0);

@@ -15,7 +15,7 @@ test("the panel is served under a strict policy", async () => {
   }
 });
 
-test("on a tenant's own host the tenant is filled in; a wrong password and a member are turned away", async () => {
+test("on a tenant's own host the tenant is filled in; a wrong password is turned away, and a member let in", async () => {
   const page = await open(`${demo.url.replace("127.0.0.1", `${demo.tenant}.localhost`)}/admin`, {
     expectedErrors: /status of 401/,
   });
@@ -26,7 +26,7 @@ test("on a tenant's own host the tenant is filled in; a wrong password and a mem
   await look(page, "sign-in");
   await fill(page, { Password: demo.member.password });
   await press(page, "Sign in");
-  await see(page, "this panel is for owners and admins");
+  await page.getByRole("link", { name: "Your account" }).waitFor();
 });
 
 test("a session outlives a reload, and ends when its key is revoked", async () => {

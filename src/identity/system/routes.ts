@@ -55,6 +55,7 @@ export const systemRoutes = [
     audience: "credentials",
     whileEnrolling: true,
     tenant: "optional",
+    query: z.object({ exact: z.enum(["true", "false"]).optional().describe("Keeps each action's field rules apart") }),
     output: z
       .object({
         kind: z.enum(PRINCIPAL_KINDS),
@@ -72,14 +73,14 @@ export const systemRoutes = [
           .describe("What a user must do before they have their role and permissions"),
       })
       .meta({ id: "Me" }),
-    handle: async ({ principal, tenant }) => ({
+    handle: async ({ principal, tenant }, { query }) => ({
       kind: principal.kind,
       id: principal.id,
       name: principal.name ?? null,
       email: (principal.kind === "user" && principal.name) || null,
       role: principal.role ?? null,
       tenant: summarise(tenant),
-      permissions: describe(principal.grants),
+      permissions: describe(principal.grants, { isExact: query.exact === "true" }),
       scopes: [...principal.scopes],
       expiresAt: principal.expiresAt ? iso(principal.expiresAt) : null,
       restriction: principal.restriction ?? null,

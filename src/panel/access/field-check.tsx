@@ -1,4 +1,5 @@
 import { ENTITY_NAME } from "../../rules/permissions.ts";
+import { seesAllOf } from "../allowed.ts";
 import { type Field, withOwnFields } from "../fields/in-use.ts";
 import { knownFields } from "../fields/known.ts";
 import { warningsFor } from "../fields/warnings.ts";
@@ -8,11 +9,14 @@ import { useSession } from "../session.ts";
 import { Notice } from "../ui/states.tsx";
 import { type GrantRow, rulesOf } from "./grant-rows.ts";
 
-/** Undefined until one entity is named and the store has answered; null if it lists no fields and none are declared. */
+/** Undefined until one entity is named and the store has answered; null if the caller cannot know all of its fields. */
 export function useFieldsInUse(typed: string): Field[] | null | undefined {
-  const { api } = useSession();
+  const { api, me } = useSession();
   const entity = useSettled(typed);
-  const { data } = useResource(async () => (ENTITY_NAME.test(entity) ? knownFields(api, entity) : undefined), entity);
+  const { data } = useResource(async () => {
+    if (!ENTITY_NAME.test(entity)) return undefined;
+    return seesAllOf(me, entity) ? knownFields(api, entity) : null;
+  }, entity);
   return entity === typed ? data : undefined;
 }
 

@@ -1,8 +1,10 @@
 import { useId, useState } from "preact/hooks";
 import { ACTIONS, type Action } from "../../rules/permissions.ts";
+import { isAdmin } from "../allowed.ts";
 import { topLevel, withOwnFields } from "../fields/in-use.ts";
 import { namesAtAnyDepth } from "../fields/warnings.ts";
 import { capitalise } from "../format.ts";
+import { useSession } from "../session.ts";
 import { Icon } from "../ui/icon.tsx";
 import { FieldCheck, NextNames, useFieldsInUse } from "./field-check.tsx";
 import type { GrantRow } from "./grant-rows.ts";
@@ -29,6 +31,7 @@ interface Props {
 export function GrantEditor({ row, holder, namesId, onChange, onRemove }: Props) {
   const [showsPreview, setShowsPreview] = useState(false);
   const id = useId();
+  const { me } = useSession();
   const inUse = useFieldsInUse(row.entity.trim());
   const fields = inUse?.length ? withOwnFields(inUse) : [];
   const offered = ACTIONS.filter((action) => action === "read" || !holder.isViewer);
@@ -65,7 +68,7 @@ export function GrantEditor({ row, holder, namesId, onChange, onRemove }: Props)
         onRemove={() => onChange({ actions: row.actions.filter((action) => offered.includes(action)) })}
       />
       <RuleInput rule={row.rule} isForMachine={holder.isMachine} onChange={(rule) => onChange({ rule })}>
-        {row.rule && (
+        {row.rule && isAdmin(me) && (
           <button
             type="button"
             class="link"

@@ -1,12 +1,13 @@
 import { SYSTEM_ROLES, type SystemRole } from "../../rules/roles.ts";
+import { ranksWith } from "../allowed.ts";
 import { capitalise } from "../format.ts";
 import { useSession } from "../session.ts";
 import { Select } from "../ui/fields.tsx";
 
-/** A user's system role. Only an owner is offered `owner`. A new user has none chosen, since any may grant data. */
+/** A user's system role. Nobody is offered one above their own. A new user has none chosen, since any may grant data. */
 export function RoleSelect({ initial, onChange }: { initial?: SystemRole; onChange?(role: string): void }) {
   const { me } = useSession();
-  const offered = SYSTEM_ROLES.filter((role) => role !== "owner" || me.role === "owner").reverse();
+  const offered = SYSTEM_ROLES.filter((role) => ranksWith(me, role)).reverse();
   return (
     <Select
       label="Role"

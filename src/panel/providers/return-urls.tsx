@@ -42,10 +42,10 @@ export function ReturnUrls({ saved, onSaved }: { saved: string[]; onSaved(): voi
         />
         <p class="muted">
           {saved.includes(PANEL_URL) ? (
-            "Owners and admins can link a provider under Your account, and sign in to this panel with it."
+            "Users can link a provider under Your account, and sign in to this panel with it."
           ) : (
             <>
-              Add <code>{PANEL_URL}</code> to let owners and admins link a provider, and sign in to this panel with it.
+              Add <code>{PANEL_URL}</code> to let users link a provider, and sign in to this panel with it.
             </>
           )}
         </p>

@@ -1,6 +1,8 @@
-import type { Client } from "../../client/index.ts";
-import { ENTITY_NAME, ENTITY_NAME_RULE } from "../../rules/permissions.ts";
+import type { Client, Me } from "../../client/index.ts";
+import { ENTITY_NAME, ENTITY_NAME_RULE, EVERY_ENTITY } from "../../rules/permissions.ts";
 import { isAdminRole } from "../../rules/roles.ts";
+import { distinct } from "../../rules/values.ts";
+import { grantedEntities, mayOpen, onlyEntity } from "../allowed.ts";
 import { entityNames } from "../fields/known.ts";
 import { useResource } from "../hooks.ts";
 import { useSession } from "../session.ts";
@@ -18,14 +20,24 @@ async function openEntity({ text }: Entries) {
 }
 
 /** `entityNames` passes over a failure, which must not read as an empty store here. */
-async function listEntities(api: Client): Promise<string[]> {
+async function storedEntities(api: Client): Promise<string[]> {
   const names = await entityNames(api);
   return names.length > 0 ? names : (await api.call("GET /api/entities")).map(({ name }) => name);
 }
 
+/** An entity that a grant names is listed even while it is empty, so that its first record can be added. */
+async function listEntities(api: Client, me: Me): Promise<string[]> {
+  if (isAdminRole(me.role)) return storedEntities(api);
+  const granted = grantedEntities(me);
+  const stored = granted.includes(EVERY_ENTITY) ? await storedEntities(api) : [];
+  return distinct([...granted, ...stored])
+    .filter((name) => name !== EVERY_ENTITY && mayOpen(me, name))
+    .sort();
+}
+
 function Entities() {
   const { api, me } = useSession();
-  const entities = useResource(() => listEntities(api));
+  const entities = useResource(() => listEntities(api, me));
   const { dialog, open, close } = useDialog(entities.reload);
   const start = () =>
     open(
@@ -72,5 +84,14 @@ function Entities() {
   );
 }
 
-export const Records = ({ route: [entity] }: { route: string[] }) =>
-  entity ? <EntityRecords key={entity} entity={entity} /> : <Entities />;
+export function Records({ route }: { route: string[] }) {
+  const { me } = useSession();
+  const entity = route[0] ?? onlyEntity(me);
+  if (!entity) return <Entities />;
+  if (mayOpen(me, entity)) return <EntityRecords key={entity} entity={entity} />;
+  return (
+    <Page title={entity}>
+      <Empty title="You have no access to these records">If you need it, ask an admin of {me.tenant?.name}.</Empty>
+    </Page>
+  );
+}

@@ -1,11 +1,12 @@
 import { useMemo } from "preact/hooks";
 import { isAdminRole } from "../../rules/roles.ts";
+import { onlyEntity } from "../allowed.ts";
 import { DeclarationEditor } from "../declared/editor.tsx";
 import { useResource } from "../hooks.ts";
 import { useSession } from "../session.ts";
 import { useDialog } from "../ui/dialog.tsx";
 import { CreateButton, Page, RefreshButton } from "../ui/page.tsx";
-import { Loaded } from "../ui/states.tsx";
+import { Empty, Loaded } from "../ui/states.tsx";
 import { ExportDialog } from "./export.tsx";
 import { AddRecord, EditRecord } from "./form/dialogs.tsx";
 import { ImportDialog } from "./import.tsx";
@@ -54,9 +55,11 @@ export function EntityRecords({ entity }: { entity: string }) {
 
   return (
     <NamesContext.Provider value={names}>
-      <a class="back" href="#/records">
-        ← Records
-      </a>
+      {!onlyEntity(me) && (
+        <a class="back" href="#/records">
+          ← Records
+        </a>
+      )}
       <Page
         title={entity}
         lead={outline?.table && `A ${isReadOnly(outline) ? "read-only " : ""}table in your own database.`}
@@ -77,7 +80,15 @@ export function EntityRecords({ entity }: { entity: string }) {
           </>
         }
       >
-        <Loaded resource={loading}>{(outline) => <Listing outline={outline} {...actionsOn(outline)} />}</Loaded>
+        <Loaded resource={loading}>
+          {(outline) =>
+            outline.reading.length > 0 ? (
+              <Listing outline={outline} {...actionsOn(outline)} />
+            ) : (
+              <Empty title="The records are not shown">You may add records here, but not read them.</Empty>
+            )
+          }
+        </Loaded>
         {dialogs.dialog}
       </Page>
     </NamesContext.Provider>

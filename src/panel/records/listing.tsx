@@ -5,7 +5,7 @@ import { useResource } from "../hooks.ts";
 import { useSession } from "../session.ts";
 import { Empty, Loaded } from "../ui/states.tsx";
 import { exactly, textOf } from "../values/exact.ts";
-import { depthFor, fieldNames, mayWrite, type Outline, type Row } from "./outline.ts";
+import { depthFor, fieldNames, isAlwaysSeen, mayWrite, type Outline, type Row } from "./outline.ts";
 import { ColumnChooser, QueryForm } from "./query.tsx";
 import { RecordTable } from "./table.tsx";
 import { type Order, useColumns, useView, type View } from "./view.ts";
@@ -14,9 +14,11 @@ const PAGE_SIZE = 25;
 const FIRST_COLUMNS = 5;
 
 /** Newest first, unless the records have no date to go by. */
-function orderOf({ own }: Outline, { sort, order }: View): Order {
+function orderOf(outline: Outline, { sort, order }: View): Order {
   if (sort) return { sort, order };
-  return own.includes("createdAt") ? { sort: "createdAt", order: "desc" } : {};
+  return outline.own.includes("createdAt") && isAlwaysSeen(outline, "createdAt")
+    ? { sort: "createdAt", order: "desc" }
+    : {};
 }
 
 /** Deleting the last page's only record leads to the page before. */

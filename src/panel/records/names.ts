@@ -1,11 +1,11 @@
 import { createContext } from "preact";
 import { useContext } from "preact/hooks";
 import type { Client, Me, User } from "../../client/index.ts";
-import { isAdminRole } from "../../rules/roles.ts";
 import type { JsonObject } from "../../rules/values.ts";
+import { holds, may } from "../allowed.ts";
 import { hasEmail } from "../format.ts";
 import { exactly, textOf } from "../values/exact.ts";
-import { may, type Outline, titleOf } from "./outline.ts";
+import { type Outline, titleOf } from "./outline.ts";
 
 const CHOICES = 8;
 
@@ -43,8 +43,8 @@ export class Names {
 
   /** A caller who may not list users recognises only themselves. */
   users(): Source {
-    const { kind, id, role, permissions } = this.#me;
-    if (!isAdminRole(role) && !permissions.canManageUsers) {
+    const { kind, id } = this.#me;
+    if (!holds(this.#me, "canManageUsers")) {
       const known = kind === "user" ? [{ id, name: "You" }] : [];
       return { find: async (wanted) => known.find(({ id }) => id === wanted), search: async () => known };
     }

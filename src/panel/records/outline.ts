@@ -1,9 +1,11 @@
 import { type Client, GatewayError, type MappedTable, type Me, type Stored } from "../../client/index.ts";
 import type { Declaration, Field, Shape } from "../../rules/declared/types.ts";
-import { type Action, EVERY_ENTITY, type Grant, grantsIn } from "../../rules/permissions.ts";
+import { mayName } from "../../rules/field-policy.ts";
+import type { Action, Grant } from "../../rules/permissions.ts";
 import { isAdminRole } from "../../rules/roles.ts";
 import { distinct, type JsonObject, OWN_FIELDS } from "../../rules/values.ts";
 import { mappedTables } from "../../sheets/index.ts";
+import { grantsFor, may } from "../allowed.ts";
 import { type Field as FieldInUse, fieldsInUse, fieldsOf, topLevel, withoutRepeats } from "../fields/in-use.ts";
 import { textOf } from "../values/exact.ts";
 
@@ -19,6 +21,8 @@ export interface Outline {
   undeclared: FieldInUse[];
   /** Those of `id`, `createdAt` and `updatedAt` that the records have. A store or a field rule may leave dates out. */
   own: string[];
+  /** The caller's grants to read. Without any, they may only add records. */
+  reading: Grant[];
   /** By entity, for naming the record that a relation leads to. */
   declarations: Map<string, Declaration>;
 }
@@ -31,7 +35,7 @@ const noneIfRefused = (error: unknown) => {
 /** The first records give the order of undeclared fields, and are their only source if the store lists no fields. */
 export async function outlineOf(api: Client, me: Me, entity: string): Promise<Outline> {
   const [first, inUse, all, tables] = await Promise.all([
-    api.records(entity).list(),
+    may(me, entity, "read") ? api.records(entity).list() : { items: [] },
     isAdminRole(me.role) ? fieldsInUse(api, entity) : null,
     api.call("GET /api/metadata/entities").catch(noneIfRefused),
     mappedTables(api),
@@ -50,6 +54,7 @@ export async function outlineOf(api: Client, me: Me, entity: string): Promise<Ou
     declared,
     undeclared: found.filter(({ path }) => !known.includes(path)),
     own: OWN_FIELDS.filter((name) => name === "id" || first.items.some((row) => name in row)),
+    reading: grantsFor(me, entity, "read"),
     declarations,
   };
 }
@@ -91,18 +96,12 @@ export function titleOf(row: JsonObject, displayField?: string): string {
   return textOf(names.find((text) => text && typeof text === "string") ?? row.id).slice(0, TITLE_LENGTH);
 }
 
-/** Only decides what is offered. The gateway judges every request. */
-export function grantsFor(me: Me, entity: string, action: Action): Grant[] {
-  if (isAdminRole(me.role)) return [{ actions: [action] }];
-  return Object.entries(me.permissions.entities)
-    .filter(([name]) => name === entity || name === EVERY_ENTITY)
-    .flatMap(([, grant]) => grantsIn(grant))
-    .filter(({ actions }) => actions.includes(action));
-}
+/** Only a field that the caller sees on every row can give the rows their order. */
+export const isAlwaysSeen = ({ reading }: Outline, name: string): boolean =>
+  reading.some((grant) => !grant.rowFilter && mayName([grant], name)) ||
+  reading.every((grant) => mayName([grant], name));
 
 export const isReadOnly = ({ table }: Outline): boolean => table?.writable === false;
 
 export const mayWrite = (me: Me, outline: Outline, action: Action): boolean =>
   !isReadOnly(outline) && may(me, outline.entity, action);
-
-export const may = (me: Me, entity: string, action: Action): boolean => grantsFor(me, entity, action).length > 0;

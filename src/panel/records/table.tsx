@@ -1,7 +1,7 @@
 import { isNumber } from "../../rules/values.ts";
 import { RowButton } from "../ui/page.tsx";
 import { textOf } from "../values/exact.ts";
-import { declaredField, labelIn, memberOf, type Outline, type Row, titleOf } from "./outline.ts";
+import { declaredField, isAlwaysSeen, labelIn, memberOf, type Outline, type Row, titleOf } from "./outline.ts";
 import { Id, Shown } from "./shown.tsx";
 import type { Order } from "./view.ts";
 
@@ -14,7 +14,7 @@ export interface Selection {
 
 /** Lists and objects have no order. */
 export const isSortable = (outline: Outline, name: string): boolean =>
-  !["list", "object"].includes(declaredField(outline, name)?.fieldType ?? "");
+  isAlwaysSeen(outline, name) && !["list", "object"].includes(declaredField(outline, name)?.fieldType ?? "");
 
 function Heading({ outline, name, sorting }: { outline: Outline; name: string; sorting: Sorting }) {
   const label = labelIn(outline, name);

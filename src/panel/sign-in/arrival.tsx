@@ -1,6 +1,5 @@
-import { isAdminRole } from "../../rules/roles.ts";
 import { useResource } from "../hooks.ts";
-import { gateway, logOut } from "../session.ts";
+import { gateway } from "../session.ts";
 import { Doorstep } from "../ui/page.tsx";
 import { Loaded, Notice } from "../ui/states.tsx";
 import { useSignInSteps } from "./steps.tsx";
@@ -16,13 +15,7 @@ interface Props {
 export function ArrivalScreen({ arrival, onEnd }: Props) {
   const { trip } = arrival;
   const isLink = trip?.purpose === "link";
-  const { step, finish } = useSignInSteps(async ({ token, user }) => {
-    if (isAdminRole(user.role)) return onEnd(token);
-    await logOut(token);
-    throw new Error(
-      "This identity is not linked to an owner or admin. Sign in another way, and link it under Your account.",
-    );
-  }, onEnd);
+  const { step, finish } = useSignInSteps(async ({ token }) => onEnd(token), onEnd);
   const outcome = useResource(async () => {
     if ("error" in arrival) throw arrival.error;
     const client = gateway.with({ tenant: arrival.trip.tenant });

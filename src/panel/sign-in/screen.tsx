@@ -2,7 +2,7 @@ import { useState } from "preact/hooks";
 import type { SignInMethods } from "../../client/index.ts";
 import { isAdminRole } from "../../rules/roles.ts";
 import { useResource } from "../hooks.ts";
-import { gateway, logOut, type SignIn } from "../session.ts";
+import { gateway, type SignIn } from "../session.ts";
 import { Choice, Input } from "../ui/fields.tsx";
 import { type Entries, Form } from "../ui/form.tsx";
 import { Doorstep } from "../ui/page.tsx";
@@ -22,8 +22,8 @@ async function withCredential(entries: Entries): Promise<SignIn> {
     .catch((error) => {
       throw error.status === 401 ? new Error("This key or token is unknown, expired or revoked.") : error;
     });
-  const isAdmin = isAdminRole(me.role) || me.restriction === "SECOND_FACTOR_ENROLMENT_REQUIRED";
-  if (!isAdmin) throw new Error("This credential cannot manage a tenant. Use an API key (fyso_ak_…).");
+  if (me.kind !== "user" && !isAdminRole(me.role))
+    throw new Error("This credential cannot manage a tenant. Use an API key (fyso_ak_…).");
   return { credential, isPasted: true };
 }
 
@@ -111,11 +111,7 @@ export function SignInScreen({ notice, onSignIn }: { notice?: string; onSignIn(s
   const offered = useSignInMethods(tenant);
   const mayHaveCodes = offered?.emailCode ?? true;
   const ways: Way[] = mayHaveCodes ? ["Password", "Code", "Passkey"] : ["Password", "Passkey"];
-  const { step, begin } = useSignInSteps(async ({ token, user }) => {
-    if (isAdminRole(user.role)) return onSignIn({ credential: token });
-    await logOut(token);
-    throw new Error("That is right, but this panel is for owners and admins.");
-  });
+  const { step, begin } = useSignInSteps(async ({ token }) => onSignIn({ credential: token }));
 
   async function signInBy(way: Way, entries: Entries) {
     const client = inTenant(entries);
@@ -127,7 +123,7 @@ export function SignInScreen({ notice, onSignIn }: { notice?: string; onSignIn(s
   if (hasForgotten) return <ForgotPassword tenant={tenant} onBack={() => setForgotten(false)} />;
   if (seeksProvider) return <FindProviders onBack={() => setSeeksProvider(false)} />;
   return (
-    <Doorstep title="Sign in" lead={`Manage the keys and users of ${ofHost?.name ?? "your tenant"}.`}>
+    <Doorstep title="Sign in" lead={`Use your account at ${ofHost?.name ?? "your tenant"}.`}>
       {step}
       {/* Only hidden, so that going back finds it filled in. */}
       <div class="stack" hidden={Boolean(step)}>

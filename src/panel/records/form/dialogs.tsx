@@ -1,13 +1,14 @@
 import type { ComponentChildren } from "preact";
 import { useRef, useState } from "preact/hooks";
 import { GatewayError } from "../../../client/index.ts";
+import { grantsFor } from "../../allowed.ts";
 import { useResource } from "../../hooks.ts";
 import { useSession } from "../../session.ts";
 import { Dialog, type Dialogs } from "../../ui/dialog.tsx";
 import { Loaded } from "../../ui/states.tsx";
 import { useLeaveWarning } from "../../unsaved.tsx";
 import { exactly } from "../../values/exact.ts";
-import { grantsFor, memberOf, type Outline, type Row } from "../outline.ts";
+import { memberOf, type Outline, type Row } from "../outline.ts";
 import { headingOf } from "../record.tsx";
 import { type Conflict, ConflictNotice, differences } from "./conflict.tsx";
 import { blankEdit, type Changes, editOf, rebased } from "./edit.ts";
