@@ -16,6 +16,8 @@ export const INITIAL_SETTINGS: TenantSettings = {
   passwordResetEnabled: false,
   botSelfIdentifyEnabled: false,
   passwordResetUrl: null,
+  primaryDomain: null,
+  mailReplyTo: null,
   userRateLimitPerMin: null,
   maxRecordBytes: null,
   sessionHours: 24,

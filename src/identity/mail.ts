@@ -1,5 +1,12 @@
 import { invalid } from "../rules/errors.ts";
+import { MAILS, type MailKind, type MailText, type ValuesOf } from "../rules/mail/kinds.ts";
+import { asHeader, fillIn } from "../rules/mail/texts.ts";
+import { first } from "../runtime/db/query.ts";
+import { sql } from "../runtime/db/sql.ts";
 import type { Call } from "../runtime/http/call.ts";
+import { logFailure } from "../runtime/http/log.ts";
+import type { Scope, TenantSettings } from "./principal.ts";
+import { inAscii } from "./spellings.ts";
 
 /** Stands for the email address of a user who has none. It is never mailed, and cannot be registered. */
 export const placeholderEmail = (userId: string): string => `${userId}@users.invalid`;
@@ -17,13 +24,42 @@ export function missingForMail({ env, config }: Call): string | undefined {
   return undefined;
 }
 
-/** Plain text, so nothing in it can be taken for markup. */
-export async function sendMail(
-  { env, config }: Call,
+/**
+ * Where the panel is, for a mailed link. Never the request's host: whoever asks for the mail would choose where its
+ * token goes.
+ */
+export function linkBase({ config }: Call, { primaryDomain }: TenantSettings): string | undefined {
+  if (!primaryDomain) return config.PUBLIC_URL;
+  if (!primaryDomain.endsWith(".localhost") || !config.PUBLIC_URL) return `https://${primaryDomain}`;
+  // On a developer's machine, every name has the gateway's own scheme and port.
+  const local = new URL(config.PUBLIC_URL);
+  local.hostname = primaryDomain;
+  return local.origin;
+}
+
+/** If the tenant's own text cannot be read, the standard one is sent: somebody may be waiting for the code in it. */
+async function textOf({ call, tenant }: Scope, kind: MailKind): Promise<MailText> {
+  const own = sql`SELECT subject, text FROM mail_texts WHERE tenant_id = ${tenant.id} AND kind = ${kind}`;
+  return (await first<MailText>(call, own).catch(logFailure("mail text unread", call.requestId))) ?? MAILS[kind];
+}
+
+/** `MAIL_FROM` may be written as `Name <address>`. */
+const senderAddress = ({ config: { MAIL_FROM = "" } }: Call) => /<([^<>]+)>\s*$/.exec(MAIL_FROM)?.[1] ?? MAIL_FROM;
+
+/** Sends in the tenant's name, and as plain text, so nothing in it can be taken for markup. */
+export async function sendMail<Kind extends MailKind>(
+  scope: Scope,
   to: string,
-  subject: string,
-  paragraphs: string[],
+  kind: Kind,
+  values: ValuesOf<Kind>,
 ): Promise<void> {
   if (isPlaceholder(to)) return;
-  await env.EMAIL?.send({ from: config.MAIL_FROM ?? "", to, subject, text: `${paragraphs.join("\n\n")}\n` });
+  const { call, tenant } = scope;
+  const { mailReplyTo } = tenant.settings;
+  await call.env.EMAIL?.send({
+    from: { name: asHeader(tenant.name), email: senderAddress(call) },
+    to: inAscii(to),
+    ...(mailReplyTo && { replyTo: inAscii(mailReplyTo) }),
+    ...fillIn(await textOf(scope, kind), { ...values, tenant: tenant.name }),
+  });
 }

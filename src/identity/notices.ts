@@ -1,4 +1,5 @@
 import { countAttempt } from "../limiter/throttle.ts";
+import type { NoticeKind, ValuesOf } from "../rules/mail/kinds.ts";
 import { logFailure } from "../runtime/http/log.ts";
 import { HOUR } from "../runtime/time.ts";
 import { isPlaceholder, missingForMail, sendMail } from "./mail.ts";
@@ -9,16 +10,24 @@ import { inAscii } from "./spellings.ts";
 const NOTICES_PER_HOUR = 20;
 
 /** Mails a user about a change to their account, after the answer. Where mail is not set up, nobody is told. */
-export function tellUser({ call, tenant }: Scope, email: string, change: string, ...details: string[]): void {
+export function notify<Kind extends NoticeKind>(scope: Scope, email: string, kind: Kind, values: ValuesOf<Kind>): void {
+  const { call, tenant } = scope;
   if (missingForMail(call) || isPlaceholder(email)) return;
-  const to = inAscii(email);
   async function mail() {
-    await countAttempt(call, [{ subject: ["notice", tenant.id, to], limit: NOTICES_PER_HOUR, windowMs: HOUR }]);
-    await sendMail(call, to, `${change} at ${tenant.name}`, [
-      `${change} at ${tenant.name}.`,
-      ...details,
-      `If you did not expect this, sign in and check your account, or contact ${tenant.name} at once.`,
-    ]);
+    const subject = ["notice", tenant.id, inAscii(email)];
+    await countAttempt(call, [{ subject, limit: NOTICES_PER_HOUR, windowMs: HOUR }]);
+    await sendMail(scope, email, kind, values);
   }
   call.context.waitUntil(mail().catch(logFailure("notice mail failed", call.requestId)));
+}
+
+/** `notify`, for callers that give a notice by its standard wording. */
+export function tellUser(
+  scope: Scope,
+  email: string,
+  change: "Your password was changed" | "Your email address was changed",
+  detail = "",
+): void {
+  if (change === "Your password was changed") notify(scope, email, "passwordChanged", {});
+  else notify(scope, email, "emailChanged", { email: detail.slice("It is now ".length, -1) });
 }

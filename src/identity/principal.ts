@@ -15,6 +15,8 @@ export interface TenantSettings {
   passwordResetEnabled: boolean;
   botSelfIdentifyEnabled: boolean;
   passwordResetUrl: string | null;
+  primaryDomain: string | null;
+  mailReplyTo: string | null;
   userRateLimitPerMin: number | null;
   maxRecordBytes: number | null;
   sessionHours: number;

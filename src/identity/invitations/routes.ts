@@ -6,16 +6,14 @@ import { sha256 } from "../../runtime/crypto/secrets.ts";
 import { pageQuery, readPage } from "../../runtime/db/paging.ts";
 import { first } from "../../runtime/db/query.ts";
 import { insert, sql, update } from "../../runtime/db/sql.ts";
-import type { Call } from "../../runtime/http/call.ts";
 import { conflict, found } from "../../runtime/http/errors.ts";
 import { logFailure } from "../../runtime/http/log.ts";
 import { DAY, HOUR, timestamp } from "../../runtime/time.ts";
 import { absent, commit } from "../commit.ts";
 import { assertRanksWith } from "../delegation.ts";
-import { assertRealEmail, missingForMail, sendMail } from "../mail.ts";
+import { assertRealEmail, linkBase, missingForMail, sendMail } from "../mail.ts";
 import type { Scope } from "../principal.ts";
 import { route } from "../route.ts";
-import { inAscii } from "../spellings.ts";
 import { assertMayAdmit } from "../users/guards.ts";
 import { emailIsFree } from "../users/rows.ts";
 import { email } from "../users/schemas.ts";
@@ -26,15 +24,10 @@ import { type InvitationRow, invitationsOf, invitationView, presentInvitation } 
 /** The account's daily quota of mail is shared by all tenants. */
 const MAILS_PER_HOUR = 100;
 
-/** A link is mailed only if it uses the configured public URL, because whoever sends the request chooses its host. */
-const canMail = (call: Call) => call.config.PUBLIC_URL !== undefined && !missingForMail(call);
-
-function mailInvitation({ call, tenant }: Scope, to: string, link: string, days: number): void {
-  const mailing = sendMail(call, inAscii(to), `You are invited to ${tenant.name}`, [
-    `You are invited to join ${tenant.name}. To choose your password, open this link:`,
-    link,
-    `It works once, within ${days === 1 ? "a day" : `${days} days`}. If you do not want to join, ignore this mail.`,
-  ]);
+function mailInvitation(scope: Scope, to: string, link: string, days: number): void {
+  const { call } = scope;
+  const lifetime = days === 1 ? "a day" : `${days} days`;
+  const mailing = sendMail(scope, to, "invitation", { link, days: String(days), lifetime });
   call.context.waitUntil(mailing.catch(logFailure("invitation mail failed", call.requestId)));
 }
 
@@ -64,7 +57,9 @@ export const invitationRoutes = [
       if (email) assertRealEmail(email);
       assertMayAdmit(scope, role);
       await checkRoles(scope, roleIds);
-      const recipient = canMail(call) ? email : undefined;
+      // Without a base, the link has the request's host, which the caller chose. Such a link is never mailed.
+      const base = linkBase(call, tenant.settings);
+      const recipient = base && !missingForMail(call) ? email : undefined;
       if (recipient)
         await countAttempt(call, [{ subject: ["invite", tenant.id], limit: MAILS_PER_HOUR, windowMs: HOUR }]);
 
@@ -90,7 +85,7 @@ export const invitationRoutes = [
         onlyAdds: true,
         returning: sql`${invitationsOf(scope)} AND id = ${id}`,
       });
-      const inviteUrl = `${call.config.PUBLIC_URL ?? call.url.origin}/admin/invite?token=${token}`;
+      const inviteUrl = `${base ?? call.url.origin}/admin/invite?token=${token}`;
       if (recipient) mailInvitation(scope, recipient, inviteUrl, expiresInDays);
       return { ...presentInvitation(row), token, inviteUrl, isMailed: !!recipient };
     },

@@ -1,7 +1,7 @@
 import { noPassword } from "../../runtime/crypto/passwords.ts";
 import { type Sql, sql } from "../../runtime/db/sql.ts";
 import { commit, exists, overtaken, type Precondition } from "../commit.ts";
-import { tellUser } from "../notices.ts";
+import { notify } from "../notices.ts";
 import type { Scope } from "../principal.ts";
 import { removeFactors, removeIdentities, setPassword } from "../users/credentials.ts";
 import { hasFactor, isStaff, isVerified, type UserRow, userById } from "../users/rows.ts";
@@ -39,13 +39,7 @@ export function mailboxProof(scope: Scope, user: UserRow, identityId?: string): 
 }
 
 export function tellOfEndedAccess(scope: Scope, { email }: UserRow, { endsFactors }: MailboxProof): void {
-  const ended = `the earlier password, linked providers${endsFactors ? ", authenticator app and passkeys" : ""}`;
-  tellUser(
-    scope,
-    email,
-    "Your earlier ways to sign in were removed",
-    `This is the first time that your email address was confirmed, so somebody else could have set up the account. To be safe, ${ended} no longer work, and all devices were signed out.`,
-  );
+  notify(scope, email, endsFactors ? "accessAndFactorsEnded" : "accessEnded", {});
 }
 
 /** Marks the user's email address as verified, and gives the user as they are afterwards. */

@@ -7,7 +7,7 @@ import { sql } from "../../runtime/db/sql.ts";
 import { ipAddressOf } from "../../runtime/http/ip-address.ts";
 import { DAY, HOUR, MINUTE } from "../../runtime/time.ts";
 import { commit, exists } from "../commit.ts";
-import { tellUser } from "../notices.ts";
+import { notify } from "../notices.ts";
 import type { Scope } from "../principal.ts";
 import { assertRecentSignIn } from "../restrictions.ts";
 import { route } from "../route.ts";
@@ -128,7 +128,7 @@ export const passwordRoutes = [
         requires: [exists(sql`${userById(scope, id)} AND password_hash = ${user.password_hash}`, wrongPassword())],
         writes: setPassword(scope, user, hash, session?.id),
       });
-      if (hasFactor(user) || !hasPassword(user)) tellUser(scope, user.email, "Your password was changed");
+      if (hasFactor(user) || !hasPassword(user)) notify(scope, user.email, "passwordChanged", {});
       return { passwordChanged: true };
     },
   }),

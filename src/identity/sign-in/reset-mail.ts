@@ -3,30 +3,32 @@ import { first } from "../../runtime/db/query.ts";
 import { sql } from "../../runtime/db/sql.ts";
 import type { Call } from "../../runtime/http/call.ts";
 import { HOUR, timestamp } from "../../runtime/time.ts";
-import { missingForMail, sendMail } from "../mail.ts";
+import { linkBase, missingForMail, sendMail } from "../mail.ts";
 import type { Scope, TenantSettings } from "../principal.ts";
-import { inAscii } from "../spellings.ts";
-import { activeUsersByEmail, type UserRow } from "../users/rows.ts";
+import { activeUsersByEmail, isStaff, type UserRow } from "../users/rows.ts";
 
 /** What the operator must still do before reset links can be mailed. */
 export function missingForResetMail(call: Call, settings: TenantSettings): string | undefined {
-  const hasPage = call.config.PUBLIC_URL || settings.passwordResetUrl;
-  return missingForMail(call) ?? (hasPage ? undefined : "set PUBLIC_URL, or this tenant's passwordResetUrl");
+  const hasPage = linkBase(call, settings) || settings.passwordResetUrl;
+  return (
+    missingForMail(call) ?? (hasPage ? undefined : "set PUBLIC_URL, or this tenant's passwordResetUrl or primaryDomain")
+  );
 }
 
-/** Never built from the request's host: whoever asks for the mail would choose where the token goes. */
-function resetLink({ call, tenant }: Scope, token: string): string {
-  const ownPage = `${call.config.PUBLIC_URL}/admin/reset-password?tenant=${tenant.slug}`;
-  const link = new URL(tenant.settings.passwordResetUrl ?? ownPage);
+/** The tenant's own reset page is for its shoppers. Staff go to the panel instead, once that has the tenant's domain. */
+function resetLink({ call, tenant }: Scope, user: UserRow, token: string): string {
+  const { settings, slug } = tenant;
+  const shoppersPage = settings.primaryDomain && isStaff(user, tenant) ? null : settings.passwordResetUrl;
+  const link = new URL(shoppersPage ?? `${linkBase(call, settings)}/admin/reset-password?tenant=${slug}`);
   link.searchParams.set("token", token);
   return link.href;
 }
 
-async function mailResetLink(scope: Scope, { id, email }: UserRow): Promise<void> {
-  const { call, tenant } = scope;
+async function mailResetLink(scope: Scope, user: UserRow): Promise<void> {
+  const { id, email } = user;
   const token = randomSecret();
   const saved = await first(
-    call,
+    scope.call,
     sql`INSERT OR REPLACE INTO reset_tokens (user_id, hash, expires_at)
         SELECT id, ${sha256(token)}, ${timestamp(HOUR)} FROM users
         WHERE id = ${id} AND email = ${email} AND is_active RETURNING user_id`,
@@ -34,11 +36,7 @@ async function mailResetLink(scope: Scope, { id, email }: UserRow): Promise<void
   if (!saved) return;
 
   // None of it is written by whoever registered the account.
-  await sendMail(call, inAscii(email), `Reset your password for ${tenant.name}`, [
-    `Somebody asked to reset your password for ${tenant.name}. To choose a new one, open this link:`,
-    resetLink(scope, token),
-    "It works once, within an hour. If you did not ask for it, ignore this mail: your password stays as it is.",
-  ]);
+  await sendMail(scope, email, "passwordReset", { link: resetLink(scope, user, token) });
 }
 
 export async function mailResetLinks(scope: Scope, email: string): Promise<void> {

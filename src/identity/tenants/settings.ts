@@ -16,6 +16,7 @@ import { perMinute } from "../keys/issue.ts";
 import { entitiesOrEvery } from "../permission-schemas.ts";
 import type { Scope } from "../principal.ts";
 import { route } from "../route.ts";
+import { domainIsAttached, MAIL_TEXTS_COLUMN, mailSettings, stageMailTexts } from "./mail-settings.ts";
 import { checkGuests, checkRegistration } from "./registration.ts";
 import { checkSignInSettings, settableBy, signInSettings } from "./sign-in-settings.ts";
 
@@ -33,6 +34,7 @@ const settings = z.strictObject({
   userRateLimitPerMin: perMinute.nullable().describe("For each user, on the record and channel routes"),
   maxRecordBytes: z.int().min(1024).max(1_900_000).nullable().describe("For the records that non-admins write"),
   ...signInSettings,
+  ...mailSettings,
   allowedOrigins,
   defaultPermissions: z.strictObject({ member: roleDefaults, viewer: roleDefaults }),
 });
@@ -44,10 +46,16 @@ const settingsView = settings.extend({ allowedOrigins: z.array(z.string()), warn
 /** `warnings` is taken and ignored, so that settings can be sent back as they were read. */
 const settingsChanges = settings.extend({ warnings: warnings.describe("Ignored") }).partial();
 
-type SettingsRow = { settings: string; origins: string; newcomers_role: string | null; providers_roles: string };
+type SettingsRow = {
+  settings: string;
+  origins: string;
+  mail_texts: string;
+  newcomers_role: string | null;
+  providers_roles: string;
+};
 
 const settingsOf = (id: string) =>
-  sql`SELECT settings, ${ORIGINS_COLUMN},
+  sql`SELECT settings, ${ORIGINS_COLUMN}, ${MAIL_TEXTS_COLUMN},
         (SELECT permissions FROM roles WHERE roles.id = settings ->> 'selfRegistrationRoleId') AS newcomers_role,
         (SELECT json_group_array(json(permissions)) FROM providers JOIN roles ON roles.id = role_id
          WHERE providers.tenant_id = tenants.id) AS providers_roles
@@ -62,7 +70,7 @@ function present(row: SettingsRow) {
     ...registrationWarnings(settings, row.newcomers_role ? JSON.parse(row.newcomers_role) : undefined),
     ...JSON.parse(row.providers_roles).flatMap(throughProvider),
   ]);
-  return { ...settings, allowedOrigins: JSON.parse(row.origins), warnings };
+  return { ...settings, allowedOrigins: JSON.parse(row.origins), mailTexts: JSON.parse(row.mail_texts), warnings };
 }
 
 function checkDefaults({ principal, tenant }: Scope, changes: z.output<typeof settingsChanges>): void {
@@ -98,12 +106,14 @@ export const settingsRoutes = [
     tenant: "path",
     body: settingsChanges,
     output: settingsView,
-    async handle(scope, { body: { warnings: _, ...body } }) {
+    async handle(scope, { body: { warnings: _, mailTexts, ...body } }) {
       checkDefaults(scope, body);
       checkSignInSettings(scope, body);
+      const texts = await stageMailTexts(scope, mailTexts);
       const { id, accessVersion } = scope.tenant;
       const unchanged = sql`SELECT 1 FROM tenants WHERE id = ${id} AND access_version = ${accessVersion}`;
       const requires = [
+        domainIsAttached(scope, body.primaryDomain),
         ...(await checkRegistration(scope, body)),
         ...(await checkGuests(scope, body)),
         ...Object.values(body.defaultPermissions ?? {}).map((each) =>
@@ -119,9 +129,9 @@ export const settingsRoutes = [
       const row = await commit<SettingsRow>(scope, {
         action: "settings.update",
         targetId: id,
-        details: body,
+        details: { ...body, mailTexts: texts.changed },
         requires,
-        writes: [origins.write, update("tenants", id, { settings, origins_hash: origins.hash })],
+        writes: [origins.write, ...texts.writes, update("tenants", id, { settings, origins_hash: origins.hash })],
         widensCache: scope.tenant.cached !== undefined,
         returning: settingsOf(id),
       });

@@ -47,7 +47,7 @@ export const signInSettings = {
 
 type Name = keyof TenantSettings;
 
-const FOR_OWNERS: Name[] = ["returnUrls", "passkeyDomain", "requireSecondFactorForAdmins"];
+const FOR_OWNERS: Name[] = ["returnUrls", "passkeyDomain", "requireSecondFactorForAdmins", "primaryDomain"];
 
 /** Each of these can let somebody in long after the token that changed it has ended. */
 const GIVE_LASTING_ACCESS: Name[] = [
@@ -58,6 +58,7 @@ const GIVE_LASTING_ACCESS: Name[] = [
   "defaultPermissions",
   "passwordResetEnabled",
   "passwordResetUrl",
+  "mailReplyTo",
   "emailCodeEnabled",
   "requireVerifiedEmail",
 ];
@@ -76,7 +77,8 @@ export function checkSignInSettings({ call, principal, tenant }: Scope, changes:
   };
   for (const name of ["emailCodeEnabled", "requireVerifiedEmail"] as const)
     if (changes[name]) assertMail(name, missingForMail(call));
-  if (after.passwordResetEnabled && (changes.passwordResetEnabled || changes.passwordResetUrl === null))
+  const losesPage = changes.passwordResetUrl === null || isChanged("primaryDomain");
+  if (after.passwordResetEnabled && (changes.passwordResetEnabled || losesPage))
     assertMail("passwordResetEnabled", missingForResetMail(call, after));
 }
 

@@ -43,11 +43,7 @@ export async function sendCode(scope: Scope, { email, userId, isWanted }: CodeRe
 
   async function mail() {
     if (isWanted && !(await isWanted())) return;
-    const what = userId ? "confirm this email address at" : "sign in to";
-    await sendMail(call, inAscii(email), `Your code for ${tenant.name}`, [
-      `${code} is your code to ${what} ${tenant.name}.`,
-      "It works for 10 minutes, on the page where you asked for it. Do not pass it on. If you did not ask for it, ignore this mail.",
-    ]);
+    await sendMail(scope, email, userId ? "emailCode" : "signInCode", { code });
   }
   call.context.waitUntil(mail().catch(logFailure("code mail failed", call.requestId)));
   return { handle: secret, expiresAt };

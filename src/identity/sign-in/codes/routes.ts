@@ -3,7 +3,7 @@ import { sql } from "../../../runtime/db/sql.ts";
 import { line, time } from "../../../runtime/http/fields.ts";
 import { commit, exists, overtaken, retryOnConflict } from "../../commit.ts";
 import { assertRealEmail } from "../../mail.ts";
-import { tellUser } from "../../notices.ts";
+import { notify } from "../../notices.ts";
 import type { Scope } from "../../principal.ts";
 import { assertRecentSignIn } from "../../restrictions.ts";
 import { route } from "../../route.ts";
@@ -57,7 +57,7 @@ async function changeEmail(scope: Scope, user: UserRow, email: string): Promise<
     writes: setEmail(scope, user, email, { isVerified: true }),
     returning: userById(scope, user.id),
   });
-  tellUser(scope, user.email, "Your email address was changed", `It is now ${email}.`);
+  notify(scope, user.email, "emailChanged", { email });
   return changed;
 }
 

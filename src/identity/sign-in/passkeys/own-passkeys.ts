@@ -6,7 +6,7 @@ import { conflict, found, notFound } from "../../../runtime/http/errors.ts";
 import { deletedView } from "../../../runtime/http/fields.ts";
 import { MINUTE, timestamp } from "../../../runtime/time.ts";
 import { absent, commit, exists } from "../../commit.ts";
-import { tellUser } from "../../notices.ts";
+import { notify } from "../../notices.ts";
 import type { Scope } from "../../principal.ts";
 import { route } from "../../route.ts";
 import { findUser, type UserRow } from "../../users/rows.ts";
@@ -117,7 +117,7 @@ export const ownPasskeyRoutes = [
         returning: passkeyByCredential(scope, body.id),
       });
       // The passkey's name stays out of the mail: it would let anybody write to an address that they registered with.
-      if (principal.name) tellUser(scope, principal.name, "A passkey was added to your account");
+      if (principal.name) notify(scope, principal.name, "passkeyAdded", {});
       return presentPasskey(added);
     },
   }),
@@ -153,7 +153,7 @@ export const ownPasskeyRoutes = [
         requires: [exists(passkey, notFound("passkey")), ...mustRemain(scope, user, id)],
         writes: [sql`DELETE FROM passkeys WHERE id = ${id}`],
       });
-      tellUser(scope, user.email, "A passkey was removed from your account");
+      notify(scope, user.email, "passkeyRemoved", {});
       return { id, deleted: true };
     },
   }),

@@ -6,7 +6,7 @@ import { line } from "../../../runtime/http/fields.ts";
 import { timestamp } from "../../../runtime/time.ts";
 import { absent, commit, exists, overtaken, type Precondition, retryOnConflict } from "../../commit.ts";
 import { isPlaceholder } from "../../mail.ts";
-import { tellUser } from "../../notices.ts";
+import { notify } from "../../notices.ts";
 import type { Scope } from "../../principal.ts";
 import { restricted } from "../../restrictions.ts";
 import { spellingsOf } from "../../spellings.ts";
@@ -110,7 +110,7 @@ async function link(scope: Scope, provider: ProviderRow, identity: OutsideIdenti
     ...(verifies ? { onlyUser: id } : { onlyAdds: true }),
     returning: userById(scope, id),
   });
-  tellUser(scope, email, `${providerName(provider)} was added as a way to sign in to your account`);
+  notify(scope, email, "providerAdded", { provider: providerName(provider) });
   return linked;
 }
 

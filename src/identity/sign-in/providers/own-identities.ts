@@ -4,7 +4,7 @@ import { sql } from "../../../runtime/db/sql.ts";
 import { notFound } from "../../../runtime/http/errors.ts";
 import { deletedView, time, uuid } from "../../../runtime/http/fields.ts";
 import { type Change, commit, exists } from "../../commit.ts";
-import { tellUser } from "../../notices.ts";
+import { notify } from "../../notices.ts";
 import type { Scope } from "../../principal.ts";
 import { assertRecentSignIn } from "../../restrictions.ts";
 import { route } from "../../route.ts";
@@ -61,7 +61,7 @@ async function unlink(
     requires: [exists(sql`SELECT 1 ${identityOf(user, id)}`, notFound("identity")), ...requires],
     writes: [...writes, sql`DELETE ${identityOf(user, id)}`],
   });
-  tellUser(scope, user.email, "A provider was removed as a way to sign in to your account");
+  notify(scope, user.email, "providerRemoved", {});
   return { id, deleted: true };
 }
 

@@ -4,7 +4,7 @@ import { invalid } from "../../../rules/errors.ts";
 import { first } from "../../../runtime/db/query.ts";
 import { sql } from "../../../runtime/db/sql.ts";
 import { DAY, MINUTE } from "../../../runtime/time.ts";
-import { tellUser } from "../../notices.ts";
+import { notify } from "../../notices.ts";
 import type { Scope } from "../../principal.ts";
 import { route } from "../../route.ts";
 import { type UserRow, userById } from "../../users/rows.ts";
@@ -36,7 +36,7 @@ async function spendTotp({ call }: Scope, { id }: UserRow, code: string): Promis
 
 async function spendRecovery(scope: Scope, { id, email }: UserRow, code: string): Promise<boolean> {
   if (!(await first(scope.call, spendRecoveryCode(id, code)))) return false;
-  tellUser(scope, email, "One of your recovery codes was used");
+  notify(scope, email, "recoveryCodeUsed", {});
   return true;
 }
 

@@ -6,7 +6,7 @@ import { sql } from "../../../runtime/db/sql.ts";
 import { conflict, notFound } from "../../../runtime/http/errors.ts";
 import { MINUTE, timestamp } from "../../../runtime/time.ts";
 import { absent, type Change, commit, exists, overtaken } from "../../commit.ts";
-import { tellUser } from "../../notices.ts";
+import { notify } from "../../notices.ts";
 import type { Scope } from "../../principal.ts";
 import { route } from "../../route.ts";
 import { endTokens, removeFactors, removeTotp } from "../../users/credentials.ts";
@@ -27,11 +27,13 @@ const ownTotp = ({ principal }: Scope) => sql`SELECT sealed_seed FROM totp WHERE
 const confirmedTotp = (scope: Scope) => sql`${ownTotp(scope)} AND confirmed_at IS NOT NULL`;
 const hasTotp = (scope: Scope) => exists(confirmedTotp(scope), notFound("authenticator app"));
 
+type OwnNotice = "totpAdded" | "totpRemoved" | "recoveryCodesReplaced";
+
 /** Changes the caller's own account, and mails them about it. */
-async function changeOwn(scope: Scope, notice: string, change: Omit<Change, "targetId">): Promise<void> {
+async function changeOwn(scope: Scope, notice: OwnNotice, change: Omit<Change, "targetId">): Promise<void> {
   const { id, name } = scope.principal;
   await commit(scope, { ...change, targetId: id, onlyUser: id });
-  if (name) tellUser(scope, name, notice);
+  if (name) notify(scope, name, notice, {});
 }
 
 export const factorRoutes = [
@@ -88,7 +90,7 @@ export const factorRoutes = [
       if (!step) throw invalid("code", "is wrong: check that the device's clock is right");
 
       const { recoveryCodes, writes } = draftRecoveryCodes(id);
-      await changeOwn(scope, "An authenticator app was added to your account", {
+      await changeOwn(scope, "totpAdded", {
         action: "user.add_totp",
         requires: [mayEnrol, exists(sql`${unconfirmed} AND sealed_seed = ${totp.sealed_seed}`, overtaken())],
         writes: [
@@ -112,7 +114,7 @@ export const factorRoutes = [
     async handle(scope) {
       const { recoveryCodes, writes } = draftRecoveryCodes(scope.principal.id);
       const change = { action: "user.replace_recovery_codes", requires: [hasTotp(scope)], writes };
-      await changeOwn(scope, "Your recovery codes were replaced", change);
+      await changeOwn(scope, "recoveryCodesReplaced", change);
       return { recoveryCodes };
     },
   }),
@@ -127,7 +129,7 @@ export const factorRoutes = [
     output: removedView,
     async handle(scope) {
       const change = { action: "user.remove_totp", requires: [hasTotp(scope)], writes: removeTotp(scope.principal.id) };
-      await changeOwn(scope, "The authenticator app was removed from your account", change);
+      await changeOwn(scope, "totpRemoved", change);
       return { deleted: true };
     },
   }),
@@ -150,7 +152,7 @@ export const factorRoutes = [
         // The device that was lost is probably still signed in.
         writes: [...removeFactors(id), ...endTokens(scope, user)],
       });
-      if (hasFactor(user)) tellUser(scope, user.email, "Your authenticator app and passkeys were removed");
+      if (hasFactor(user)) notify(scope, user.email, "factorsRemoved", {});
       return { deleted: true };
     },
   }),
