@@ -12,3 +12,4 @@ CREATE TABLE create_keys (
   expires_at bigint NOT NULL
 );
 CREATE INDEX create_keys_by_expiry ON create_keys (expires_at);
+CREATE INDEX create_keys_by_tenant ON create_keys (tenant);

@@ -20,7 +20,9 @@ const reads = new SharedReads<string[]>();
  */
 const KEPT_NEAR_SECONDS = 86_400;
 
-const kvKey = (hash: string) => `origins:${hash}`;
+export const KV_PREFIX = "origins:";
+
+const kvKey = (hash: string) => KV_PREFIX + hash;
 
 /** D1 holds the durable copy, so a failure here costs only a slower read. */
 const copyToKv = (call: Call, hash: string, json: string) =>

@@ -1,3 +1,4 @@
+import { assertStillThere, isLate } from "./deletion/late-write.ts";
 import type { Scope } from "../identity/principal.ts";
 import { usesShippedStore } from "../runtime/http/call.ts";
 import { success } from "../runtime/http/envelope.ts";
@@ -32,9 +33,13 @@ function write(scope: Scope, request: StoreRequest): Promise<Response> {
   return writing;
 }
 
-/** The answer to a request that has passed every check. */
-export function serve(scope: Scope, request: StoreRequest): Promise<Response> {
-  if (isRead(request.method)) return read(scope, request);
-  if (!request.declared) return write(scope, request);
-  return checkDeclared(scope, request, request.declared).then((earlier) => earlier ?? write(scope, request));
+async function checkAndWrite(scope: Scope, request: StoreRequest): Promise<Response> {
+  const earlier = request.declared && (await checkDeclared(scope, request, request.declared));
+  if (earlier) return earlier;
+  if (isLate(scope)) await assertStillThere(scope);
+  return write(scope, request);
 }
+
+/** The answer to a request that has passed every check. */
+export const serve = (scope: Scope, request: StoreRequest): Promise<Response> =>
+  isRead(request.method) ? read(scope, request) : checkAndWrite(scope, request);

@@ -1,3 +1,5 @@
+import type { Match } from "../identity/route.ts";
+import { beingDeleted } from "../identity/commit.ts";
 import { hostOf, tenantsByHost, tenantsByName } from "../identity/directory.ts";
 import { OPERATOR, type Principal, type Tenant } from "../identity/principal.ts";
 import { ApiError } from "../rules/errors.ts";
@@ -16,7 +18,9 @@ const isNamed = ({ slug, id }: Tenant, name: string) => name === slug || name ==
 function finderIn(cache: LeaseCache<Tenant | null>, what: string) {
   const guard = new FloodGuard(cache, what);
   return async (call: Call, principal: Principal, name: string): Promise<Tenant | undefined> => {
-    if (cache.peek(name)) return (await cache.get(call, name)) ?? undefined;
+    // One that is being deleted may have given its name to a new tenant by now.
+    const known = cache.peek(name);
+    if (known && !known.deletingSince) return (await cache.get(call, name)) ?? undefined;
     return (
       (await (principal === OPERATOR ? cache.renew(call, name) : guard.lookUp(call, name, (tenant) => !tenant))) ??
       undefined
@@ -55,6 +59,7 @@ export async function resolveTenant(call: Call, principal: Principal): Promise<T
   if (tenant && !tenant.isActive && principal !== OPERATOR) {
     throw new ApiError("UNAUTHORIZED", "This tenant is suspended. Its operator can resume it.");
   }
+  if (tenant?.deletingSince) throw beingDeleted();
   return tenant;
 }
 
@@ -65,8 +70,13 @@ export async function requireTenant(call: Call, principal: Principal): Promise<T
 }
 
 /** For routes with the tenant in their path. Only the operator reaches any but its own. */
-export async function tenantInPath(call: Call, principal: Principal, name: string): Promise<Tenant> {
-  if (principal === OPERATOR) return findNamed(call, principal, name);
+export async function tenantInPath(call: Call, principal: Principal, { route, params }: Match): Promise<Tenant> {
+  const name = params.id ?? "";
+  if (principal === OPERATOR) {
+    const named = await findNamed(call, principal, name);
+    if (named.deletingSince && !route.whileDeleting) throw beingDeleted();
+    return named;
+  }
   const tenant = await requireTenant(call, principal);
   if (!isNamed(tenant, name)) throw notFound("tenant");
   return tenant;

@@ -57,6 +57,12 @@ const enforce = ({ holds }: Precondition) => sql`INSERT INTO preconditions (hold
 const sessionIsAlive = ({ principal: { session } }: Scope) =>
   session && exists(sql`SELECT 1 FROM sessions WHERE id = ${session.id}`, unauthorized("ended session"));
 
+export const beingDeleted = () => conflict("This tenant is being deleted.");
+
+/** A change that began earlier must not resume the tenant, or add a row to a table that has been erased. */
+const tenantStays = ({ tenant }: Scope) =>
+  absent(sql`SELECT 1 FROM tenants WHERE id = ${tenant.id} AND deleting_since IS NOT NULL`, beingDeleted());
+
 async function explainFailure(call: Call, preconditions: Precondition[]): Promise<ApiError> {
   const cases = preconditions.map(({ holds }, index) => sql`WHEN NOT (${holds}) THEN ${index}`);
   const row = await first<{ failed: number }>(call, sql`SELECT CASE ${join(cases, " ")} ELSE -1 END AS failed`);
@@ -106,7 +112,7 @@ async function findOut<Row>(
  */
 export async function commit<Row = undefined>(scope: Scope, change: Change): Promise<Row> {
   const { call, tenant } = scope;
-  const preconditions = [sessionIsAlive(scope), ...(change.requires ?? [])].filter((each) => each !== undefined);
+  const preconditions = [tenantStays(scope), sessionIsAlive(scope), ...(change.requires ?? [])].filter((each) => each !== undefined);
   const auditId = crypto.randomUUID();
   const statements = [
     ...preconditions.map(enforce),

@@ -60,7 +60,7 @@ function cachedBy(keys: CachingKey[], tenantId: string): Tenant["cached"] {
 const TENANT_COLUMN = sql`json_object(
   'id', tenants.id, 'slug', tenants.slug, 'name', tenants.name,
   'isActive', json(iif(tenants.is_active, 'true', 'false')), 'accessVersion', tenants.access_version,
-  'originsHash', tenants.origins_hash, 'settings', json(tenants.settings), 'cachingKeys', json((${CACHING_KEYS})),
+  'deletingSince', tenants.deleting_since, 'originsHash', tenants.origins_hash, 'settings', json(tenants.settings), 'cachingKeys', json((${CACHING_KEYS})),
   'declared', json((SELECT json_group_array(name) FROM declarations WHERE declarations.tenant_id = tenants.id))
 ) AS tenant`;
 

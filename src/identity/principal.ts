@@ -38,6 +38,8 @@ export interface Tenant {
   slug: string;
   name: string;
   isActive: boolean;
+  /** Set while it is being erased. It is suspended too. */
+  deletingSince?: string | null;
   accessVersion: number;
   originsHash: string | null;
   settings: TenantSettings;

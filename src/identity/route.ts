@@ -24,6 +24,8 @@ interface Declaration<Path extends string, Source extends TenantSource, Body, Qu
   needsRecentSignIn?: Recency;
   /** Open to an admin who must set up a second factor first. */
   whileEnrolling?: true;
+  /** Works on a tenant that is being deleted. */
+  whileDeleting?: true;
   /** For an open route that would do something else without the token, so a dead one must not be ignored. */
   refusesDeadToken?: true;
   tenant?: Source;

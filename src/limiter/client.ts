@@ -10,7 +10,7 @@ const DEADLINE_MS = 5 * SECOND;
  * There is no retry here, because a charge that may have landed must not land twice.
  */
 export async function askLimiter<Answer>(
-  { env }: Call,
+  { env }: Pick<Call, "env">,
   name: string,
   ask: (limiter: DurableObjectStub<Limiter>) => Promise<Answer>,
 ): Promise<Answer> {

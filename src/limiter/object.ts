@@ -73,6 +73,11 @@ export class Limiter extends DurableObject {
     this.#rows.delete("attempts");
   }
 
+  async erase(): Promise<void> {
+    await this.ctx.storage.deleteAlarm();
+    await this.ctx.storage.deleteAll();
+  }
+
   override async alarm(): Promise<void> {
     const keepUntil = this.#rows.get<number>("keepUntil") ?? 0;
     if (keepUntil > Date.now()) await this.ctx.storage.setAlarm(keepUntil);

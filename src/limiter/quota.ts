@@ -23,3 +23,7 @@ export async function readUsage(call: Call, keyId: string) {
   await meters.get(keyId)?.handBackAll(call);
   return askLimiter(call, objectName(keyId), (limiter) => limiter.usage());
 }
+
+/** For a key or a user that is gone. */
+export const eraseCounters = (call: Pick<Call, "env">, id: string): Promise<void> =>
+  askLimiter(call, objectName(id), (limiter) => limiter.erase());

@@ -20,6 +20,13 @@ Date.now = () => realNow() + state.clockOffset;
  * an alarm that is then set again for a past time is dropped whenever that happens within the same millisecond.
  */
 export class Limiter extends RealLimiter {
+  /** The short pause between the steps of a deletion is meant as a delay, wherever the clock has been moved to. */
+  constructor(ctx, env) {
+    const setAlarm = ctx.storage.setAlarm.bind(ctx.storage);
+    ctx.storage.setAlarm = (time) => setAlarm(ctx.storage.kv.get("deletion") ? time - state.clockOffset : time);
+    super(ctx, env);
+  }
+
   ringNow() {
     return this.ctx.storage.setAlarm(realNow());
   }

@@ -46,8 +46,9 @@ function principalFor(caller: Principal, { audience }: Route): Principal {
   return isVisitor ? { ...VISITOR, tenant: caller.tenant } : caller;
 }
 
-function tenantFor(call: Call, principal: Principal, { route, params }: Match) {
-  if (route.tenant === "path") return tenantInPath(call, principal, params.id ?? "");
+function tenantFor(call: Call, principal: Principal, match: Match) {
+  const { route } = match;
+  if (route.tenant === "path") return tenantInPath(call, principal, match);
   return route.tenant === "optional" ? resolveTenant(call, principal) : requireTenant(call, principal);
 }
 

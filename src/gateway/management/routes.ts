@@ -1,3 +1,5 @@
+import { deleteTenantRoute } from "../deletion/route.ts";
+import { tenantListRoute } from "./tenant-list.ts";
 import { refusalsRoute } from "../../identity/activity/refusals.ts";
 import { activityRoute } from "../../identity/activity/report.ts";
 import { apiRoutes } from "../../identity/apis/routes.ts";
@@ -29,7 +31,7 @@ import { rulePreviewRoute } from "./rule-preview.ts";
 export const ROUTES: Record<string, Route[]> = {
   Gateway: [...systemRoutes, openApiRoute(() => ROUTES)],
   "Declared fields": declarationRoutes,
-  Tenants: [...tenantRoutes, ...settingsRoutes, ...domainRoutes],
+  Tenants: [tenantListRoute, ...tenantRoutes, deleteTenantRoute, ...settingsRoutes, ...domainRoutes],
   Roles: [...roleRoutes, ...assignmentRoutes, rulePreviewRoute],
   "API keys": apiKeyRoutes,
   "Public keys": publicKeyRoutes,

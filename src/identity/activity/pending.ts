@@ -59,7 +59,7 @@ export class Pending {
       ["day", iso(hour - (hour % DAY)), credential, outcome, count],
     ]);
     return sql`INSERT INTO activity (tenant_id, period, starts_at, credential, outcome, count)
-      SELECT ${tenantId}, ${columns(5)} FROM json_each(${rows}) WHERE TRUE
+      SELECT ${tenantId}, ${columns(5)} FROM json_each(${rows}) WHERE ${isKept(tenantId)}
       ON CONFLICT DO UPDATE SET count = count + excluded.count`;
   }
 
@@ -73,11 +73,14 @@ export class Pending {
     return [
       sql`INSERT INTO refusals
             (tenant_id, request_id, credential_kind, credential_id, method, route, origin, status, outcome, cause, created_at)
-          SELECT ${tenantId}, ${columns(10)} FROM json_each(${rows})`,
+          SELECT ${tenantId}, ${columns(10)} FROM json_each(${rows}) WHERE ${isKept(tenantId)}`,
       sql`DELETE ${own} AND seq <= (SELECT seq ${own} ORDER BY seq DESC LIMIT 1 OFFSET ${KEPT_REFUSALS})`,
     ];
   }
 }
+
+/** An isolate may still hold activity of a tenant that has been deleted. */
+const isKept = (tenantId: string) => sql`EXISTS (SELECT 1 FROM tenants WHERE id = ${tenantId} AND deleting_since IS NULL)`;
 
 const columns = (count: number) =>
   new Sql(Array.from({ length: count }, (_, index) => `value ->> ${index}`).join(", "));

@@ -15,7 +15,7 @@ import { route } from "../route.ts";
  * Queries the last thing that the newest migration creates. The result is cached for one lease, since anybody may call
  * /health at any rate.
  */
-const schemaCheck = new LeaseCache(2, (call) => all(call, sql`SELECT declaration FROM declarations LIMIT 0`));
+const schemaCheck = new LeaseCache(2, (call) => all(call, sql`SELECT deleting_since FROM tenants LIMIT 0`));
 
 const tenantSummary = z.object({ id: uuid, slug: z.string(), name: z.string() }).nullable();
 

@@ -1,9 +1,10 @@
 import * as z from "zod";
-import { pageQuery, readPage } from "../../runtime/db/paging.ts";
+import { forbidden } from "../../rules/errors.ts";
+import { presentTenant, type TenantRow, tenantById, tenantView } from "./rows.ts";
 import { first } from "../../runtime/db/query.ts";
 import { insert, sql, update } from "../../runtime/db/sql.ts";
 import { conflict, found, inUse } from "../../runtime/http/errors.ts";
-import { line, slug, time, uuid } from "../../runtime/http/fields.ts";
+import { line, slug } from "../../runtime/http/fields.ts";
 import { timestamp } from "../../runtime/time.ts";
 import { absent, commit } from "../commit.ts";
 import { INITIAL_SETTINGS } from "../directory.ts";
@@ -14,29 +15,6 @@ import { route } from "../route.ts";
 import { insertUser } from "../users/create.ts";
 import { hashNewPassword } from "../users/password.ts";
 import { account } from "../users/schemas.ts";
-
-interface TenantRow {
-  seq: number;
-  id: string;
-  slug: string;
-  name: string;
-  is_active: number;
-  created_at: string;
-}
-
-const tenantView = z
-  .object({ id: uuid, slug: z.string(), name: z.string(), isActive: z.boolean(), createdAt: time })
-  .meta({ id: "Tenant" });
-
-const present = ({ id, slug, name, is_active, created_at }: TenantRow): z.output<typeof tenantView> => ({
-  id,
-  slug,
-  name,
-  isActive: is_active === 1,
-  createdAt: created_at,
-});
-
-const tenantById = (id: string) => sql`SELECT * FROM tenants WHERE id = ${id}`;
 
 export const tenantRoutes = [
   route({
@@ -96,23 +74,7 @@ export const tenantRoutes = [
         onlyAdds: true,
         returning: tenantById(id),
       });
-      return { ...present(row), apiKey: apiKey.key };
-    },
-  }),
-
-  route({
-    name: "listTenants",
-    summary: "List every tenant for the operator, else one's own",
-    method: "GET",
-    path: "/api/auth/tenants",
-    audience: "admins",
-    tenant: "optional",
-    query: pageQuery,
-    output: tenantView,
-    paged: true,
-    handle({ call, principal: { tenant } }, { query }) {
-      const rows = tenant ? tenantById(tenant.id) : sql`SELECT * FROM tenants WHERE TRUE`;
-      return readPage(call, query, { rows, present });
+      return { ...presentTenant(row), apiKey: apiKey.key };
     },
   }),
 
@@ -123,21 +85,24 @@ export const tenantRoutes = [
     path: "/api/auth/tenants/:id",
     audience: "admins",
     tenant: "path",
+    whileDeleting: true,
     output: tenantView,
-    handle: async ({ call, tenant }) => present(found(await first<TenantRow>(call, tenantById(tenant.id)), "tenant")),
+    handle: async ({ call, tenant }) => presentTenant(found(await first<TenantRow>(call, tenantById(tenant.id)), "tenant")),
   }),
 
   route({
     name: "updateTenant",
-    summary: "Rename, suspend or resume a tenant",
+    summary: "Rename a tenant. The operator can also suspend or resume it",
     method: "PATCH",
     path: "/api/auth/tenants/:id",
-    audience: "operator",
+    audience: "owners",
     tenant: "path",
     body: z.strictObject({ name: line.optional(), isActive: z.boolean().optional() }),
     output: tenantView,
     async handle(scope, { body }) {
       const { id } = scope.tenant;
+      if (body.isActive !== undefined && scope.principal.kind !== "operator")
+        throw forbidden("Only the operator can suspend or resume a tenant.");
       const row = await commit<TenantRow>(scope, {
         action: "tenant.update",
         targetId: id,
@@ -145,7 +110,7 @@ export const tenantRoutes = [
         writes: [update("tenants", id, { name: body.name, is_active: body.isActive })],
         returning: tenantById(id),
       });
-      return present(row);
+      return presentTenant(row);
     },
   }),
 ];

@@ -1,3 +1,5 @@
+import { answerAboutTenant, isAboutTenant } from "../whole-tenant.ts";
+import { NOTHING_STORED, wholeTenant } from "./whole-tenant.ts";
 // The PostgreSQL record store's Worker: our own tables, any that are mapped, a connection and its failures.
 import { ApiError } from "../../rules/errors.ts";
 import { oncePer } from "../../rules/once-per.ts";
@@ -41,8 +43,11 @@ export default {
 
     const { mapping } = mappingOf(env);
     const session = new Session(env.HYPERDRIVE, context);
-    const own = storeOn(mapping?.hasOwnTables === false ? NO_DATABASE : new PostgresDatabase(session, tenant));
+    const hasOwnTables = mapping?.hasOwnTables ?? true;
+    const own = storeOn(hasOwnTables ? new PostgresDatabase(session, tenant) : NO_DATABASE);
     try {
+      if (isAboutTenant(request))
+        return await answerAboutTenant(hasOwnTables ? wholeTenant(session, tenant) : NOTHING_STORED, request);
       return await answerFrom(mapping ? withMappedTables(own, mapping, session, headers) : own, request);
     } catch (error) {
       const code = codeOf(error);

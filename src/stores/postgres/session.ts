@@ -104,6 +104,7 @@ export class Session {
 
   #transaction<Result>(work: () => Promise<Result>, turn?: Sql, start = Date.now()): Promise<Result> {
     const run = async () => {
+      this.isCommitting = false;
       await this.#withRetries(start, () => this.#begin(turn));
       const result = await work().catch(async (error) => {
         // A refusal is routine, and the pool keeps a connection only if it comes back clean.

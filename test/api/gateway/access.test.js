@@ -99,6 +99,14 @@ const invitation = async () => ({ token: (await ok(shop.admin.post("/api/invitat
 const bystander = await shop.account();
 const passkeyHolder = await steps.addPasskey(await shop.user());
 
+/** Everybody else is refused on their own tenant, and the operator deletes another. */
+async function doomed(name) {
+  if (!name) return { id: shop.id, body: { confirm: shop.slug } };
+  const { id, slug } = await createWorkspace(gateway);
+  await ok(gateway.operator.patch(`/api/auth/tenants/${id}`, { isActive: false }));
+  return { id, body: { confirm: slug } };
+}
+
 async function declared() {
   await ok(shop.admin.put("/api/metadata/entities/products", { fields: [{ fieldKey: "name", fieldType: "text" }] }));
   return { entity: "products" };
@@ -172,7 +180,8 @@ const TABLE = {
   "POST /api/auth/tenants": [OPERATOR, () => ({ body: { slug: unique("new"), name: "New" } })],
   "GET /api/auth/tenants": [ADMINS],
   "GET /api/auth/tenants/{id}": [ADMINS, tenant],
-  "PATCH /api/auth/tenants/{id}": [OPERATOR, withBody({ name: "Renamed" }, tenant)],
+  "PATCH /api/auth/tenants/{id}": [OWNERS, withBody({ name: "Renamed" }, tenant)],
+  "DELETE /api/auth/tenants/{id}": [OPERATOR, doomed],
   "GET /api/auth/tenants/{id}/settings": [SETTINGS_MANAGERS, tenant],
   "PUT /api/auth/tenants/{id}/settings": [
     SETTINGS_MANAGERS,
