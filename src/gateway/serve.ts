@@ -1,4 +1,3 @@
-import { assertStillThere, isLate } from "./deletion/late-write.ts";
 import type { Scope } from "../identity/principal.ts";
 import { usesShippedStore } from "../runtime/http/call.ts";
 import { success } from "../runtime/http/envelope.ts";
@@ -10,6 +9,7 @@ import { readThroughCache } from "./cache/answers.ts";
 import { readResolved } from "./declared/resolve.ts";
 import { namesResolve } from "./declared/resolving.ts";
 import { checkDeclared } from "./declared/write.ts";
+import { assertStillThere, isLate } from "./deletion/late-write.ts";
 import { keepsConditions, unlessNotModified } from "./store/conditions.ts";
 import { emptyInSteps } from "./store/empty.ts";
 import { askStore } from "./store/proxy.ts";

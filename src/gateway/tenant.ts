@@ -1,7 +1,7 @@
-import type { Match } from "../identity/route.ts";
 import { beingDeleted } from "../identity/commit.ts";
 import { hostOf, tenantsByHost, tenantsByName } from "../identity/directory.ts";
 import { OPERATOR, type Principal, type Tenant } from "../identity/principal.ts";
+import type { Match } from "../identity/route.ts";
 import { ApiError } from "../rules/errors.ts";
 import type { Call } from "../runtime/http/call.ts";
 import { found, notFound, tenantMismatch, tenantRequired } from "../runtime/http/errors.ts";

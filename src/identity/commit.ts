@@ -112,7 +112,9 @@ async function findOut<Row>(
  */
 export async function commit<Row = undefined>(scope: Scope, change: Change): Promise<Row> {
   const { call, tenant } = scope;
-  const preconditions = [tenantStays(scope), sessionIsAlive(scope), ...(change.requires ?? [])].filter((each) => each !== undefined);
+  const preconditions = [tenantStays(scope), sessionIsAlive(scope), ...(change.requires ?? [])].filter(
+    (each) => each !== undefined,
+  );
   const auditId = crypto.randomUUID();
   const statements = [
     ...preconditions.map(enforce),

@@ -11,7 +11,8 @@ export const SINCE = {
   recordLimit: 3,
   shortLists: 3,
   conditions: 4,
-  catalogue: 4, wholeTenant: 5,
+  catalogue: 4,
+  wholeTenant: 5,
 };
 
 export const REVISION = Math.max(...Object.values(SINCE));

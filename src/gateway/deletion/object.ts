@@ -42,7 +42,10 @@ export class Limiter extends Counters {
   async #step({ tenantId, stage, cursor }: Progress): Promise<Progress | undefined> {
     const env = this.env as Env;
     // D1 may have been restored to a day on which the tenant was not being deleted.
-    const isWanted = await first({ env }, sql`SELECT 1 FROM tenants WHERE id = ${tenantId} AND deleting_since IS NOT NULL`);
+    const isWanted = await first(
+      { env },
+      sql`SELECT 1 FROM tenants WHERE id = ${tenantId} AND deleting_since IS NOT NULL`,
+    );
     if (!isWanted || stage >= STAGES.length) return undefined;
     const more = await STAGES[stage]?.(env, tenantId, cursor);
     if (!more && stage === STAGES.length - 1) console.log(JSON.stringify({ event: "tenant deleted", tenantId }));

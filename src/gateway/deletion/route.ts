@@ -26,8 +26,10 @@ async function entityWithRows(scope: Scope): Promise<string | undefined> {
 async function assertNotNamed(scope: Scope): Promise<void> {
   const { RECORD_STORE_TENANTS, RECORD_STORE_MAPPED_TENANTS: mapped } = scope.call.config;
   const { slug } = scope.tenant;
-  if (mapped !== "*" && mapped?.has(slug)) throw conflict("The mapping of tables names this tenant: take it out, and deploy.");
-  if (RECORD_STORE_TENANTS?.has(slug)) throw conflict("RECORD_STORE_TENANTS names this tenant: take it out, and deploy.");
+  if (mapped !== "*" && mapped?.has(slug))
+    throw conflict("The mapping of tables names this tenant: take it out, and deploy.");
+  if (RECORD_STORE_TENANTS?.has(slug))
+    throw conflict("RECORD_STORE_TENANTS names this tenant: take it out, and deploy.");
   const entity = hasMappedTables(scope) && (await entityWithRows(scope));
   if (entity) throw conflict(`The mapped table of ${entity} has rows of this tenant, which the gateway never erases.`);
 }

@@ -28,7 +28,9 @@ function rowsOf(table: string, key = "rowid"): Stage {
   const [from, id] = [new Sql(table), new Sql(key)];
   return async (env, tenantId) => {
     const some = sql`SELECT ${id} FROM ${from} WHERE tenant_id = ${tenantId} LIMIT ${ROWS_AT_A_TIME}`;
-    return (await all({ env }, sql`DELETE FROM ${from} WHERE ${id} IN (${some}) RETURNING 1`)).length === ROWS_AT_A_TIME;
+    return (
+      (await all({ env }, sql`DELETE FROM ${from} WHERE ${id} IN (${some}) RETURNING 1`)).length === ROWS_AT_A_TIME
+    );
   };
 }
 
@@ -36,7 +38,10 @@ function rowsOf(table: string, key = "rowid"): Stage {
 function holdersOf(table: string, belonging: (ids: Sql) => Sql): Stage {
   const from = new Sql(table);
   return async (env, tenantId) => {
-    const rows = await all<{ id: string }>({ env }, sql`SELECT id FROM ${from} WHERE tenant_id = ${tenantId} LIMIT ${HOLDERS_AT_A_TIME}`);
+    const rows = await all<{ id: string }>(
+      { env },
+      sql`SELECT id FROM ${from} WHERE tenant_id = ${tenantId} LIMIT ${HOLDERS_AT_A_TIME}`,
+    );
     const ids = sql`SELECT value FROM json_each(${rows.map(({ id }) => id)})`;
     if ((await all({ env }, sql`${belonging(ids)} RETURNING 1`)).length === ROWS_AT_A_TIME) return true;
     await Promise.all(rows.map(({ id }) => eraseCounters({ env }, id)));
@@ -47,13 +52,15 @@ function holdersOf(table: string, belonging: (ids: Sql) => Sql): Stage {
 
 const keys = holdersOf(
   "keys",
-  (ids) => sql`DELETE FROM key_secrets WHERE hash IN (SELECT hash FROM key_secrets WHERE key_id IN (${ids}) LIMIT ${ROWS_AT_A_TIME})`,
+  (ids) =>
+    sql`DELETE FROM key_secrets WHERE hash IN (SELECT hash FROM key_secrets WHERE key_id IN (${ids}) LIMIT ${ROWS_AT_A_TIME})`,
 );
 
 /** A user can have any number of sessions. Their other rows are few, and go with them. */
 const users = holdersOf(
   "users",
-  (ids) => sql`DELETE FROM sessions WHERE id IN (SELECT id FROM sessions WHERE user_id IN (${ids}) LIMIT ${ROWS_AT_A_TIME})`,
+  (ids) =>
+    sql`DELETE FROM sessions WHERE id IN (SELECT id FROM sessions WHERE user_id IN (${ids}) LIMIT ${ROWS_AT_A_TIME})`,
 );
 
 const ownOrigins: Stage = async (env, tenantId) => {

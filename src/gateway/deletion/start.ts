@@ -6,7 +6,9 @@ import type { Limiter } from "./object.ts";
 const MAX_RESUMED = 100;
 
 export async function startDeletion(env: Env, tenantId: string): Promise<void> {
-  await (env.LIMITER as unknown as DurableObjectNamespace<Limiter>).getByName(`deletion:${tenantId}`).deleteTenant(tenantId);
+  await (env.LIMITER as unknown as DurableObjectNamespace<Limiter>)
+    .getByName(`deletion:${tenantId}`)
+    .deleteTenant(tenantId);
 }
 
 /** For the hourly job: starts again whatever a crash or a long failure has stopped. */

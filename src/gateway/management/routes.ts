@@ -1,5 +1,3 @@
-import { deleteTenantRoute } from "../deletion/route.ts";
-import { tenantListRoute } from "./tenant-list.ts";
 import { refusalsRoute } from "../../identity/activity/refusals.ts";
 import { activityRoute } from "../../identity/activity/report.ts";
 import { apiRoutes } from "../../identity/apis/routes.ts";
@@ -23,9 +21,11 @@ import { settingsRoutes } from "../../identity/tenants/settings.ts";
 import { assignmentRoutes } from "../../identity/users/assignments.ts";
 import { userImportRoutes } from "../../identity/users/import/routes.ts";
 import { userRoutes } from "../../identity/users/routes.ts";
+import { deleteTenantRoute } from "../deletion/route.ts";
 import { declarationRoutes } from "./declared.ts";
 import { inspectRoute } from "./inspect.ts";
 import { rulePreviewRoute } from "./rule-preview.ts";
+import { tenantListRoute } from "./tenant-list.ts";
 
 /** Every management route, under the heading that the OpenAPI document gives it. */
 export const ROUTES: Record<string, Route[]> = {

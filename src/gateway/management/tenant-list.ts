@@ -32,13 +32,17 @@ export const tenantListRoute = route({
   audience: "admins",
   tenant: "optional",
   query: pageQuery.extend({
-    details: z.enum(["true", "false"]).optional().describe(`Adds \`details\`, for up to ${MAX_DETAILED} tenants a page`),
+    details: z
+      .enum(["true", "false"])
+      .optional()
+      .describe(`Adds \`details\`, for up to ${MAX_DETAILED} tenants a page`),
   }),
   output: tenantView.extend({ details: detailsView.optional() }).meta({ id: "ListedTenant" }),
   paged: true,
   async handle({ call, principal: { tenant } }, { query }) {
     const whose = tenant ? sql`FROM tenants WHERE id = ${tenant.id}` : sql`FROM tenants WHERE TRUE`;
-    if (query.details !== "true") return readPage(call, query, { rows: sql`SELECT * ${whose}`, present: presentTenant });
+    if (query.details !== "true")
+      return readPage(call, query, { rows: sql`SELECT * ${whose}`, present: presentTenant });
 
     const { items, nextCursor } = await readPage(
       call,

@@ -80,7 +80,8 @@ export class Pending {
 }
 
 /** An isolate may still hold activity of a tenant that has been deleted. */
-const isKept = (tenantId: string) => sql`EXISTS (SELECT 1 FROM tenants WHERE id = ${tenantId} AND deleting_since IS NULL)`;
+const isKept = (tenantId: string) =>
+  sql`EXISTS (SELECT 1 FROM tenants WHERE id = ${tenantId} AND deleting_since IS NULL)`;
 
 const columns = (count: number) =>
   new Sql(Array.from({ length: count }, (_, index) => `value ->> ${index}`).join(", "));

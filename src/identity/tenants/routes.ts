@@ -1,6 +1,5 @@
 import * as z from "zod";
 import { forbidden } from "../../rules/errors.ts";
-import { presentTenant, type TenantRow, tenantById, tenantView } from "./rows.ts";
 import { first } from "../../runtime/db/query.ts";
 import { insert, sql, update } from "../../runtime/db/sql.ts";
 import { conflict, found, inUse } from "../../runtime/http/errors.ts";
@@ -15,6 +14,7 @@ import { route } from "../route.ts";
 import { insertUser } from "../users/create.ts";
 import { hashNewPassword } from "../users/password.ts";
 import { account } from "../users/schemas.ts";
+import { presentTenant, type TenantRow, tenantById, tenantView } from "./rows.ts";
 
 export const tenantRoutes = [
   route({
@@ -87,7 +87,8 @@ export const tenantRoutes = [
     tenant: "path",
     whileDeleting: true,
     output: tenantView,
-    handle: async ({ call, tenant }) => presentTenant(found(await first<TenantRow>(call, tenantById(tenant.id)), "tenant")),
+    handle: async ({ call, tenant }) =>
+      presentTenant(found(await first<TenantRow>(call, tenantById(tenant.id)), "tenant")),
   }),
 
   route({

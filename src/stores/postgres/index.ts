@@ -1,5 +1,3 @@
-import { answerAboutTenant, isAboutTenant } from "../whole-tenant.ts";
-import { NOTHING_STORED, wholeTenant } from "./whole-tenant.ts";
 // The PostgreSQL record store's Worker: our own tables, any that are mapped, a connection and its failures.
 import { ApiError } from "../../rules/errors.ts";
 import { oncePer } from "../../rules/once-per.ts";
@@ -7,12 +5,14 @@ import { failure } from "../../runtime/http/envelope.ts";
 import { tenantRequired } from "../../runtime/http/errors.ts";
 import { answerFrom } from "../engine/answer.ts";
 import { storeOn } from "../engine/records.ts";
+import { answerAboutTenant, isAboutTenant } from "../whole-tenant.ts";
 import { PostgresDatabase } from "./database.ts";
 import { NO_DATABASE } from "./no-database.ts";
 import { codeOf, Session } from "./session.ts";
 import { mappingIn } from "./tables/mapping.ts";
 import { lastingFailure } from "./tables/refusals.ts";
 import { withMappedTables } from "./tables/store.ts";
+import { NOTHING_STORED, wholeTenant } from "./whole-tenant.ts";
 
 const MISSING_TABLE_OR_COLUMN = ["42P01", "42703"];
 const DISK_FULL = "53100";

@@ -18,7 +18,9 @@ export function wholeTenant(session: Session, tenant: string): WholeTenant {
     if ((await emptySome(database, target)).remaining > 0) return;
     const { area, name } = target;
     await database.writing(target, () =>
-      session.query(sql`DELETE FROM collections WHERE tenant = ${tenant} AND area = ${area} AND name = ${name} AND size = 0`),
+      session.query(
+        sql`DELETE FROM collections WHERE tenant = ${tenant} AND area = ${area} AND name = ${name} AND size = 0`,
+      ),
     );
   }
 
