@@ -73,7 +73,7 @@ export const STAGES: Stage[] = [
   keys,
   rowsOf("challenges", "hash"),
   users,
-  ...["invitations", "bots", "providers", "apis", "roles", "declarations"].map((table) => rowsOf(table)),
+  ...["invitations", "bots", "providers", "apis", "roles", "declarations", "mail_texts"].map((table) => rowsOf(table)),
   ...["audit", "activity", "refusals"].map((table) => rowsOf(table)),
   ownOrigins,
   (env, _tenantId, cursor) => eraseUnusedLists(env, cursor),
