@@ -1,5 +1,6 @@
 import { parseArgs } from "node:util";
 import { setup as buildBundle } from "../test/support/bundle.js";
+import { measureBackup } from "./backup.js";
 import { measureCpu } from "./cpu.js";
 import { measureDeclared } from "./declared.js";
 import { measureDistance } from "./distance.js";
@@ -31,6 +32,7 @@ const PARTS = {
   declared: () => measureDeclared({ commit: values.against, isDirect: values.direct }),
   import: measureImport,
   users: measureUserImport,
+  backup: measureBackup,
   memory: measureMemory,
   start: measureStart,
   cpu: () => measureCpu(values.against),

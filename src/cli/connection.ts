@@ -24,12 +24,17 @@ export function connect(help: string, tenant?: string): Client {
 
 /** For commands that move all of a tenant's data. Anybody but an admin would silently get a part of it. */
 export async function connectAsAdmin(args: string[], help: string) {
-  const { values, positionals } = parseArgs({ args, options: TENANT_FLAG, allowPositionals: true });
+  const { values, positionals } = parseArgs({
+    args,
+    options: { ...TENANT_FLAG, all: { type: "boolean" } },
+    allowPositionals: true,
+  });
   const [file, ...others] = positionals;
   if (!file || others.length > 0) throw new CliError(`Name one file.\n\n${help}`);
   const gateway = connect(help, values.tenant);
   const { role, tenant } = await gateway.call("GET /api/auth/me");
   if (!isAdminRole(role)) throw new CliError("FYSO_API_KEY must be an API key (fyso_ak_…) or the operator token.");
   if (!tenant) throw new CliError("With the operator token, name the tenant with --tenant SLUG.");
-  return { gateway, tenant: tenant.slug, file };
+  if (values.all && role !== "owner") throw new CliError("--all is for owners, API keys and the operator.");
+  return { gateway, tenant: tenant.slug, file, isWhole: values.all === true };
 }

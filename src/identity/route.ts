@@ -29,6 +29,8 @@ interface Declaration<Path extends string, Source extends TenantSource, Body, Qu
   /** For an open route that would do something else without the token, so a dead one must not be ignored. */
   refusesDeadToken?: true;
   tenant?: Source;
+  /** The body lists many items, each of which may be as deep as a body of its own. It may have 1 MiB. */
+  takesBatch?: true;
   body?: z.ZodType<Body>;
   query?: z.ZodType<Query>;
   /** The schema of `data`, or of one item of it when `paged`. */

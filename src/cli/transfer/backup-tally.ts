@@ -8,8 +8,16 @@ export class Tally {
   readonly #counts = new Map<string, number>();
 
   add(collection: Collection, records: number): void {
-    const label = labelOf(collection);
-    const count = (this.#counts.get(label) ?? 0) + records;
+    this.#count(labelOf(collection), records);
+  }
+
+  /** The label cannot be taken for an entity's. */
+  addUsers(users: number): void {
+    this.#count("user accounts", users);
+  }
+
+  #count(label: string, more: number): void {
+    const count = (this.#counts.get(label) ?? 0) + more;
     this.#counts.set(label, count);
     showProgress(`${label}: ${count.toLocaleString("en")}`);
   }

@@ -8,17 +8,20 @@ import { CONNECTION_HELP, connectAsAdmin } from "../connection.ts";
 import { explainFileError } from "../errors.ts";
 import { backupLines, type Entry } from "./backup-file.ts";
 import { Tally } from "./backup-tally.ts";
+import { partsOf } from "./whole/save.ts";
+import { Survey, totpNotice } from "./whole/survey.ts";
 
-export const help = `Usage: fyso-gateway backup FILE [--tenant SLUG]
+export const help = `Usage: fyso-gateway backup FILE [--all] [--tenant SLUG]
 
-Saves all of a tenant's records and channel messages, exactly, for \`restore\`. Declared fields, keys, roles and users
-are not in it.
+Saves all of a tenant's records and channel messages, exactly, for \`restore\`.
 
+  --all          For owners: also the settings, roles, declared fields, platform APIs, providers and users. The file
+                 then holds password hashes.
   --tenant SLUG  With the operator token: whose.
 
 ${CONNECTION_HELP}`;
 
-async function* everything(gateway: Client, tally: Tally): AsyncGenerator<Entry> {
+async function* recordsOf(gateway: Client, tally: Tally): AsyncGenerator<Entry> {
   for (const area of ["entities", "channels"] as const) {
     for (const { name } of await withRetries(() => gateway.call(`GET /api/${area}`))) {
       const collection = { area, name };
@@ -32,14 +35,25 @@ async function* everything(gateway: Client, tally: Tally): AsyncGenerator<Entry>
 }
 
 export async function run(args: string[]): Promise<void> {
-  const { gateway, tenant, file } = await connectAsAdmin(args, help);
+  const { gateway, tenant, file, isWhole } = await connectAsAdmin(args, help);
   const tally = new Tally();
+  const survey = new Survey();
+  async function* entries(): AsyncGenerator<Entry> {
+    for await (const part of isWhole ? partsOf(gateway, tenant, tally) : []) {
+      survey.note(part);
+      yield part;
+    }
+    yield* recordsOf(gateway, tally);
+  }
+
   // An earlier backup of that name stays until the new one is whole.
   const unfinished = `${file}.unfinished`;
   try {
+    // A file that is left over would keep its mode.
+    await rm(unfinished, { force: true });
     await pipeline(
-      backupLines(tenant, everything(gateway, tally)),
-      createWriteStream(unfinished, { mode: 0o600, flush: true }),
+      backupLines(tenant, entries(), isWhole),
+      createWriteStream(unfinished, { flags: "wx", mode: 0o600, flush: true }),
     );
     await rename(unfinished, file);
   } catch (error) {
@@ -47,4 +61,12 @@ export async function run(args: string[]): Promise<void> {
     throw explainFileError(file, error);
   }
   tally.summarise(`Saved ${tenant} to ${file}:`);
+  if (!isWhole) return;
+  const notices = [
+    "It also holds the settings, roles, declared fields, platform APIs and providers.",
+    ...survey.gaps(),
+    ...totpNotice("On another deployment, these users will have lost their authenticator app (TOTP):", survey.withTotp),
+    "The file holds password hashes and personal data. Only you can read it: keep it so.",
+  ];
+  console.log(notices.join("\n"));
 }

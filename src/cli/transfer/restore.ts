@@ -1,16 +1,21 @@
+import { stat } from "node:fs/promises";
 import { type Client, GatewayError } from "../../client/index.ts";
 import { mappedTables } from "../../sheets/index.ts";
 import { batchesOf, type Collection, importBatch, MAX_BATCH_BYTES } from "../../sheets/transfer.ts";
 import { CONNECTION_HELP, connectAsAdmin } from "../connection.ts";
 import { CliError, explainFileError } from "../errors.ts";
-import { readBackup } from "./backup-file.ts";
+import { isPart, readBackup } from "./backup-file.ts";
 import { Tally } from "./backup-tally.ts";
+import { restoreWhole } from "./whole/restore.ts";
+import { Survey } from "./whole/survey.ts";
 
-export const help = `Usage: fyso-gateway restore FILE [--tenant SLUG]
+export const help = `Usage: fyso-gateway restore FILE [--all] [--tenant SLUG]
 
 Puts a backup's records and messages back as they were, into the same tenant or another. Records that are not in the
 backup stay, and mapped tables of your own database are left out. If it is interrupted, run it again.
 
+  --all          For owners: also the settings, roles, declared fields, platform APIs, providers and users that
+                 \`backup --all\` saved. A user whom this changes is signed out.
   --tenant SLUG  With the operator token: where to.
 
 ${CONNECTION_HELP}`;
@@ -69,6 +74,7 @@ async function* portionsOf(file: string): AsyncGenerator<{ collection: Collectio
   let collection: Collection | undefined;
   let [records, length] = [[] as string[], 0];
   for await (const entry of readBackup(file)) {
+    if (isPart(entry)) continue;
     if (collection && records.length > 0 && (typeof entry !== "string" || length > 4 * MAX_BATCH_BYTES)) {
       yield { collection, records };
       [records, length] = [[], 0];
@@ -85,34 +91,50 @@ async function* portionsOf(file: string): AsyncGenerator<{ collection: Collectio
 }
 
 /** Reads the whole file, and so checks it. */
-async function entitiesIn(file: string): Promise<string[]> {
-  const names: string[] = [];
+async function contentsOf(file: string) {
+  const entities: string[] = [];
+  const survey = new Survey();
   try {
-    for await (const entry of readBackup(file))
-      if (typeof entry !== "string" && entry.area === "entities") names.push(entry.name);
+    for await (const entry of readBackup(file)) {
+      if (isPart(entry)) survey.note(entry);
+      else if (typeof entry !== "string" && entry.area === "entities") entities.push(entry.name);
+    }
   } catch (error) {
     throw explainFileError(file, error);
   }
-  return names;
+  return { entities, survey, holdsAll: survey.setup.settings.length > 0 };
 }
 
+const isReadableByOthers = async (file: string) =>
+  process.platform !== "win32" && ((await stat(file)).mode & 0o044) > 0;
+
 export async function run(args: string[]): Promise<void> {
-  const { gateway, tenant, file } = await connectAsAdmin(args, help);
-  const entities = await entitiesIn(file);
+  const { gateway, tenant, file, isWhole } = await connectAsAdmin(args, help);
+  const { entities, survey, holdsAll } = await contentsOf(file);
   const tables = await mappedTables(gateway);
   const leftOut = entities.filter((name) => tables.has(name));
   if (leftOut.length > 0)
     console.log(`Left out, since tables of your own database are never restored into: ${leftOut.join(", ")}.`);
+  if (isWhole && !holdsAll) console.log("This backup was made without --all, so it holds only records and messages.");
+  if (!isWhole && holdsAll) console.log("Left out, since --all is not given: the backup's settings, roles and users.");
+  if (holdsAll && (await isReadableByOthers(file)))
+    console.log(`${file} holds password hashes, and others can read it. Restrict it with chmod 600.`);
+
   const restore = new Restore(gateway);
+  const { tally, refused } = restore;
+  const restoreRecords = () => restore.from(file, leftOut);
+  const notices: string[] = [];
   const problems: string[] = [];
   try {
-    await restore.from(file, leftOut);
+    if (isWhole && holdsAll)
+      await restoreWhole({ gateway, tenant, file, survey, tally, notices, problems, restoreRecords });
+    else await restoreRecords();
   } catch (error) {
     if (!(error instanceof GatewayError)) throw error;
     problems.push(`${error.message} It is safe to run this again.`);
   }
-  const { tally, refused } = restore;
   if (refused.length > 0) problems.push("The store refused these records, and keeps what it had of them:", ...refused);
   tally.summarise(problems.length > 0 ? "Restored so far:" : `Restored ${file} into ${tenant}:`);
+  if (notices.length > 0) console.log(notices.join("\n"));
   if (problems.length > 0) throw new CliError(problems.join("\n"));
 }

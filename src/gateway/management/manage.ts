@@ -4,7 +4,7 @@ import { type Principal, type Scope, VISITOR } from "../../identity/principal.ts
 import type { Match, Route } from "../../identity/route.ts";
 import { ApiError } from "../../rules/errors.ts";
 import { singleValued } from "../../rules/query/parameters.ts";
-import { MANAGEMENT_BODY, readText } from "../../runtime/http/body.ts";
+import { MANAGEMENT_BODY, RECORD_BODY, readText } from "../../runtime/http/body.ts";
 import type { Call } from "../../runtime/http/call.ts";
 import { jsonResponse, type Page, pageOf, success } from "../../runtime/http/envelope.ts";
 import { parseObject } from "../../runtime/http/json.ts";
@@ -66,9 +66,9 @@ async function admitCaller(call: Call, match: Match, trace: Trace): Promise<Scop
 /** An action may come without a body, but an edit may not. Even a route that takes none refuses unknown fields. */
 async function bodyFor({ request }: Call, route: Route): Promise<unknown> {
   if (route.method === "GET") return undefined;
-  const text = await readText(request, MANAGEMENT_BODY);
+  const text = await readText(request, route.takesBatch ? RECORD_BODY : MANAGEMENT_BODY);
   const isEdit = route.method === "PUT" || route.method === "PATCH";
-  return validate(route.body ?? NO_FIELDS, isEdit || text.trim() ? parseObject(text) : {});
+  return validate(route.body ?? NO_FIELDS, isEdit || text.trim() ? parseObject(text, route.takesBatch ? 2 : 0) : {});
 }
 
 export async function manage(call: Call, trace: Trace): Promise<Response> {

@@ -18,6 +18,7 @@ import { systemRoutes } from "../../identity/system/routes.ts";
 import { domainRoutes } from "../../identity/tenants/domains.ts";
 import { tenantRoutes } from "../../identity/tenants/routes.ts";
 import { settingsRoutes } from "../../identity/tenants/settings.ts";
+import { transferRoutes } from "../../identity/transfer/routes.ts";
 import { assignmentRoutes } from "../../identity/users/assignments.ts";
 import { userImportRoutes } from "../../identity/users/import/routes.ts";
 import { userRoutes } from "../../identity/users/routes.ts";
@@ -39,7 +40,7 @@ export const ROUTES: Record<string, Route[]> = {
   "Sign-in": signInRoutes,
   "Own account": accountRoutes,
   Providers: [...providerRoutes, ...flowRoutes, ...exchangeRoutes],
-  Users: [...userImportRoutes, ...userRoutes],
+  Users: [...userImportRoutes, ...transferRoutes, ...userRoutes],
   Invitations: [...invitationRoutes, ...acceptRoutes],
   Bots: [...botRoutes, identifyRoute],
   Activity: [activityRoute, refusalsRoute, inspectRoute],

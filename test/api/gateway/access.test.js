@@ -279,6 +279,11 @@ const TABLE = {
     USER_MANAGERS,
     () => shop.user().then(async (user) => ({ id: user.id, identityId: (await identity(user)).id })),
   ],
+  [`POST ${T}/users/backup`]: [OWNERS],
+  [`POST ${T}/users/restore`]: [
+    OWNERS,
+    async () => ({ body: { users: (await ok(shop.admin.post(`${T}/users/backup`))).users.slice(0, 1) } }),
+  ],
   [`POST ${T}/users/import`]: [
     OWNERS,
     async () => ({

@@ -10,8 +10,9 @@ import type { ImportedUser, Skipped } from "./schemas.ts";
 // Each query takes all users at once, as one JSON value.
 
 type Named = { id: string };
+type WithRoles = { roleIds?: string[] };
 
-export const roleIdsOf = (users: ImportedUser[]): string[] => distinct(users.flatMap(({ roleIds = [] }) => roleIds));
+export const roleIdsOf = (users: WithRoles[]): string[] => distinct(users.flatMap(({ roleIds = [] }) => roleIds));
 
 function accountsOf({ tenant }: Scope, users: ImportedUser[]) {
   const emails = users.flatMap(({ email }) => spellingsOf(email));
@@ -26,11 +27,11 @@ const heldIds = (users: ImportedUser[]) =>
          OR EXISTS (SELECT 1 FROM keys WHERE keys.id = given.value)
          OR EXISTS (SELECT 1 FROM bots WHERE bots.id = given.value)`;
 
-const unknownRoles = ({ tenant }: Scope, users: ImportedUser[]) =>
+export const unknownRoles = ({ tenant }: Scope, users: WithRoles[]) =>
   sql`SELECT value AS id FROM json_each(${roleIdsOf(users)}) AS given WHERE NOT EXISTS (
         SELECT 1 FROM roles WHERE roles.id = given.value AND tenant_id = ${tenant.id} AND permissions IS NOT NULL)`;
 
-function assertDistinct(field: string, values: (string | undefined)[]): void {
+export function assertDistinct(field: string, values: (string | undefined)[]): void {
   const places = new Map<string, number>();
   for (const [index, value] of values.entries()) {
     if (value === undefined) continue;

@@ -7,7 +7,7 @@ import type { Tenant } from "../../principal.ts";
 import { emailColumns } from "../credentials.ts";
 import type { ImportedUser } from "./schemas.ts";
 
-function hashColumns(hash: string | undefined) {
+export function hashColumns(hash: string | undefined) {
   if (!hash || !isPassword(hash)) return { password_hash: noPassword() };
   return hasPresentCost(hash) ? { password_hash: hash } : { password_hash: noPassword(), foreign_hash: hash };
 }

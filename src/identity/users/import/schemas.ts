@@ -4,7 +4,7 @@ import { line, uuid } from "../../../runtime/http/fields.ts";
 import { isPlaceholder } from "../../mail.ts";
 import { email, userFields } from "../schemas.ts";
 
-const passwordHash = z
+export const passwordHash = z
   .string()
   .trim()
   .superRefine((hash, context) => {
