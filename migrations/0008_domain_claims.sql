@@ -12,6 +12,7 @@ CREATE TABLE domain_claims (
   checked_at TEXT,
   UNIQUE (tenant_id, hostname)
 ) STRICT;
+CREATE INDEX claims_by_tenant ON domain_claims (tenant_id);
 CREATE INDEX unfinished_claims ON domain_claims (checked_at) WHERE status = 'verified';
 
 -- What Cloudflare for SaaS holds, or may hold, for a claim. A row is written before Cloudflare is asked, and outlives
@@ -23,7 +24,7 @@ CREATE TABLE custom_hostnames (
   is_released INTEGER NOT NULL DEFAULT 0,
   unanswered_at TEXT,
   busy_until TEXT,
-  tried_at TEXT
+  tried_at TEXT NOT NULL
 ) STRICT;
 CREATE INDEX custom_hostnames_by_tenant ON custom_hostnames (tenant_id);
 CREATE INDEX released_hostnames ON custom_hostnames (tried_at) WHERE is_released = 1;

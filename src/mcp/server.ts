@@ -2,6 +2,7 @@ import { type McpRequestContext, McpServer } from "@modelcontextprotocol/server"
 import { type Client, GatewayError } from "../client/index.ts";
 import { botTools } from "./bots.ts";
 import { declarationTools } from "./declarations.ts";
+import { domainTools } from "./domains.ts";
 import { keyTools } from "./keys.ts";
 import { recordTools } from "./records.ts";
 import { tenantTools } from "./tenants.ts";
@@ -11,7 +12,15 @@ import { userTools } from "./users.ts";
 const INSTRUCTIONS =
   "Manages a fyso-gateway. An API key works in its own tenant from the start. With the operator token, give each tool a tenantSlug.";
 
-const TOOLS = [...tenantTools, ...botTools, ...keyTools, ...userTools, ...recordTools, ...declarationTools];
+const TOOLS = [
+  ...tenantTools,
+  ...domainTools,
+  ...botTools,
+  ...keyTools,
+  ...userTools,
+  ...recordTools,
+  ...declarationTools,
+];
 
 /** The gateway's own advice is a header, which a tool's caller cannot send. */
 function inToolWords(error: unknown): never {

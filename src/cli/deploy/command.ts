@@ -38,7 +38,13 @@ Installs the gateway on a Cloudflare account, or upgrades it. Log in first with 
 Set OPERATOR_TOKEN in the environment to choose that secret on a first install, so that it is not printed.
 Set SECRETS_KEY there to choose that one, if the gateway has none: rotating it later needs its value.`;
 
-const SECRET_SETTINGS = [...GENERATED_SECRETS, "JWT_SECRET_PREVIOUS", "SECRETS_KEY_PREVIOUS", "RECORD_STORE_TOKEN"];
+const SECRET_SETTINGS = [
+  ...GENERATED_SECRETS,
+  "JWT_SECRET_PREVIOUS",
+  "SECRETS_KEY_PREVIOUS",
+  "RECORD_STORE_TOKEN",
+  "SAAS_API_TOKEN",
+];
 
 function chosenSecret(name: string): string | undefined {
   const secret = process.env[name]?.trim() || undefined;

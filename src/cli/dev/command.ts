@@ -15,6 +15,7 @@ import {
 import { PostgresUrl } from "../postgres/url.ts";
 import { ensureDemo } from "./demo/ensure.ts";
 import { demoStore } from "./demo/store.ts";
+import { aboutClaims, localResolver } from "./dns.ts";
 import { startHourlyJob } from "./hourly-job.ts";
 import { relayOutput, welcome } from "./output.ts";
 import { LOOPBACK, readPort } from "./ports.ts";
@@ -68,6 +69,7 @@ export async function run(args: string[]): Promise<void> {
   const state = new State(values.state);
   await state.claim(port);
   const settings: Record<string, string | undefined> = { ...state.settings(), ...vars };
+  vars.DNS_RESOLVER_URL = await localResolver(state, settings);
   const listed = listedTenants(settings[STORE_TENANTS]);
   // The driver is loaded only for a run that needs it.
   const mapping =
@@ -101,7 +103,7 @@ export async function run(args: string[]): Promise<void> {
     const demo = await ensureDemo(gateway, place, lastDemo, { store, hasMail: Boolean(settings.MAIL_FROM) });
     (await serveStorefront(port + 1, demo)).unref();
     state.saveDemo(demo);
-    console.log(welcome(demo, state.demoFile, store));
+    console.log(welcome(demo, state.demoFile, store, aboutClaims(state, settings)));
     output.release({ withHeld: false });
     startHourlyJob(url, ended);
 

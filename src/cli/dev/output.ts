@@ -57,7 +57,7 @@ The same with the API key, which sees every row and field:
   curl -H "Authorization: Bearer ${apiKey}" "${url}/api/entities/products/records?limit=3"`;
 }
 
-export function welcome(demo: Demo, demoFile: string, store: DemoStore): string {
+export function welcome(demo: Demo, demoFile: string, store: DemoStore, aboutClaims: string): string {
   const { url, storefrontUrl, tenant, owner } = demo;
   return `
 fyso-gateway is ready.
@@ -71,6 +71,8 @@ ${examples(demo, store)}
 
 The tenant that a custom domain names:
   curl -H "Host: ${DEMO_DOMAIN}" "${url}/api/auth/context"
+
+${aboutClaims}
 
 Ctrl-C stops it. Requests are logged below. Mail is not sent: its codes and links are shown here.
 `;

@@ -15,6 +15,7 @@ import { flowRoutes } from "../../identity/sign-in/providers/flow/routes.ts";
 import { providerRoutes } from "../../identity/sign-in/providers/manage.ts";
 import { accountRoutes, signInRoutes } from "../../identity/sign-in/routes.ts";
 import { systemRoutes } from "../../identity/system/routes.ts";
+import { claimRoutes } from "../../identity/tenants/claims/routes.ts";
 import { domainRoutes } from "../../identity/tenants/domains.ts";
 import { tenantRoutes } from "../../identity/tenants/routes.ts";
 import { settingsRoutes } from "../../identity/tenants/settings.ts";
@@ -33,6 +34,7 @@ export const ROUTES: Record<string, Route[]> = {
   Gateway: [...systemRoutes, openApiRoute(() => ROUTES)],
   "Declared fields": declarationRoutes,
   Tenants: [tenantListRoute, ...tenantRoutes, deleteTenantRoute, ...settingsRoutes, ...domainRoutes],
+  "Domain claims": claimRoutes,
   Roles: [...roleRoutes, ...assignmentRoutes, rulePreviewRoute],
   "API keys": apiKeyRoutes,
   "Public keys": publicKeyRoutes,

@@ -7,6 +7,7 @@ import { timestamp } from "../../runtime/time.ts";
 import { absent, commit, exists } from "../commit.ts";
 import { slugOfHost } from "../directory.ts";
 import { route } from "../route.ts";
+import { detachment, removeCustomHostname } from "./claims/release.ts";
 
 const domainView = z.object({ hostname: z.string(), createdAt: time }).meta({ id: "Domain" });
 
@@ -60,7 +61,7 @@ export const domainRoutes = [
 
   route({
     name: "detachDomain",
-    summary: "Detach a custom domain",
+    summary: "Detach a custom domain, and end its claim if it has one",
     method: "DELETE",
     path: "/api/auth/tenants/:id/domains/:hostname",
     audience: "operator",
@@ -68,13 +69,14 @@ export const domainRoutes = [
     output: z.object({ hostname: z.string(), deleted: z.boolean() }),
     async handle(scope, { params }) {
       const hostname = found(normaliseHostname(params.hostname), "domain");
-      const domain = sql`FROM domains WHERE hostname = ${hostname} AND tenant_id = ${scope.tenant.id}`;
+      const domain = sql`SELECT 1 FROM domains WHERE hostname = ${hostname} AND tenant_id = ${scope.tenant.id}`;
       await commit(scope, {
         action: "domain.detach",
         targetId: hostname,
-        requires: [exists(sql`SELECT 1 ${domain}`, notFound("domain"))],
-        writes: [sql`DELETE ${domain}`],
+        requires: [exists(domain, notFound("domain"))],
+        writes: detachment(scope.tenant.id, hostname),
       });
+      await removeCustomHostname(scope.call, hostname);
       return { hostname, deleted: true };
     },
   }),

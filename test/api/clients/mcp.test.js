@@ -1,6 +1,7 @@
 import { TOTP } from "otpauth";
-import { expect, onTestFinished, test } from "vitest";
+import { afterAll, expect, onTestFinished, test } from "vitest";
 import { freePortPair } from "../../support/dev.js";
+import { startDomainServices } from "../../support/domain-services.js";
 import { ok, statusOf } from "../../support/http.js";
 import { connectMcp } from "../../support/mcp.js";
 import { SECRETS } from "../../support/runtime.js";
@@ -9,7 +10,11 @@ import { useGateway } from "../../support/suite.js";
 import { startTokenIssuer } from "../../support/token-issuer.js";
 import { createWorkspace, HIDE_COST, PASSWORD, PRODUCTS, SHOPPER } from "../../support/workspace.js";
 
-const { gateway, shop } = await useGateway({ vars: { SECRETS_KEY: "s".repeat(32), ALLOW_LOOPBACK_PROVIDERS: "true" } });
+const domainServices = await startDomainServices();
+afterAll(domainServices.stop);
+const { gateway, shop } = await useGateway({
+  vars: { ...domainServices.dnsVars, SECRETS_KEY: "s".repeat(32), ALLOW_LOOPBACK_PROVIDERS: "true" },
+});
 
 const connect = (FYSO_API_KEY, suffix = "/api") =>
   connectMcp({ FYSO_API_KEY, FYSO_API_URL: gateway.visitor.url + suffix });
@@ -18,6 +23,12 @@ test("the official client drives every tool", async () => {
   const { call, called, tools, lastText } = await connect((await shop.apiKey()).key);
   const tenantSlug = shop.slug;
   expect(await call("select_tenant", { tenantSlug })).toMatchObject({ id: shop.id, slug: tenantSlug });
+
+  const hostname = "shop.example.org";
+  domainServices.publish(...(await call("claim_domain", { hostname })).records);
+  expect((await call("check_domain_claim", { hostname })).status).toBe("verified");
+  expect(await call("list_domain_claims")).toMatchObject([{ hostname }]);
+  expect(await call("delete_domain_claim", { hostname })).toEqual({ hostname, deleted: true });
 
   const role = await call("create_role", { name: "storefront", permissions: { entities: HIDE_COST } });
   expect(await call("list_roles")).toContainEqual(role);
@@ -138,6 +149,7 @@ test("the official client drives every tool", async () => {
   expect([...called].sort()).toEqual(tools.map(({ name }) => name).sort());
   expect(named("destructiveHint")).toEqual([
     "declare_entity",
+    "delete_domain_claim",
     "end_user_sessions",
     "remove_user_factors",
     "revoke_bot",
@@ -151,6 +163,7 @@ test("the official client drives every tool", async () => {
     "get_declaration",
     "list_bots",
     "list_declarations",
+    "list_domain_claims",
     "list_entities",
     "list_providers",
     "list_public_keys",

@@ -1,5 +1,6 @@
 import { Validator } from "@seriousme/openapi-schema-validator";
 import { afterAll, expect, test } from "vitest";
+import { startDomainServices } from "../../support/domain-services.js";
 import { ok } from "../../support/http.js";
 import { flowSteps, RETURN_TO } from "../../support/oidc.js";
 import { conformance } from "../../support/openapi.js";
@@ -21,10 +22,11 @@ import { createWorkspace, HIDE_COST, PASSWORD, unique } from "../../support/work
 // Every route, with every kind of credential, with none, and with another tenant's. Each request is a real one, on
 // real objects, and each answer is held against the OpenAPI document.
 
-const vars = { ACCESS_LEASE_MS: "0", ALLOW_LOOPBACK_PROVIDERS: "true" };
+const domainServices = await startDomainServices();
+const vars = { ...domainServices.vars, ACCESS_LEASE_MS: "0", ALLOW_LOOPBACK_PROVIDERS: "true" };
 const gateway = await startGateway({ cheapHashes: true, vars });
 const [standIn, issuer] = [await startStandIn(gateway), await startTokenIssuer(gateway.now)];
-afterAll(() => Promise.all([gateway, standIn, issuer].map(({ stop }) => stop())));
+afterAll(() => Promise.all([gateway, standIn, issuer, domainServices].map(({ stop }) => stop())));
 
 const document = JSON.parse((await gateway.visitor.get("/api/openapi.json")).text);
 const conforms = conformance(document);
@@ -118,6 +120,13 @@ async function domain() {
   return { id: shop.id, hostname };
 }
 
+async function domainClaim() {
+  const hostname = `${unique("shop")}.example.com`;
+  const { records } = await ok(shop.admin.post(`/api/auth/tenants/${shop.id}/domain-claims`, { hostname }));
+  domainServices.publish(...records);
+  return { id: shop.id, hostname };
+}
+
 const resetToken = async () => ({
   body: { token: await steps.askReset((await shop.account()).email), new_password: PASSWORD },
 });
@@ -190,6 +199,11 @@ const TABLE = {
   "GET /api/auth/tenants/{id}/domains": [ADMINS, tenant],
   "POST /api/auth/tenants/{id}/domains": [OPERATOR, withBody({ hostname: "new.example.com" }, tenant)],
   "DELETE /api/auth/tenants/{id}/domains/{hostname}": [OPERATOR, domain],
+  "GET /api/auth/tenants/{id}/domain-setup": [OWNERS, tenant],
+  "GET /api/auth/tenants/{id}/domain-claims": [OWNERS, tenant],
+  "POST /api/auth/tenants/{id}/domain-claims": [OWNERS, withBody({ hostname: "claimed.example.com" }, tenant)],
+  "POST /api/auth/tenants/{id}/domain-claims/{hostname}/check": [OWNERS, domainClaim],
+  "DELETE /api/auth/tenants/{id}/domain-claims/{hostname}": [OWNERS, domainClaim],
 
   "POST /api/rules/preview": [ADMINS, withBody({ entity: "products", rowFilter: "name == 'Mug'" })],
   "GET /api/roles": [MANAGERS],

@@ -97,8 +97,8 @@ export async function ensureHostname(
   await removeIfReleased(gateway, hostname);
   await all(
     gateway,
-    sql`INSERT OR IGNORE INTO custom_hostnames (hostname, tenant_id)
-        SELECT hostname, tenant_id FROM domain_claims WHERE ${ours} AND status != 'pending'`,
+    sql`INSERT OR IGNORE INTO custom_hostnames (hostname, tenant_id, tried_at)
+        SELECT hostname, tenant_id, ${timestamp()} FROM domain_claims WHERE ${ours} AND status != 'pending'`,
   );
   const current = await inTurn(gateway, sql`${ours} AND is_released = 0`, async (row) => {
     const known = row.cloudflare_id && (await readHostname(gateway.config, row.cloudflare_id));

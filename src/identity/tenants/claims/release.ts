@@ -38,7 +38,7 @@ export async function releaseClaims(env: Env, config: Config, tenantId: string):
       SELECT hostname FROM domain_claims WHERE ${ours} AND status != 'pending')`,
     sql`DELETE FROM domain_claims WHERE ${ours}`,
     sql`UPDATE custom_hostnames SET is_released = 1 WHERE ${ours}`,
-    sql`SELECT hostname FROM custom_hostnames WHERE ${ours} ORDER BY tried_at LIMIT ${HOSTNAMES_PER_STEP + 1}`,
+    sql`SELECT hostname FROM custom_hostnames WHERE ${ours} LIMIT ${HOSTNAMES_PER_STEP + 1}`,
   ]);
   for (const { hostname } of rows.slice(0, HOSTNAMES_PER_STEP)) {
     const row = sql`FROM custom_hostnames WHERE ${ours} AND hostname = ${hostname}`;
