@@ -404,6 +404,22 @@ CREATE TABLE mail_texts (
   PRIMARY KEY (tenant_id, kind)
 ) STRICT;
 
+-- Deleted users whose email address or name may still be in the audit log. A row goes once nothing is left.
+CREATE TABLE erasures (
+  tenant_id TEXT NOT NULL,
+  user_id TEXT NOT NULL,
+  queued_at TEXT NOT NULL,
+  UNIQUE (tenant_id, user_id)
+) STRICT;
+CREATE INDEX erasures_by_age ON erasures (queued_at);
+
+-- An entry leaves these two indexes as it is erased, so no step of an erasure reads what an earlier one did.
+CREATE INDEX audit_naming_actor ON audit (tenant_id, actor_id) WHERE actor_kind = 'user' AND actor_name IS NOT NULL;
+CREATE INDEX audit_naming_target ON audit (tenant_id, target_id)
+  WHERE coalesce(details ->> 'email', details ->> 'name') IS NOT NULL;
+
+CREATE INDEX invitations_by_email ON invitations (tenant_id, email) WHERE email IS NOT NULL;
+
 -- Set from the moment that a tenant is deleted until its row, the last thing of it, is gone.
 ALTER TABLE tenants ADD COLUMN deleting_since TEXT;
 CREATE INDEX tenants_being_deleted ON tenants (deleting_since) WHERE deleting_since IS NOT NULL;

@@ -13,6 +13,7 @@ import { type TenantVersions, VERSIONS_COLUMN } from "./tenant-versions.ts";
 export const INITIAL_SETTINGS: TenantSettings = {
   selfRegistrationEnabled: false,
   selfRegistrationRoleId: null,
+  selfDeletionEnabled: false,
   passwordResetEnabled: false,
   botSelfIdentifyEnabled: false,
   passwordResetUrl: null,

@@ -20,14 +20,3 @@ export function notify<Kind extends NoticeKind>(scope: Scope, email: string, kin
   }
   call.context.waitUntil(mail().catch(logFailure("notice mail failed", call.requestId)));
 }
-
-/** `notify`, for callers that give a notice by its standard wording. */
-export function tellUser(
-  scope: Scope,
-  email: string,
-  change: "Your password was changed" | "Your email address was changed",
-  detail = "",
-): void {
-  if (change === "Your password was changed") notify(scope, email, "passwordChanged", {});
-  else notify(scope, email, "emailChanged", { email: detail.slice("It is now ".length, -1) });
-}

@@ -12,6 +12,7 @@ export const PRINCIPAL_KINDS = ["operator", "api_key", "platform_key", "public_k
 export interface TenantSettings {
   selfRegistrationEnabled: boolean;
   selfRegistrationRoleId: string | null;
+  selfDeletionEnabled: boolean;
   passwordResetEnabled: boolean;
   botSelfIdentifyEnabled: boolean;
   passwordResetUrl: string | null;

@@ -122,6 +122,7 @@ test("a new demo offers every way in and shows its mail; an older state folder g
     sessionHours: 720,
     refuseCommonPasswords: true,
     requireVerifiedEmail: false,
+    selfDeletionEnabled: false,
     requireSecondFactorForAdmins: false,
   });
   const page = shopper.with({ Origin: shopUrl });

@@ -74,7 +74,7 @@ export const STAGES: Stage[] = [
   rowsOf("challenges", "hash"),
   users,
   ...["invitations", "bots", "providers", "apis", "roles", "declarations", "mail_texts"].map((table) => rowsOf(table)),
-  ...["audit", "activity", "refusals"].map((table) => rowsOf(table)),
+  ...["erasures", "audit", "activity", "refusals"].map((table) => rowsOf(table)),
   ownOrigins,
   (env, _tenantId, cursor) => eraseUnusedLists(env, cursor),
   (env, _tenantId, cursor) => eraseUnusedCopies(env, cursor),

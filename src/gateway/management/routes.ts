@@ -26,6 +26,7 @@ import { userRoutes } from "../../identity/users/routes.ts";
 import { deleteTenantRoute } from "../deletion/route.ts";
 import { declarationRoutes } from "./declared.ts";
 import { inspectRoute } from "./inspect.ts";
+import { personalDataRoutes } from "./personal-data/routes.ts";
 import { rulePreviewRoute } from "./rule-preview.ts";
 import { tenantListRoute } from "./tenant-list.ts";
 
@@ -43,6 +44,7 @@ export const ROUTES: Record<string, Route[]> = {
   "Own account": accountRoutes,
   Providers: [...providerRoutes, ...flowRoutes, ...exchangeRoutes],
   Users: [...userImportRoutes, ...transferRoutes, ...userRoutes],
+  "Personal data": personalDataRoutes,
   Invitations: [...invitationRoutes, ...acceptRoutes],
   Bots: [...botRoutes, identifyRoute],
   Activity: [activityRoute, refusalsRoute, inspectRoute],

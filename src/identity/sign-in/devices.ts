@@ -14,7 +14,7 @@ import { limitsOfSession, type SessionRow, SIGN_IN_METHODS } from "../users/sess
 
 const MAX_LISTED = 500;
 
-const sessionsView = z.array(
+export const sessionsView = z.array(
   z
     .object({
       id: uuid,
@@ -29,7 +29,10 @@ const sessionsView = z.array(
 
 const endedView = z.object({ ended: z.boolean() }).meta({ id: "Ended" });
 
-async function sessionsOf({ call, principal, tenant }: Scope, user: UserRow): Promise<z.output<typeof sessionsView>> {
+export async function sessionsOf(
+  { call, principal, tenant }: Scope,
+  user: UserRow,
+): Promise<z.output<typeof sessionsView>> {
   const rows = await all<SessionRow>(
     call,
     sql`SELECT * FROM sessions INDEXED BY sessions_by_age WHERE user_id = ${user.id} AND expires_at > ${timestamp()}

@@ -28,6 +28,7 @@ export const methodsRoute = route({
       emailCode: z.boolean(),
       passkey: z.boolean().describe("On the tenant's own site. The panel's host needs no setting"),
       guest: z.boolean(),
+      selfDeletion: z.boolean().describe("Users may delete their own account"),
       providers: z
         .array(z.object({ slug: z.string(), kind: z.enum(PROVIDER_KINDS), name: z.string() }))
         .describe("Draw a button for each, except of the kind jwt"),
@@ -43,6 +44,7 @@ export const methodsRoute = route({
       emailCode: settings.emailCodeEnabled,
       passkey: settings.passkeyDomain !== null,
       guest: settings.guestRoleId !== null,
+      selfDeletion: settings.selfDeletionEnabled,
       providers: await offered.get(call, id),
       passwordMinLength: settings.passwordMinLength,
       requireVerifiedEmail: settings.requireVerifiedEmail,

@@ -25,6 +25,7 @@ const roleDefaults = z.strictObject({ entities: entitiesOrEvery.default({}) }).o
 const settings = z.strictObject({
   selfRegistrationEnabled: z.boolean(),
   selfRegistrationRoleId: uuid.nullable().describe("A newcomer is a member with this role; without one, a viewer"),
+  selfDeletionEnabled: z.boolean().describe("Users may delete their own account"),
   passwordResetEnabled: z.boolean(),
   botSelfIdentifyEnabled: z.boolean(),
   passwordResetUrl: z

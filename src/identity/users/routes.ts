@@ -2,22 +2,18 @@ import * as z from "zod";
 import { isAdminRole } from "../../rules/roles.ts";
 import { pageQuery, readPage } from "../../runtime/db/paging.ts";
 import { sql } from "../../runtime/db/sql.ts";
-import { deletedView } from "../../runtime/http/fields.ts";
 import { commit } from "../commit.ts";
 import { assertMayGrant } from "../delegation.ts";
-import { tellUser } from "../notices.ts";
-import { revokeInvitationsTo } from "../pending-invitations.ts";
+import { notify } from "../notices.ts";
 import type { Scope } from "../principal.ts";
-import { assertRecentSignIn } from "../restrictions.ts";
 import { type Route, route } from "../route.ts";
-import { spellingsOf } from "../spellings.ts";
 import { createUser } from "./create.ts";
 import { setPassword } from "./credentials.ts";
-import { anOwnerRemains, assertMayAdmit, assertNoGuest, findManageableUser } from "./guards.ts";
+import { assertMayAdmit, assertNoGuest, findManageableUser } from "./guards.ts";
 import { hashNewPassword, passwordChangedView } from "./password.ts";
 import { findUser, hasFactor, presentUser, type UserRow, usersOf, userView } from "./rows.ts";
 import { newPassword, userFields } from "./schemas.ts";
-import { ownAccountRecency, updateUser } from "./update.ts";
+import { updateUser } from "./update.ts";
 
 async function setPasswordOf(scope: Scope, id: string, password: string, field: string) {
   const { user, stillHolds } = await findManageableUser(scope, id);
@@ -29,7 +25,7 @@ async function setPasswordOf(scope: Scope, id: string, password: string, field: 
     requires: stillHolds,
     writes: setPassword(scope, user, hashNewPassword(scope.tenant, { email: user.email, password }, field)),
   });
-  if (hasFactor(user)) tellUser(scope, user.email, "Your password was changed");
+  if (hasFactor(user)) notify(scope, user.email, "passwordChanged", {});
   return { passwordChanged: true };
 }
 
@@ -93,28 +89,6 @@ export const userRoutes = [
 
   updateUser,
   { ...updateUser, name: "putUser", method: "PUT" } satisfies Route,
-
-  route({
-    name: "deleteUser",
-    summary: "Delete a user",
-    method: "DELETE",
-    path: "/api/auth/tenant/users/:id",
-    audience: "userManagers",
-    output: deletedView,
-    async handle(scope, { params: { id } }) {
-      if (id === scope.principal.id) assertRecentSignIn(scope.principal, ownAccountRecency(scope));
-      const { user, stillHolds } = await findManageableUser(scope, id);
-      await commit(scope, {
-        action: "user.delete",
-        targetId: id,
-        onlyUser: id,
-        details: { email: user.email },
-        requires: [...stillHolds, anOwnerRemains(scope, user)],
-        writes: [sql`DELETE FROM users WHERE id = ${id}`, revokeInvitationsTo(scope, spellingsOf(user.email))],
-      });
-      return { id, deleted: true };
-    },
-  }),
 
   route({
     name: "setUserPassword",

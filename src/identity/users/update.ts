@@ -3,7 +3,7 @@ import { isAdminRole } from "../../rules/roles.ts";
 import { sql, update } from "../../runtime/db/sql.ts";
 import { commit } from "../commit.ts";
 import { assertMayGrant, keptRulesRemain } from "../delegation.ts";
-import { tellUser } from "../notices.ts";
+import { notify } from "../notices.ts";
 import { revokeInvitationsBy, revokeInvitationsTo } from "../pending-invitations.ts";
 import type { Scope } from "../principal.ts";
 import { assertRecentSignIn, type Recency } from "../restrictions.ts";
@@ -74,8 +74,8 @@ export const updateUser = route({
       returning: userById(scope, id),
     });
     if (newEmail && (isVerified(user) || hasFactor(user)))
-      tellUser(scope, user.email, "Your email address was changed", `It is now ${newEmail}.`);
-    if (hash && hasFactor(user)) tellUser(scope, user.email, "Your password was changed");
+      notify(scope, user.email, "emailChanged", { email: newEmail });
+    if (hash && hasFactor(user)) notify(scope, user.email, "passwordChanged", {});
     return presentUser(row, tenant);
   },
 });

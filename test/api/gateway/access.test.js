@@ -33,6 +33,7 @@ const conforms = conformance(document);
 const [shop, other] = [await createWorkspace(gateway), await createWorkspace(gateway)];
 await shop.settings({
   selfRegistrationEnabled: true,
+  selfDeletionEnabled: true,
   passwordResetEnabled: true,
   emailCodeEnabled: true,
   guestRoleId: (await shop.role({})).id,
@@ -306,6 +307,9 @@ const TABLE = {
   ],
 
   [`PATCH ${T}/me`]: [USERS, withBody({ name: "Renamed" })],
+  [`GET ${T}/me/export`]: [USERS],
+  [`DELETE ${T}/me`]: [USERS, asNewUser(() => ({}))],
+  [`GET ${T}/users/{id}/export`]: [USER_MANAGERS, () => bystander],
   [`POST ${T}/me/email`]: [USERS, () => ({ body: { email: newEmail() } })],
   [`POST ${T}/me/totp`]: [USERS],
   [`POST ${T}/me/totp/confirm`]: [USERS, asNewUser(firstTotp)],

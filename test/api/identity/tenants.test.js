@@ -115,6 +115,7 @@ test("settings start closed, and parallel changes of different ones all stay", a
     passkeyDomain: null,
     returnUrls: [],
     guestRoleId: null,
+    selfDeletionEnabled: false,
     requireSecondFactorForAdmins: false,
     defaultPermissions: {},
   };

@@ -14,7 +14,7 @@ import { findUser, type UserRow } from "../../users/rows.ts";
 import { aWayInRemains } from "../ways-in.ts";
 import { type ProviderKind, providerName } from "./rows.ts";
 
-const identitiesView = z.array(
+export const identitiesView = z.array(
   z
     .object({
       id: uuid,
@@ -33,7 +33,7 @@ type Row = { id: string; issuer: string; subject: string; email: string | null; 
   | { slug: null }
 );
 
-async function identitiesOf({ call }: Scope, userId: string): Promise<z.output<typeof identitiesView>> {
+export async function identitiesOf({ call }: Scope, userId: string): Promise<z.output<typeof identitiesView>> {
   const rows = await all<Row>(
     call,
     sql`SELECT identities.*, slug, kind, name FROM identities LEFT JOIN providers ON providers.id = provider_id
