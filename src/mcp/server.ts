@@ -3,6 +3,7 @@ import { type Client, GatewayError } from "../client/index.ts";
 import { botTools } from "./bots.ts";
 import { declarationTools } from "./declarations.ts";
 import { domainTools } from "./domains.ts";
+import { invitationTools } from "./invitations.ts";
 import { keyTools } from "./keys.ts";
 import { recordTools } from "./records.ts";
 import { tenantTools } from "./tenants.ts";
@@ -18,6 +19,7 @@ const TOOLS = [
   ...botTools,
   ...keyTools,
   ...userTools,
+  ...invitationTools,
   ...recordTools,
   ...declarationTools,
 ];

@@ -1,6 +1,7 @@
 import type { Invitation } from "../../client/index.ts";
 import { SYSTEM_ROLES } from "../../rules/roles.ts";
-import { capitalise, formatTime } from "../format.ts";
+import { holds, ranksWith } from "../allowed.ts";
+import { capitalise, formatTime, hasEmail } from "../format.ts";
 import { useResource } from "../hooks.ts";
 import { useSession } from "../session.ts";
 import { type Dialogs, FormDialog, useDialog } from "../ui/dialog.tsx";
@@ -14,7 +15,10 @@ import { RoleSelect } from "./role-select.tsx";
 
 const TONES = { pending: "warning", accepted: "good", expired: "plain", revoked: "bad" } as const;
 
-const inviteeOf = ({ email }: Invitation) => email ?? "Anybody with the link";
+function inviteeOf({ email }: Invitation): string {
+  if (!email) return "Anybody with the link";
+  return hasEmail(email) ? email : "A deleted user";
+}
 
 /** An invitation that counts as revoked only because its inviter lost permissions works again if they regain them. */
 const canStillWork = ({ status, revokedAt }: Invitation) =>
@@ -23,7 +27,7 @@ const canStillWork = ({ status, revokedAt }: Invitation) =>
 /** Only for those who may assign roles. */
 function AssignedRoles() {
   const { api, me } = useSession();
-  const roles = useResource(async () => (me.permissions.canManageRoles ? api.list("GET /api/roles") : []));
+  const roles = useResource(async () => (holds(me, "canManageRoles") ? api.list("GET /api/roles") : []));
   return (
     <Loaded resource={roles}>
       {(roles) =>
@@ -112,7 +116,7 @@ export function Invitations() {
             }}
             actions={(invitation) =>
               canStillWork(invitation) &&
-              (invitation.role !== "owner" || me.role === "owner") && (
+              ranksWith(me, invitation.role) && (
                 <RowButton of={inviteeOf(invitation)} onClick={() => revoke(invitation)}>
                   Revoke
                 </RowButton>

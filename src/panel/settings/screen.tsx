@@ -1,13 +1,14 @@
 import { useRef, useState } from "preact/hooks";
 import type { Role, Settings } from "../../client/index.ts";
+import type { MailTexts } from "../../rules/mail/kinds.ts";
 import { registrationWarnings } from "../../rules/registration.ts";
 import { distinct } from "../../rules/values.ts";
 import { toEntities, toRows } from "../access/grant-rows.ts";
 import { Matrix } from "../access/matrix.tsx";
+import { isAdmin } from "../allowed.ts";
 import { splitList } from "../format.ts";
 import { useResource } from "../hooks.ts";
-import { useDomains } from "../screens/domains.tsx";
-import { useSession } from "../session.ts";
+import { type Session, useSession } from "../session.ts";
 import { FormDialog, useDialog } from "../ui/dialog.tsx";
 import { Checkbox, Group, Input, Origins } from "../ui/fields.tsx";
 import { Entries, Form } from "../ui/form.tsx";
@@ -17,14 +18,24 @@ import { Warnings } from "../ui/warnings.tsx";
 import { useUnsaved } from "../unsaved.tsx";
 import { GuestRole } from "./guest-role.tsx";
 import { loadSettings } from "./load.ts";
+import { MailSettings, readMailSettings } from "./mail.tsx";
+import { assertMailTexts } from "./mail-texts.tsx";
 import { NewcomerRole } from "./newcomer-role.tsx";
 import { readSignInSettings, SignInSettings } from "./sign-in.tsx";
 
-function SettingsForm({ slug, settings, roles }: { slug: string; settings: Settings; roles: Role[] }) {
+interface Props {
+  slug: string;
+  settings: Settings;
+  roles: Role[];
+  domains: string[];
+}
+
+function SettingsForm({ slug, settings, roles, domains }: Props) {
   const { api, me, reloadMe } = useSession();
   const isOwner = me.role === "owner";
   const [member, setMember] = useState(() => toRows(settings.defaultPermissions.member?.entities));
   const [viewer, setViewer] = useState(() => toRows(settings.defaultPermissions.viewer?.entities));
+  const [mailTexts, setMailTexts] = useState<MailTexts>(settings.mailTexts);
   const memberEntities = distinct(
     member.filter(({ actions }) => actions.length > 0).map(({ entity }) => entity.trim()),
   );
@@ -36,6 +47,7 @@ function SettingsForm({ slug, settings, roles }: { slug: string; settings: Setti
   function read(entries: Entries) {
     return {
       ...readSignInSettings(entries, isOwner),
+      ...readMailSettings(entries, mailTexts, isOwner),
       requireVerifiedEmail: entries.isChecked("requireVerifiedEmail"),
       selfRegistrationEnabled: entries.isChecked("selfRegistrationEnabled"),
       selfRegistrationRoleId: entries.text("selfRegistrationRoleId") || null,
@@ -47,13 +59,18 @@ function SettingsForm({ slug, settings, roles }: { slug: string; settings: Setti
     };
   }
 
-  async function save(body: ReturnType<typeof read>) {
-    await api.call("PUT /api/auth/tenants/{id}/settings", { params: { id: slug }, body });
-    markSaved(body);
+  async function save(entered: ReturnType<typeof read>) {
+    const { name, ...body } = entered;
+    const params = { id: slug };
+    await api.call("PUT /api/auth/tenants/{id}/settings", { params, body });
+    if (name !== undefined && name !== me.tenant?.name)
+      await api.call("PATCH /api/auth/tenants/{id}", { params, body: { name } });
+    markSaved(entered);
     dialogs.finish("Settings saved");
   }
 
   async function saveOrAsk(entries: Entries) {
+    assertMailTexts(mailTexts);
     const body = read(entries);
     const warnings = registrationWarnings(
       body,
@@ -101,6 +118,7 @@ function SettingsForm({ slug, settings, roles }: { slug: string; settings: Setti
         </section>
         <GuestRole roles={roles} initial={settings.guestRoleId} />
         <SignInSettings settings={settings} isOwner={isOwner} />
+        <MailSettings settings={settings} domains={domains} texts={mailTexts} onTexts={setMailTexts} />
         <section class="card">
           <h2>Fair use</h2>
           <Input
@@ -146,19 +164,30 @@ function SettingsForm({ slug, settings, roles }: { slug: string; settings: Setti
   );
 }
 
+/** Only admins may list them. */
+async function loadDomains({ api, me }: Session): Promise<string[]> {
+  if (!isAdmin(me)) return [];
+  const domains = await api.list("GET /api/auth/tenants/{id}/domains", { params: { id: me.tenant?.slug ?? "" } });
+  return domains.map(({ hostname }) => hostname);
+}
+
 export function SettingsScreen() {
   const session = useSession();
   const { api, me } = session;
   const slug = me.tenant?.slug ?? "";
-  const settings = useResource(() => Promise.all([loadSettings(session), api.list("GET /api/roles")]));
-  const domains = useDomains(slug).data?.map(({ hostname }) => hostname);
+  const settings = useResource(() =>
+    Promise.all([loadSettings(session), api.list("GET /api/roles"), loadDomains(session)]),
+  );
+  const domains = settings.data?.[2];
   return (
     <Page
       title="Settings"
       lead={`For ${me.tenant?.name}${domains?.length ? `, also served at ${domains.join(", ")}` : ""}.`}
     >
       <Loaded resource={settings}>
-        {([settings, roles]) => <SettingsForm slug={slug} settings={settings} roles={roles} />}
+        {([settings, roles, domains]) => (
+          <SettingsForm slug={slug} settings={settings} roles={roles} domains={domains} />
+        )}
       </Loaded>
     </Page>
   );

@@ -59,7 +59,7 @@ export function SignInSettings({ settings, isOwner }: { settings: Settings; isOw
             name="passwordResetUrl"
             type="url"
             placeholder="https://app.example.com/reset"
-            hint="It gets the token in its query. If empty, the gateway's page is used."
+            hint="It gets the token in its query. If empty, the gateway's page is used, as it is for staff once there is a primary domain."
             initial={settings.passwordResetUrl}
           />
         </div>

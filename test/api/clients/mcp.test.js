@@ -49,6 +49,10 @@ test("the official client drives every tool", async () => {
   await call("revoke_public_key", { key_id: key.id });
   expect(await reads(key.key)).toBe(401);
 
+  const invitation = await call("create_invitation", { roleIds: [role.id] });
+  await call("revoke_invitation", { invitationId: invitation.id });
+  expect(await call("list_invitations")).toMatchObject([{ status: "revoked", roleIds: [role.id] }]);
+
   const { id: userId, email } = await call("create_user", { email: "a@example.com", password: PASSWORD, name: "A" });
   await call("update_user_password", { userId, newPassword: "a new password" });
   const { token } = await call("tenant_login", { tenantSlug, email, password: "a new password" });
@@ -153,6 +157,7 @@ test("the official client drives every tool", async () => {
     "end_user_sessions",
     "remove_user_factors",
     "revoke_bot",
+    "revoke_invitation",
     "revoke_public_key",
     "revoke_role",
     "undeclare_entity",
@@ -165,6 +170,7 @@ test("the official client drives every tool", async () => {
     "list_declarations",
     "list_domain_claims",
     "list_entities",
+    "list_invitations",
     "list_providers",
     "list_public_keys",
     "list_roles",
