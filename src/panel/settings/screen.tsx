@@ -50,6 +50,7 @@ function SettingsForm({ slug, settings, roles, domains }: Props) {
       ...readMailSettings(entries, mailTexts, isOwner),
       requireVerifiedEmail: entries.isChecked("requireVerifiedEmail"),
       selfRegistrationEnabled: entries.isChecked("selfRegistrationEnabled"),
+      selfDeletionEnabled: entries.isChecked("selfDeletionEnabled"),
       selfRegistrationRoleId: entries.text("selfRegistrationRoleId") || null,
       guestRoleId: entries.text("guestRoleId") || null,
       userRateLimitPerMin: entries.number("userRateLimitPerMin"),
@@ -106,6 +107,12 @@ function SettingsForm({ slug, settings, roles, domains }: Props) {
             label="Require a verified email address"
             hint="Whoever registered cannot use their permissions until they enter a mailed code."
             initial={settings.requireVerifiedEmail}
+          />
+          <Checkbox
+            name="selfDeletionEnabled"
+            label="Users can delete their own account"
+            hint="They must have signed in lately. Their records, such as orders, stay."
+            initial={settings.selfDeletionEnabled}
           />
           <NewcomerRole
             name="selfRegistrationRoleId"
