@@ -297,7 +297,11 @@ const TABLE = {
   [`POST ${T}/users/backup`]: [OWNERS],
   [`POST ${T}/users/restore`]: [
     OWNERS,
-    async () => ({ body: { users: (await ok(shop.admin.post(`${T}/users/backup`))).users.slice(0, 1) } }),
+    async () => {
+      const { id, email } = await shop.account({ role: "owner" });
+      const { users } = await ok(shop.admin.post(`${T}/users/backup`));
+      return { body: { users: [{ ...users[0], id, email, role: "member", identities: [], passkeys: [] }] } };
+    },
   ],
   [`POST ${T}/users/import`]: [
     OWNERS,
