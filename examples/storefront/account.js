@@ -1,3 +1,4 @@
+import { setLines } from "./basket.js";
 import { askForCode } from "./code-prompt.js";
 import { withAuth } from "./gateway.js";
 import { attempt, dates, element, fromTemplate, go, notify } from "./page.js";
@@ -83,6 +84,22 @@ function deviceRow({ id, device, method, createdAt, isCurrent }) {
   return content;
 }
 
+async function downloadData() {
+  const data = await withAuth((auth) => auth.exportData());
+  const href = URL.createObjectURL(new Blob([JSON.stringify(data, null, 2)], { type: "application/json" }));
+  Object.assign(document.createElement("a"), { href, download: "my-data.json" }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+async function deleteAccount() {
+  if (!confirm("Delete your account for good? The shop keeps your orders, but you cannot see them again.")) return;
+  await withAuth((auth) => auth.deleteAccount());
+  setLines([]);
+  element("checkout").reset();
+  go("catalogue");
+  notify("Your account is deleted.");
+}
+
 function cardsOf([methods, user, passkeys, identities, devices]) {
   const { name, emailVerified } = user;
   const email = emailOf(user);
@@ -98,6 +115,9 @@ function cardsOf([methods, user, passkeys, identities, devices]) {
   parts.identityCard.append(...links);
   parts.devices.append(...devices.map(deviceRow));
   parts.signOutOthers.hidden = devices.length < 2;
+  parts.deleteAccount.hidden = !methods.selfDeletion;
+  onPress(parts.exportData, "Your data is downloaded.", downloadData);
+  onPress(parts.deleteAccount, null, deleteAccount);
   onPress(parts.verify, "Your email address is verified.", () => verifyEmail(email));
   onPress(parts.addPasskey, "The passkey is added.", () => withAuth((auth) => auth.passkeys.add()));
   onPress(parts.signOutOthers, "Your other devices are signed out.", () =>

@@ -2,6 +2,7 @@
 export type * from "./api.generated.ts";
 export type { Auth } from "./auth/auth.ts";
 export type { OutsideTokens } from "./auth/outside.ts";
+export { wholeExport } from "./auth/personal-data.ts";
 export type { ProviderReturn } from "./auth/providers.ts";
 export type { Session, SessionChange, SessionListener } from "./auth/session.ts";
 export type { KeepSession, SessionStore } from "./auth/stores.ts";

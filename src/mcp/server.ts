@@ -5,6 +5,7 @@ import { declarationTools } from "./declarations.ts";
 import { domainTools } from "./domains.ts";
 import { invitationTools } from "./invitations.ts";
 import { keyTools } from "./keys.ts";
+import { personalDataTools } from "./personal-data.ts";
 import { recordTools } from "./records.ts";
 import { tenantTools } from "./tenants.ts";
 import { type Session, textOf } from "./tool.ts";
@@ -20,6 +21,7 @@ const TOOLS = [
   ...keyTools,
   ...userTools,
   ...invitationTools,
+  ...personalDataTools,
   ...recordTools,
   ...declarationTools,
 ];

@@ -61,7 +61,7 @@ test("the packed package, installed in an empty folder, serves the demo and the 
     { ...env, FYSO_API_KEY: demo.apiKey, FYSO_API_URL: `${demo.url}/api` },
     { command, cwd },
   );
-  expect(tools).toHaveLength(38);
+  expect(tools).toHaveLength(40);
   expect(await call("list_public_keys")).toMatchObject([{ label: "Demo storefront" }]);
   expect(await run(...command, "deploy", "--dry-run")).toContain("The bundle builds");
 });

@@ -1,10 +1,11 @@
-import type { CodeSent, OwnUser, SignInMethods } from "../api.generated.ts";
+import type { CodeSent, OwnUser, PersonalData, SignInMethods } from "../api.generated.ts";
 import { GatewayError } from "../errors.ts";
 import { getPasskey, supportsPasskeys } from "../webauthn.ts";
 import { Devices, Passkeys, Totp } from "./account.ts";
 import type { Caller } from "./caller.ts";
 import type { Keeper } from "./keeper.ts";
 import { Follower, type OutsideTokens } from "./outside.ts";
+import { wholeExport } from "./personal-data.ts";
 import { Identities, ProviderFlow, type ProviderReturn, type ProviderStart } from "./providers.ts";
 import type { Session, SessionListener } from "./session.ts";
 
@@ -181,6 +182,19 @@ export class Auth {
   async updateMe({ name }: { name: string }): Promise<OwnUser> {
     const session = await this.#caller.requireSession();
     return this.#noteUser(session, await this.#caller.as(session, "PATCH /api/auth/tenant/me", { body: { name } }));
+  }
+
+  /** The account, and all the records that name it as far as the user may read them. */
+  exportData(): Promise<PersonalData> {
+    return wholeExport((cursor) => this.#caller.asUser("GET /api/auth/tenant/me/export", { query: { cursor } }));
+  }
+
+  /** Deletes the account for good, and signs out. It needs `selfDeletionEnabled` and a recent sign-in. */
+  async deleteAccount(): Promise<void> {
+    const session = await this.#caller.requireSession();
+    await this.#caller.as(session, "DELETE /api/auth/tenant/me");
+    if (this.#follower) await this.#follower.leave();
+    await this.#keeper.end(session.token, "signed-out");
   }
 
   /** Signing in again would otherwise leave the earlier session among the user's devices. */

@@ -9,6 +9,7 @@ import { RowButton } from "../ui/page.tsx";
 import { Copyable } from "../ui/secret.tsx";
 import { Loaded } from "../ui/states.tsx";
 import { Facts } from "../ui/table.tsx";
+import { UserData } from "./user-data.tsx";
 
 interface Props {
   user: User;
@@ -95,6 +96,17 @@ export const UserDetails = ({ user, mayManage, dialogs }: Props & { mayManage: b
     <h3>User id</h3>
     <Copyable text={user.id} what="user id" />
     <Identities user={user} dialogs={dialogs} mayManage={mayManage} />
-    {mayManage ? <Sessions user={user} dialogs={dialogs} /> : <p class="muted">Only owners see an owner's sessions.</p>}
+    {mayManage ? (
+      <>
+        <Sessions user={user} dialogs={dialogs} />
+        <UserData user={user} dialogs={dialogs} />
+      </>
+    ) : (
+      <p class="muted">
+        {user.role === "owner"
+          ? "Only owners see an owner's sessions."
+          : "Only owners and admins see an admin's sessions."}
+      </p>
+    )}
   </Dialog>
 );

@@ -1,6 +1,7 @@
 import { useRef, useState } from "preact/hooks";
 import type { Role, User } from "../../client/index.ts";
 import { SYSTEM_ROLES } from "../../rules/roles.ts";
+import { holds } from "../allowed.ts";
 import { hasEmail } from "../format.ts";
 import { useSession } from "../session.ts";
 import { usePasswordMinLength } from "../sign-in/methods.ts";
@@ -23,7 +24,8 @@ export function UserEditor({ user, roles, dialogs }: { user?: User; roles: Role[
   const [isViewer, setIsViewer] = useState(user?.role === "viewer");
   /** So that saving again after a failed assignment does not create the user twice. */
   const savedId = useRef(user?.id);
-  const assignable = roles.filter((role) => !role.isSystem);
+  const mayAssign = holds(me, "canManageRoles");
+  const assignable = mayAssign ? roles.filter((role) => !role.isSystem) : [];
 
   async function save(entries: Entries) {
     const [email, password] = [entries.text("email"), entries.text("password")];
@@ -47,7 +49,8 @@ export function UserEditor({ user, roles, dialogs }: { user?: User; roles: Role[
     savedId.current = saved.id;
 
     const userId = saved.id;
-    const [had, wanted] = [saved.roles.map(({ id }) => id), entries.all("roles")];
+    const had = saved.roles.map(({ id }) => id);
+    const wanted = mayAssign ? entries.all("roles") : had;
     const assign = (roleId: string) =>
       api.call("POST /api/roles/users/{userId}/roles", { params: { userId }, body: { roleId } });
     const unassign = (roleId: string) =>

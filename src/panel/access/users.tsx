@@ -1,5 +1,6 @@
 import { useState } from "preact/hooks";
 import type { User } from "../../client/index.ts";
+import { ranksWith } from "../allowed.ts";
 import { capitalise, formatEmail, hasEmail } from "../format.ts";
 import { useResource, useSettled } from "../hooks.ts";
 import { useSession } from "../session.ts";
@@ -13,6 +14,7 @@ import { Badge, Empty, Loaded } from "../ui/states.tsx";
 import { Table } from "../ui/table.tsx";
 import { GuestEditor } from "./guest-editor.tsx";
 import { InviteForm } from "./invitations.tsx";
+import { DeleteUser } from "./user-data.tsx";
 import { UserDetails } from "./user-details.tsx";
 import { UserEditor } from "./user-editor.tsx";
 
@@ -39,16 +41,9 @@ export function Users() {
         <UserEditor user={user} roles={roles.data ?? []} dialogs={dialogs} />
       ),
     );
-  const mayManage = (user: User) => user.role !== "owner" || me.role === "owner";
+  const mayManage = (user: User) => ranksWith(me, user.role);
   const show = (user: User) => dialogs.open(<UserDetails user={user} mayManage={mayManage(user)} dialogs={dialogs} />);
-  const remove = ({ id, name }: User) =>
-    dialogs.confirm({
-      title: `Delete ${name}?`,
-      action: "Delete user",
-      warning: "They will be signed out everywhere. This cannot be undone.",
-      done: "User deleted",
-      run: () => api.call("DELETE /api/auth/tenant/users/{id}", { params: { id } }),
-    });
+  const remove = (user: User) => dialogs.open(<DeleteUser user={user} dialogs={dialogs} />);
 
   return (
     <Page

@@ -1,4 +1,5 @@
 import type { OwnUser, SignInMethods } from "../../client/index.ts";
+import { holds } from "../allowed.ts";
 import { capitalise, hasEmail } from "../format.ts";
 import { useSession } from "../session.ts";
 import { NewPassword, readNewPassword } from "../sign-in/new-password.tsx";
@@ -47,6 +48,7 @@ function ChangePassword({ user, dialogs }: Props) {
 
 export function Profile({ offered, ...props }: Props & { offered: SignInMethods }) {
   const { user, dialogs } = props;
+  const { me } = useSession();
   const canMailCodes = offered.emailCode || offered.requireVerifiedEmail;
   const isUnverified = hasEmail(user.email) && !user.emailVerified;
   return (
@@ -59,7 +61,7 @@ export function Profile({ offered, ...props }: Props & { offered: SignInMethods 
           "Email address": <EmailAddress of={user} />,
         }}
       />
-      {isUnverified && !canMailCodes && (
+      {isUnverified && !canMailCodes && holds(me, "canManageSettings") && (
         <p class="muted">
           To verify your address, turn on mailed codes under <a href="#/settings">Settings</a>.
         </p>
@@ -68,12 +70,14 @@ export function Profile({ offered, ...props }: Props & { offered: SignInMethods 
         <button type="button" onClick={() => dialogs.open(<ChangeName {...props} />)}>
           Change name
         </button>
-        <button
-          type="button"
-          onClick={() => dialogs.open(<ChangeEmail canMailCodes={canMailCodes} dialogs={dialogs} />)}
-        >
-          Change email
-        </button>
+        {(canMailCodes || holds(me, "canManageUsers")) && (
+          <button
+            type="button"
+            onClick={() => dialogs.open(<ChangeEmail canMailCodes={canMailCodes} dialogs={dialogs} />)}
+          >
+            Change email
+          </button>
+        )}
         <button type="button" onClick={() => dialogs.open(<ChangePassword {...props} />)}>
           {user.methods.includes("password") ? "Change password" : "Set a password"}
         </button>

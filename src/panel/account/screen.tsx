@@ -8,6 +8,7 @@ import { Devices } from "./devices.tsx";
 import { Identities } from "./identities.tsx";
 import { Passkeys } from "./passkeys.tsx";
 import { Profile } from "./profile.tsx";
+import { YourData } from "./your-data.tsx";
 
 export function Account() {
   const { api, me, reloadMe } = useSession();
@@ -34,6 +35,7 @@ export function Account() {
             <Passkeys passkeys={passkeys} dialogs={dialogs} />
             <Identities user={user} identities={identities} offered={offered} dialogs={dialogs} />
             <Devices sessions={sessions} dialogs={dialogs} />
+            <YourData mayDelete={offered.selfDeletion} dialogs={dialogs} />
           </>
         )}
       </Loaded>

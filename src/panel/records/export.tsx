@@ -1,5 +1,6 @@
 import { useState } from "preact/hooks";
 import { exportText } from "../../sheets/index.ts";
+import { download } from "../download.ts";
 import { plural } from "../format.ts";
 import { useClosing } from "../hooks.ts";
 import { useSession } from "../session.ts";
@@ -7,15 +8,6 @@ import { FormDialog } from "../ui/dialog.tsx";
 import { Select } from "../ui/fields.tsx";
 import type { Entries } from "../ui/form.tsx";
 import type { EntityDialog } from "./record.tsx";
-
-const KEPT_MS = 60_000;
-
-/** A download is neither a fetch nor a frame, so the Content-Security-Policy needs no exception for it. */
-function download(file: File) {
-  const href = URL.createObjectURL(file);
-  Object.assign(document.createElement("a"), { href, download: file.name }).click();
-  setTimeout(() => URL.revokeObjectURL(href), KEPT_MS);
-}
 
 /** The file is saved only once it is whole. */
 export function ExportDialog({ entity, dialogs }: EntityDialog) {

@@ -87,6 +87,8 @@ test("the official client drives every tool", async () => {
   expect(await call("list_users", { includeGuests: true })).toContainEqual(
     expect.objectContaining({ id: guest.user.id, isGuest: true }),
   );
+  expect(await call("export_user_data", { userId })).toMatchObject({ user: { email }, isComplete: true });
+  expect(await call("delete_user", { userId: guest.user.id })).toMatchObject({ deleted: true, isErased: true });
 
   const issuer = await startTokenIssuer(gateway.now);
   onTestFinished(issuer.stop);
@@ -154,6 +156,7 @@ test("the official client drives every tool", async () => {
   expect(named("destructiveHint")).toEqual([
     "declare_entity",
     "delete_domain_claim",
+    "delete_user",
     "end_user_sessions",
     "remove_user_factors",
     "revoke_bot",
@@ -165,6 +168,7 @@ test("the official client drives every tool", async () => {
   ]);
   expect(named("readOnlyHint")).toEqual([
     "count_values",
+    "export_user_data",
     "get_declaration",
     "list_bots",
     "list_declarations",

@@ -1,4 +1,5 @@
 import { beforeEach, expect, test } from "vitest";
+import { Client } from "../../../src/client/index.ts";
 import { ok, statusOf } from "../../support/http.js";
 import { DAY, HOUR, outcomeOf, PASSKEY_SETTINGS, signInSteps, T } from "../../support/sign-in.js";
 import { useGateway } from "../../support/suite.js";
@@ -114,6 +115,10 @@ test("a long export comes in parts that hold every record, and exports are throt
   while (!parts.at(-1).isComplete) parts.push(await exportOf(ana, parts.at(-1).nextCursor));
   expect(parts.length).toBeGreaterThan(1);
   expect(parts.flatMap(({ records }) => records.orders.map(({ id }) => id))).toEqual(ids);
+
+  const { auth } = new Client({ url: gateway.isolates[0].url, tenant: shop.slug });
+  await auth.signInWithPassword({ email: ana.email, password: PASSWORD });
+  expect((await auth.exportData()).records.orders.map(({ id }) => id)).toEqual(ids);
 
   const ben = await shop.user();
   for (const cursor of ["nonsense", parts[0].nextCursor])
