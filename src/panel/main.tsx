@@ -11,6 +11,7 @@ import "./styles/grants.css";
 import "./styles/records.css";
 import "./styles/declared.css";
 import "./styles/mail.css";
+import "./styles/domains.css";
 
 /** The pages that a mail leads to. Each needs its own copy of index.html, which scripts/build.js makes. */
 const DOORSTEPS: Record<string, ComponentType> = {

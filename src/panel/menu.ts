@@ -9,6 +9,7 @@ import { Users } from "./access/users.tsx";
 import { Account } from "./account/screen.tsx";
 import { Refusals } from "./activity/refusals.tsx";
 import { grantedEntities, holds, isAdmin } from "./allowed.ts";
+import { DomainsScreen } from "./domains/screen.tsx";
 import { Keys } from "./keys/keys.tsx";
 import { Overview } from "./overview/overview.tsx";
 import { Providers } from "./providers/screen.tsx";
@@ -96,6 +97,7 @@ const MENU: Group[] = [
         Screen: SettingsScreen,
         isFor: holderOf("canManageSettings"),
       },
+      { path: "domains", label: "Domains", icon: "globe", Screen: DomainsScreen, isFor: isOwner },
       { path: "account", label: "Your account", icon: "lock", Screen: Account, isFor: isUser },
       TENANTS,
     ],

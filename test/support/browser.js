@@ -50,7 +50,7 @@ export async function useBrowser({ args = [] } = {}) {
     page.on(
       "request",
       (request) =>
-        /^(data:|http:\/\/([\w-]+\.)?(localhost|127\.0\.0\.1):)/.test(request.url()) || problems.push(request.url()),
+        /^(data:|http:\/\/([\w-]+\.)*(localhost|127\.0\.0\.1):)/.test(request.url()) || problems.push(request.url()),
     );
     onTestFinished(async () => {
       await context.close();

@@ -1,4 +1,6 @@
 import type { Tenant } from "../../client/index.ts";
+import { loadDomains } from "../domains/load.ts";
+import { SetupAdvice } from "../domains/setup.tsx";
 import { useResource } from "../hooks.ts";
 import { useSession } from "../session.ts";
 import { Dialog } from "../ui/dialog.tsx";
@@ -13,8 +15,8 @@ export function useDomains(slug: string) {
 
 export function Domains({ tenant, onClose }: { tenant: Tenant; onClose(): void }) {
   const { api } = useSession();
-  const domains = useDomains(tenant.slug);
   const { id } = tenant;
+  const domains = useResource(() => loadDomains(api, id), id);
   const attach = (hostname: string) =>
     api.call("POST /api/auth/tenants/{id}/domains", { params: { id }, body: { hostname } });
   const detach = (hostname: string) =>
@@ -22,11 +24,12 @@ export function Domains({ tenant, onClose }: { tenant: Tenant; onClose(): void }
   return (
     <Dialog title={`Domains of ${tenant.name}`} onClose={onClose}>
       <Loaded resource={domains}>
-        {(list) => (
+        {({ attached: list, setup, waiting }) => (
           <>
+            <SetupAdvice setup={setup} waiting={waiting} />
             <div class="domains">
               {list.length === 0 && <p class="muted">No custom domain is attached.</p>}
-              {list.map(({ hostname }) => (
+              {list.map((hostname) => (
                 <Form
                   key={hostname}
                   isDestructive
@@ -46,7 +49,7 @@ export function Domains({ tenant, onClose }: { tenant: Tenant; onClose(): void }
                 label="Hostname"
                 name="hostname"
                 placeholder="api.example.com"
-                hint="Its DNS must lead to this gateway as well."
+                hint="This asks for no proof and orders no certificate. Its DNS must lead to this gateway."
                 required
               />
             </Form>
