@@ -15,10 +15,14 @@ export function missingForResetMail(call: Call, settings: TenantSettings): strin
   );
 }
 
-/** The tenant's own reset page is for its shoppers. Staff go to the panel instead, once that has the tenant's domain. */
+/**
+ * The tenant's own reset page is for its shoppers. Staff go to the panel instead, once that has the tenant's domain. A
+ * packer has no flag to be known by, but asks from the panel.
+ */
 function resetLink({ call, tenant }: Scope, user: UserRow, token: string): string {
   const { settings, slug } = tenant;
-  const shoppersPage = settings.primaryDomain && isStaff(user, tenant) ? null : settings.passwordResetUrl;
+  const usesPanel = isStaff(user, tenant) || call.request.headers.get("Origin") === call.url.origin;
+  const shoppersPage = settings.primaryDomain && usesPanel ? null : settings.passwordResetUrl;
   const link = new URL(shoppersPage ?? `${linkBase(call, settings)}/admin/reset-password?tenant=${slug}`);
   link.searchParams.set("token", token);
   return link.href;

@@ -31,8 +31,8 @@ async function invitationMail(isolate = withUrl) {
   return { ...invitation, ...(await mailsTo(email))[0] };
 }
 
-async function resetPage({ email }) {
-  const ask = () => post("forgot-password", { email }, shop.guest.via(withUrl));
+async function resetPage({ email, Origin }) {
+  const ask = () => post("forgot-password", { email }, shop.guest.via(withUrl).with(Origin && { Origin }));
   return (await mailed(email, /(https:\S+)[?&]token=/, ask))[1][1];
 }
 
@@ -48,6 +48,7 @@ test("links lead to the primary domain, where staff reset their passwords too", 
   await ok(change({ primaryDomain: primaryDomain.toUpperCase() }));
   const panel = `https://${primaryDomain}/admin/reset-password?tenant=${shop.slug}`;
   expect(await Promise.all(people.map(resetPage))).toEqual([passwordResetUrl, panel, panel]);
+  expect(await resetPage({ ...people[0], Origin: withUrl.url })).toBe(panel);
   await shop.settings({ passwordResetUrl: null });
   expect(await resetPage(people[0])).toBe(panel);
 
