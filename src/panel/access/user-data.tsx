@@ -63,16 +63,13 @@ export function UserData({ user, dialogs }: Props) {
       />,
     );
   return (
-    <>
-      <h3>Personal data</h3>
-      <div class="buttons">
-        <button type="button" onClick={exportData}>
-          Export data
-        </button>
-        <button type="button" class="wary" onClick={() => dialogs.open(<DeleteUser user={user} dialogs={dialogs} />)}>
-          Delete user
-        </button>
-      </div>
-    </>
+    <div class="buttons">
+      <button type="button" onClick={exportData}>
+        Export data
+      </button>
+      <button type="button" class="wary" onClick={() => dialogs.open(<DeleteUser user={user} dialogs={dialogs} />)}>
+        Delete user
+      </button>
+    </div>
   );
 }
