@@ -20,7 +20,8 @@ const ERASED_EMAIL = placeholderEmail("deleted");
 const BY_THEM = sql`audit INDEXED BY audit_naming_actor WHERE audit.tenant_id = due.value ->> 'tenant_id'
   AND actor_id = due.value ->> 'user_id' AND actor_kind = 'user' AND actor_name IS NOT NULL`;
 const ABOUT_THEM = sql`audit INDEXED BY audit_naming_target WHERE audit.tenant_id = due.value ->> 'tenant_id'
-  AND target_id = due.value ->> 'user_id' AND coalesce(details ->> 'email', details ->> 'name') IS NOT NULL`;
+  AND target_id = due.value ->> 'user_id' AND coalesce(details ->> 'email', details ->> 'name') IS NOT NULL
+  AND action NOT GLOB 'role.*'`;
 
 interface Erasure {
   tenant_id: string;

@@ -151,6 +151,8 @@ test.each(["themselves", "an admin"])("no table has the addresses or the name of
   const pending = await invite(second);
   await ok(shop.admin.patch(`${USERS}/${id}`, { email: second }));
   for (const email of [first, second]) await ok(steps.post("code", { email }));
+  const role = await shop.role({});
+  await ok(shop.admin.post(`/api/roles/users/${id}/roles`, { roleId: role.id }));
   const neighbour = await shop.account();
   expect(await tablesWith(word)).toEqual(["audit", "challenges", "invitations", "passkeys", "users"]);
 
@@ -158,8 +160,11 @@ test.each(["themselves", "an admin"])("no table has the addresses or the name of
   expect(await tablesWith(word)).toEqual([]);
   expect(await tablesWith(neighbour.email)).toEqual(["audit", "users"]);
   expect((await ok(gateway.visitor.get(`/auth/invite/${pending.token}`))).valid).toBe(false);
-  expect((await ok(shop.admin.get(`/api/audit?targetId=${id}`))).map(({ action }) => action)).toEqual([
+  const entries = await ok(shop.admin.get(`/api/audit?targetId=${id}`));
+  expect(entries[1].details.name).toBe(role.name);
+  expect(entries.map(({ action }) => action)).toEqual([
     "user.delete",
+    "role.assign",
     "user.update",
     "user.add_passkey",
     "invitation.accept",
