@@ -1,5 +1,5 @@
-import { useRef, useState } from "preact/hooks";
-import type { Client } from "../client/index.ts";
+import { useEffect, useRef, useState } from "preact/hooks";
+import { type Client, GatewayError } from "../client/index.ts";
 import { useResource } from "./hooks.ts";
 import { gateway, logOut, SessionContext, type SignIn, savedSignIn, saveSignIn } from "./session.ts";
 import { Shell } from "./shell.tsx";
@@ -24,7 +24,13 @@ function SignedIn({ signIn, change }: { signIn: SignIn; change(signIn?: SignIn, 
     fetch: sessionFetch({ credential: () => credential.current, signInAgain, onRestricted: () => me.reload() }),
     onUnauthorized: () => change(undefined, "Your session has ended. Sign in again."),
   });
+  const closeTenant = () => change({ ...signIn, tenant: undefined });
   const me = useResource(() => api.call("GET /api/auth/me", { query: { exact: "true" } }), signIn.tenant);
+  // The tenant that the operator had open may have been deleted since.
+  const isTenantGone = signIn.tenant && me.error instanceof GatewayError && [403, 404, 409].includes(me.error.status);
+  useEffect(() => {
+    if (isTenantGone) closeTenant();
+  }, [isTenantGone]);
 
   function openTenant(tenant: string) {
     change({ ...signIn, tenant });
@@ -40,7 +46,7 @@ function SignedIn({ signIn, change }: { signIn: SignIn; change(signIn?: SignIn, 
   return (
     <Loaded resource={me}>
       {(caller) => (
-        <SessionContext.Provider value={{ api, me: caller, reloadMe: me.reload, signInAgain, openTenant }}>
+        <SessionContext.Provider value={{ api, me: caller, reloadMe: me.reload, signInAgain, openTenant, closeTenant }}>
           {caller.restriction ? <Restricted signOut={signOut} /> : <Shell signOut={signOut} />}
           {dialog}
         </SessionContext.Provider>

@@ -1,5 +1,13 @@
 export const formatNumber = (count: number) => count.toLocaleString("en");
 
+const SIZES = ["kB", "MB", "GB", "TB"];
+
+export function formatBytes(bytes: number): string {
+  const power = SIZES.findLastIndex((_, index) => bytes >= 1000 ** (index + 1)) + 1;
+  if (power === 0) return plural(bytes, "byte");
+  return `${(bytes / 1000 ** power).toLocaleString("en", { maximumFractionDigits: 1 })} ${SIZES[power - 1]}`;
+}
+
 export const formatDate = (time: string) => new Date(time).toLocaleDateString("en", { dateStyle: "medium" });
 
 export const formatTime = (time: string) =>

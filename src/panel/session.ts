@@ -35,6 +35,7 @@ export interface Session {
   reloadMe(): void;
   signInAgain(): Promise<boolean>;
   openTenant(slug: string): void;
+  closeTenant(): void;
 }
 
 export const SessionContext = createContext<Session | undefined>(undefined);

@@ -20,10 +20,10 @@ const OWN_HOST = demo.url.replace("127.0.0.1", `${demo.tenant}.localhost`);
 const menu = (page) => page.getByRole("navigation").getByRole("link").allTextContents();
 const buttons = (page) => page.locator(".page-head button, .row-actions button").allTextContents();
 
-async function signIn(name, permissions, role = "member") {
+async function signIn(name, permissions, { role = "member", expectedErrors } = {}) {
   const email = `${name}@example.com`;
   await ok(admin.post(USERS, { name, email, password: PASSWORD, role, permissions }));
-  const page = await open(`${OWN_HOST}/admin`);
+  const page = await open(`${OWN_HOST}/admin`, { expectedErrors });
   await expect.poll(() => page.getByLabel("Tenant").inputValue()).toBe(demo.tenant);
   await fill(page, { Email: email, Password: PASSWORD });
   await press(page, "Sign in");
@@ -51,7 +51,7 @@ test("a packer lands on their one entity, edits only what they may, and reaches 
 });
 
 test("a viewer only reads, whatever they are granted", async () => {
-  const page = await signIn("watcher", { entities: { parcels: ["*"] }, canManageUsers: true }, "viewer");
+  const page = await signIn("watcher", { entities: { parcels: ["*"] }, canManageUsers: true }, { role: "viewer" });
   await follow(page, "parcels");
   await see(page, "Parcel 1");
   expect(await menu(page)).toEqual(["Records", "Your account"]);
@@ -116,4 +116,31 @@ test("somebody without permissions gets their account, also by a mailed code and
   await expect.poll(() => page.getByLabel("Tenant").inputValue()).toBe(demo.tenant);
   await press(page, "Use a passkey");
   await see(page, "You have no access to records here yet.");
+});
+
+test("a manager gets the screens of their flags, and can use them", async () => {
+  const flags = { canManageUsers: true, canManageRoles: true, canManageSettings: true };
+  const page = await signIn("manager", { entities: {}, ...flags });
+  expect(await menu(page)).toEqual(["Roles", "Users", "Invitations", "Settings", "Your account"]);
+  await press(page, "Create role");
+  await fill(page, { Name: "draft", Entity: "parcels", "Hidden fields": "total" });
+  await see(page, "the names here are not checked");
+  await submit(page, "Cancel");
+
+  await follow(page, "Users");
+  await press(page, "Create user");
+  expect(await page.getByLabel("Role", { exact: true }).locator("option").allTextContents()).toEqual([
+    "Choose a role",
+    "Viewer",
+    "Member",
+  ]);
+  await fill(page, { Name: "Hired", Email: "hired@example.com", Password: PASSWORD, Role: { label: "Member" } });
+  await submit(page, "Save user");
+  await see(page, "hired@example.com");
+
+  await follow(page, "Invitations");
+  await page.getByRole("heading", { name: "Invitations", exact: true }).waitFor();
+  await follow(page, "Settings");
+  await press(page, "Save settings");
+  await see(page, "Settings saved");
 });

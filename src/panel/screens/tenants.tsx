@@ -1,13 +1,17 @@
+import { useState } from "preact/hooks";
 import type { Tenant } from "../../client/index.ts";
-import { formatDate } from "../format.ts";
-import { useResource } from "../hooks.ts";
 import { Issued } from "../keys/issued.tsx";
 import { useSession } from "../session.ts";
+import { COLUMNS } from "../tenants/columns.tsx";
+import { useTenants } from "../tenants/list.ts";
+import { DeleteTenant, useDeletionWatch } from "../tenants/removal.tsx";
 import { type Dialogs, FormDialog, useDialog } from "../ui/dialog.tsx";
 import { Checkbox, Input } from "../ui/fields.tsx";
 import type { Entries } from "../ui/form.tsx";
 import { CreateButton, Page, RowButton } from "../ui/page.tsx";
-import { Badge, Empty, Loaded } from "../ui/states.tsx";
+import { Pager } from "../ui/pages.tsx";
+import { Search } from "../ui/search.tsx";
+import { Empty, Loaded } from "../ui/states.tsx";
 import { Table } from "../ui/table.tsx";
 import { Domains } from "./domains.tsx";
 
@@ -61,55 +65,70 @@ function EditTenant({ tenant, dialogs }: { tenant: Tenant; dialogs: Dialogs }) {
 
 export function Tenants() {
   const { api, openTenant } = useSession();
-  const tenants = useResource(() => api.list("GET /api/auth/tenants"));
+  // The tenant that is open may be the one that is being deleted.
+  const operator = api.with({ tenant: undefined });
+  const [search, setSearch] = useState("");
+  const tenants = useTenants(operator, search);
+  useDeletionWatch(operator, tenants.data?.items ?? [], tenants.reload);
   const dialogs = useDialog(tenants.reload);
+
+  function actionsOn(tenant: Tenant) {
+    if (tenant.deletingSince) return null;
+    const dialogFor = {
+      Domains: (
+        <Domains
+          tenant={tenant}
+          onClose={() => {
+            dialogs.close();
+            tenants.reload();
+          }}
+        />
+      ),
+      Edit: <EditTenant tenant={tenant} dialogs={dialogs} />,
+      ...(!tenant.isActive && { Delete: <DeleteTenant operator={operator} tenant={tenant} dialogs={dialogs} /> }),
+    };
+    return (
+      <div class="tenant-actions">
+        <RowButton of={tenant.slug} onClick={() => openTenant(tenant.slug)}>
+          Open
+        </RowButton>
+        {Object.entries(dialogFor).map(([label, dialog]) => (
+          <RowButton key={label} of={tenant.slug} onClick={() => dialogs.open(dialog)}>
+            {label}
+          </RowButton>
+        ))}
+      </div>
+    );
+  }
+
   return (
     <Page
       title="Tenants"
-      lead="Open a tenant to manage it as its owner."
+      lead="Open a tenant to manage it as its owner. To delete one, first suspend it under Edit."
       actions={
         <CreateButton onClick={() => dialogs.open(<CreateTenant dialogs={dialogs} />)}>Create tenant</CreateButton>
       }
     >
+      <div class="filters">
+        <Search label="Search tenants" by="name, slug, domain or owner" value={search} onInput={setSearch} />
+      </div>
       <Loaded resource={tenants}>
-        {(tenants) => (
+        {({ items }) => (
           <Table
-            rows={tenants}
-            columns={{
-              Tenant: ({ name, slug }) => (
-                <>
-                  {name}
-                  <small class="mono">{slug}</small>
-                </>
-              ),
-              Created: ({ createdAt }) => formatDate(createdAt),
-              Status: ({ isActive }) => (
-                <Badge tone={isActive ? "good" : "bad"}>{isActive ? "Active" : "Suspended"}</Badge>
-              ),
-            }}
-            actions={(tenant) => (
-              <>
-                <RowButton of={tenant.slug} onClick={() => openTenant(tenant.slug)}>
-                  Open
-                </RowButton>
-                <RowButton
-                  of={tenant.slug}
-                  onClick={() => dialogs.open(<Domains tenant={tenant} onClose={dialogs.close} />)}
-                >
-                  Domains
-                </RowButton>
-                <RowButton
-                  of={tenant.slug}
-                  onClick={() => dialogs.open(<EditTenant tenant={tenant} dialogs={dialogs} />)}
-                >
-                  Edit
-                </RowButton>
-              </>
-            )}
-            empty={<Empty title="No tenants yet">Create the first one to get its API key.</Empty>}
+            rows={items}
+            columns={COLUMNS}
+            actions={actionsOn}
+            empty={
+              search || tenants.back ? (
+                <Empty title="Nothing matches">Try a part of a name, a slug, a domain or an owner's email.</Empty>
+              ) : (
+                <Empty title="No tenants yet">Create the first one to get its API key.</Empty>
+              )
+            }
           />
         )}
       </Loaded>
+      <Pager of={tenants} back="Previous" forward="Next" />
       {dialogs.dialog}
     </Page>
   );
