@@ -1,6 +1,7 @@
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { fill, follow, look, press, see, submit, useBrowser } from "../support/browser.js";
 import { ok } from "../support/http.js";
+import { startOidc } from "../support/oidc.js";
 import { PASSWORD, USERS } from "../support/workspace.js";
 
 // A refused request is a console error, which fails its test.
@@ -116,6 +117,35 @@ test("somebody without permissions gets their account, also by a mailed code and
   await expect.poll(() => page.getByLabel("Tenant").inputValue()).toBe(demo.tenant);
   await press(page, "Use a passkey");
   await see(page, "You have no access to records here yet.");
+});
+
+test("a member links a provider, and signs in with it", async () => {
+  const oidc = await startOidc();
+  onTestFinished(oidc.stop);
+  const client = { clientId: "panel", clientSecret: "a secret that is never shown" };
+  const provider = { kind: "oidc", slug: "acme", name: "Acme", issuer: oidc.issuer, ...client };
+  const { callbackUrl } = await ok(admin.post("/api/auth/providers", provider));
+  oidc.register({ ...client, callbackUrl });
+  await ok(admin.put(`/api/auth/tenants/${demo.tenant}/settings`, { returnUrls: [`${OWN_HOST}/admin`] }));
+
+  const page = await signIn(
+    "linker",
+    { entities: { parcels: ["read"] } },
+    { expectedErrors: /status of 404|fonts\.googleapis/ },
+  );
+  // The provider's own pages ask for a web font.
+  await page.route("https://fonts.googleapis.com/**", (route) => route.fulfill({ contentType: "text/css", body: "" }));
+  await follow(page, "Your account");
+  await press(page, "Link Acme");
+  await page.locator("[name=login]").fill("ada");
+  await page.locator("[name=password]").fill("any");
+  await press(page, "Sign-in");
+  await press(page, "Continue");
+  await see(page, "It is linked");
+  await press(page, "Continue");
+  await press(page, "Sign out");
+  await press(page, "Continue with Acme");
+  await see(page, "Parcel 1");
 });
 
 test("a manager gets the screens of their flags, and can use them", async () => {

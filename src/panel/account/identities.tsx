@@ -1,5 +1,6 @@
 import type { ComponentChildren } from "preact";
 import type { Identity, OwnUser, SignInMethods } from "../../client/index.ts";
+import { holds } from "../allowed.ts";
 import { formatDate } from "../format.ts";
 import { useResource } from "../hooks.ts";
 import { useSession } from "../session.ts";
@@ -35,11 +36,14 @@ export const IdentityTable = (props: { identities: Identity[]; actions?(identity
 function LinkAnother({ providers }: Pick<SignInMethods, "providers">) {
   const session = useSession();
   const { api, me } = session;
-  const settings = useResource(() => loadSettings(session));
+  // Whoever may not read the settings gets the same advice once they try.
+  const mayReturn = useResource(
+    async () => !holds(me, "canManageSettings") || (await loadSettings(session)).returnUrls.includes(PANEL_URL),
+  );
   return (
-    <Loaded resource={settings}>
-      {({ returnUrls }) =>
-        returnUrls.includes(PANEL_URL) ? (
+    <Loaded resource={mayReturn}>
+      {(mayReturn) =>
+        mayReturn ? (
           <ProviderButtons purpose="link" client={api} tenant={me.tenant?.slug ?? ""} providers={providers} />
         ) : (
           <Notice tone="warning">{NOT_A_RETURN_URL}</Notice>
