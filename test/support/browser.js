@@ -24,6 +24,10 @@ async function clearOfMidnight() {
   if (leftMs < 90_000) await sleep(leftMs);
 }
 
+/** A stand-in provider's page asks for a web font, and an imported product names an image. Neither leaves the machine. */
+const ONLY_LOOPBACK =
+  "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE *.localhost, EXCLUDE 127.0.0.1";
+
 /** `fyso-gateway dev` and a browser, for one test file. */
 export async function useBrowser({ args = [] } = {}) {
   await clearOfMidnight();
@@ -35,7 +39,7 @@ export async function useBrowser({ args = [] } = {}) {
   });
   const browser = await chromium.launch({
     executablePath: findChromium(),
-    args: ["--disable-background-networking", "--disable-quic"],
+    args: ["--disable-background-networking", "--disable-quic", ONLY_LOOPBACK],
   });
   afterAll(() => browser.close());
 
