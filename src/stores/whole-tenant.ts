@@ -13,5 +13,12 @@ export interface WholeTenant {
 export const isAboutTenant = ({ url }: Request): boolean =>
   url.endsWith("/api/tenant") && new URL(url).pathname === TENANT_PATH;
 
-export const answerAboutTenant = async (tenant: WholeTenant, { method }: Request): Promise<Response> =>
-  success(method === "DELETE" ? { hasMore: await tenant.eraseSome() } : { bytes: await tenant.bytes() });
+/** `isInMapping` says that a mapping of tables names the tenant's slug. */
+export async function answerAboutTenant(
+  tenant: WholeTenant,
+  { method }: Request,
+  isInMapping = false,
+): Promise<Response> {
+  if (method === "DELETE") return success({ hasMore: await tenant.eraseSome() });
+  return success({ bytes: await tenant.bytes(), isInMapping });
+}

@@ -195,6 +195,25 @@ test("a tenant that RECORD_STORE_TENANTS leaves out never reaches a shared table
   }
 });
 
+test("a tenant is not deleted while the mapping names it, or a shared table has its rows", async () => {
+  const mixed = await startGateway(await onTables(url, MAPPING.replaceAll('tenant = "shop"', 'tenant = "named"')));
+  async function suspended(slug) {
+    const path = `/api/auth/tenants/${(await createWorkspace(mixed, slug)).id}`;
+    await ok(mixed.operator.patch(path, { isActive: false }));
+    return () => mixed.operator.send("DELETE", path, { confirm: slug });
+  }
+  try {
+    const [removeNamed, removeSharing] = [await suspended("named"), await suspended("sharing")];
+    expect(await removeNamed()).toMatchObject({ status: 409, text: expect.stringContaining("names this tenant") });
+    await query("INSERT INTO orders (id, shop) VALUES (gen_random_uuid(), 'sharing')");
+    expect(await removeSharing()).toMatchObject({ status: 409, text: expect.stringContaining("table of orders") });
+    await query("DELETE FROM orders WHERE shop = 'sharing'");
+    expect(await ok(removeSharing())).toMatchObject({ outsideRecordsRemain: false });
+  } finally {
+    await mixed.stop();
+  }
+});
+
 test("a database user with only SELECT serves a catalogue, and a column that has gone is a 503", async () => {
   await server.asSuperuser("CREATE ROLE reader LOGIN PASSWORD 'reads'; GRANT SELECT ON products TO reader", database);
   const readerUrl = Object.assign(new URL(url), { username: "reader", password: "reads" }).href;

@@ -134,6 +134,44 @@ test("a deletion that could not start refuses every change, until the hourly job
   await untilGone(shop);
 });
 
+test("a deletion reaches every table that has a tenant's rows, and scans none", async () => {
+  const shop = await createWorkspace(gateway);
+  await suspend(shop);
+  await ok(remove(shop));
+  await untilGone(shop);
+  const [{ statements }] = await gateway.probe();
+  const erasing = statements
+    .filter(([, params]) => params.includes(shop.id))
+    .map(([text]) => /FROM (\w+) WHERE tenant_id = /.exec(text)?.[1]);
+  const tables = await select("SELECT name, sql FROM sqlite_master WHERE type = 'table' AND name NOT LIKE '_cf%'");
+  const goesWithUser = ({ sql }) => sql.includes("NOT NULL REFERENCES users (id) ON DELETE CASCADE");
+  const missed = tables.filter(
+    (table) => table.sql.includes("tenant_id") && !goesWithUser(table) && !erasing.includes(table.name),
+  );
+  expect(missed.map(({ name }) => name)).toEqual([]);
+
+  const stepsOf = async (text, params = []) =>
+    (
+      await gateway.database
+        .prepare(`EXPLAIN QUERY PLAN ${text}`)
+        .bind(...params)
+        .all()
+    ).results;
+  // A plan does not show how a foreign key finds the rows that refer to a deleted one.
+  const lookUps = [];
+  for (const { name } of tables)
+    for (const { from } of await select(`PRAGMA foreign_key_list(${name})`))
+      lookUps.push([`SELECT 1 FROM ${name} WHERE ${from} = 'x'`]);
+  expect(lookUps.length).toBeGreaterThan(20);
+  for (const [text, params] of [...statements, ...lookUps]) {
+    const details = (await stepsOf(text, params)).map(({ detail }) => detail);
+    expect(
+      details.filter((detail) => /^SCAN (?!CONSTANT|\w+ VIRTUAL TABLE)|AUTOMATIC/.test(detail)),
+      text,
+    ).toEqual([]);
+  }
+});
+
 test("a write whose body arrives after the deletion stores nothing", async () => {
   const shop = await createWorkspace(gateway);
   const headers = { ...shop.admin.headers, "Content-Length": 2 };

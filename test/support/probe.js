@@ -15,6 +15,17 @@ const statements = new Map();
 const limiterNames = new Set();
 Date.now = () => realNow() + state.clockOffset;
 
+/** Without faults or counts, since a deletion runs in the background. */
+const notingStatements = (database) => ({
+  prepare: (text) => ({
+    bind(...params) {
+      statements.set(text, params);
+      return database.prepare(text).bind(...params);
+    },
+  }),
+  batch: (prepared) => database.batch(prepared),
+});
+
 /**
  * The runtime rings alarms by the real clock, so a test rings one by hand. Setting the clock back is no substitute:
  * an alarm that is then set again for a past time is dropped whenever that happens within the same millisecond.
@@ -24,7 +35,7 @@ export class Limiter extends RealLimiter {
   constructor(ctx, env) {
     const setAlarm = ctx.storage.setAlarm.bind(ctx.storage);
     ctx.storage.setAlarm = (time) => setAlarm(ctx.storage.kv.get("deletion") ? time - state.clockOffset : time);
-    super(ctx, env);
+    super(ctx, { ...env, DB: env.DB && notingStatements(env.DB) });
   }
 
   ringNow() {

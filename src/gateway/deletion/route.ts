@@ -11,6 +11,7 @@ import { time, uuid } from "../../runtime/http/fields.ts";
 import { logFailure } from "../../runtime/http/log.ts";
 import { timestamp } from "../../runtime/time.ts";
 import { readAsCaller } from "../declared/read-as-caller.ts";
+import { isInMapping } from "../store/whole-tenant.ts";
 import { startDeletion } from "./start.ts";
 
 /** With a tenant column, a mapping names no tenant. Its rows do. */
@@ -24,12 +25,12 @@ async function entityWithRows(scope: Scope): Promise<string | undefined> {
 
 /** These go by the slug, so a new tenant of that name would inherit what they give. */
 async function assertNotNamed(scope: Scope): Promise<void> {
-  const { RECORD_STORE_TENANTS, RECORD_STORE_MAPPED_TENANTS: mapped } = scope.call.config;
-  const { slug } = scope.tenant;
-  if (mapped !== "*" && mapped?.has(slug))
-    throw conflict("The mapping of tables names this tenant: take it out, and deploy.");
-  if (RECORD_STORE_TENANTS?.has(slug))
-    throw conflict("RECORD_STORE_TENANTS names this tenant: take it out, and deploy.");
+  if (await isInMapping(scope)) throw conflict("The mapping of tables names this tenant: take it out, and deploy.");
+  if (scope.call.config.RECORD_STORE_TENANTS?.has(scope.tenant.slug)) {
+    // Once it is taken out, nothing tells that the tenant was ever there.
+    const remaining = usesShippedStore(scope) ? "" : " Its records in the outside store will remain: erase them there.";
+    throw conflict(`RECORD_STORE_TENANTS names this tenant: take it out, and deploy.${remaining}`);
+  }
   const entity = hasMappedTables(scope) && (await entityWithRows(scope));
   if (entity) throw conflict(`The mapped table of ${entity} has rows of this tenant, which the gateway never erases.`);
 }

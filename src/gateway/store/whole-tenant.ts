@@ -10,11 +10,13 @@ const MEASURE_MS = 3 * SECOND;
 
 type Store = Pick<Fetcher, "fetch">;
 
-async function ask<Data>(store: Store, method: string, tenantId: string, timeoutMs: number): Promise<Data> {
+type Named = { id: string; slug?: string };
+
+async function ask<Data>(store: Store, method: string, { id, slug }: Named, timeoutMs: number): Promise<Data> {
   async function asking() {
     const answer = await store.fetch(`https://record-store${TENANT_PATH}`, {
       method,
-      headers: { "X-Tenant-ID": tenantId },
+      headers: { "X-Tenant-ID": id, ...(slug && { "X-Tenant-Slug": slug }) },
     });
     const { data } = await answer.json<{ data: Data }>();
     if (!answer.ok) throw badGateway(`answered ${answer.status}`);
@@ -32,7 +34,15 @@ export const bundledStores = (env: Env, config: Config, tenantId: string): Store
 
 /** One bounded step. Tells whether more remain. */
 export const eraseSomeRecords = async (store: Store, tenantId: string): Promise<boolean> =>
-  (await ask<{ hasMore: boolean }>(store, "DELETE", tenantId, ERASE_MS)).hasMore;
+  (await ask<{ hasMore: boolean }>(store, "DELETE", { id: tenantId }, ERASE_MS)).hasMore;
+
+/** Once a table is shared by all tenants, the gateway's variable is `*`, and only the store knows whom the others name. */
+export async function isInMapping({ call: { env, config }, tenant }: Scope): Promise<boolean> {
+  const mapped = config.RECORD_STORE_MAPPED_TENANTS;
+  if (mapped !== "*") return mapped?.has(tenant.slug) ?? false;
+  if (config.RECORD_STORE_KIND !== "postgres" || !env.RECORD_STORE) return false;
+  return (await ask<{ isInMapping: boolean }>(env.RECORD_STORE, "GET", tenant, MEASURE_MS)).isInMapping;
+}
 
 /** Null for an outside store, and for one that does not answer. */
 export async function storedBytes(
@@ -41,7 +51,7 @@ export async function storedBytes(
   const { call, tenant } = scope;
   const store = usesEmbeddedStore(scope) ? call.env.EMBEDDED_STORE.getByName(tenant.id) : call.env.RECORD_STORE;
   if (!store || !usesShippedStore(scope)) return null;
-  return ask<{ bytes: number }>(store, "GET", tenant.id, MEASURE_MS).then(
+  return ask<{ bytes: number }>(store, "GET", tenant, MEASURE_MS).then(
     ({ bytes }) => bytes,
     () => null,
   );

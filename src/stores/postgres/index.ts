@@ -9,7 +9,7 @@ import { answerAboutTenant, isAboutTenant } from "../whole-tenant.ts";
 import { PostgresDatabase } from "./database.ts";
 import { NO_DATABASE } from "./no-database.ts";
 import { codeOf, Session } from "./session.ts";
-import { mappingIn } from "./tables/mapping.ts";
+import { mappingIn, slugsOf } from "./tables/mapping.ts";
 import { lastingFailure } from "./tables/refusals.ts";
 import { withMappedTables } from "./tables/store.ts";
 import { NOTHING_STORED, wholeTenant } from "./whole-tenant.ts";
@@ -46,8 +46,12 @@ export default {
     const hasOwnTables = mapping?.hasOwnTables ?? true;
     const own = storeOn(hasOwnTables ? new PostgresDatabase(session, tenant) : NO_DATABASE);
     try {
-      if (isAboutTenant(request))
-        return await answerAboutTenant(hasOwnTables ? wholeTenant(session, tenant) : NOTHING_STORED, request);
+      if (isAboutTenant(request)) {
+        const slug = headers.get("X-Tenant-Slug") ?? "";
+        const isInMapping = mapping?.entities.some(({ tenancy }) => slugsOf(tenancy)?.includes(slug));
+        const whole = hasOwnTables ? wholeTenant(session, tenant) : NOTHING_STORED;
+        return await answerAboutTenant(whole, request, isInMapping);
+      }
       return await answerFrom(mapping ? withMappedTables(own, mapping, session, headers) : own, request);
     } catch (error) {
       const code = codeOf(error);

@@ -95,6 +95,22 @@ test("no read runs ahead of a refusal to the outside store", async () => {
   expect(store.requests).toEqual([]);
 });
 
+test("a listed tenant is not deleted, and a deletion tells of records in the outside store", async () => {
+  async function removed({ id, slug }, variant) {
+    const [operator, path] = [gateway.operator.via(isolate(variant)), `/api/auth/tenants/${id}`];
+    await ok(operator.patch(path, { isActive: false }));
+    return operator.send("DELETE", path, { confirm: slug });
+  }
+  const other = await createWorkspace(gateway, "other");
+  expect(await removed(other, "usual")).toMatchObject({
+    status: 409,
+    error: { message: expect.stringMatching(/^RECORD_STORE_TENANTS names .* outside store will remain/) },
+  });
+  expect(await ok(removed(other, "unset"))).toMatchObject({ outsideRecordsRemain: true });
+  expect(await ok(removed(await createWorkspace(gateway), "usual"))).toMatchObject({ outsideRecordsRemain: false });
+  expect(store.requests).toEqual([]);
+});
+
 test.each([
   ["spaced", "RECORD_STORE_TENANTS must be tenants' slugs with commas"],
   ["trailing", "RECORD_STORE_TENANTS must be tenants' slugs with commas"],
