@@ -3,6 +3,7 @@ import { setup as buildBundle } from "../test/support/bundle.js";
 import { measureBackup } from "./backup.js";
 import { measureCpu } from "./cpu.js";
 import { measureDeclared } from "./declared.js";
+import { measureDeletion } from "./deletion.js";
 import { measureDistance } from "./distance.js";
 import { measureImport } from "./import.js";
 import { measureUserImport } from "./import-users.js";
@@ -33,6 +34,7 @@ const PARTS = {
   import: measureImport,
   users: measureUserImport,
   backup: measureBackup,
+  deletion: measureDeletion,
   memory: measureMemory,
   start: measureStart,
   cpu: () => measureCpu(values.against),
