@@ -15,9 +15,9 @@ import { Overview } from "./overview/overview.tsx";
 import { Providers } from "./providers/screen.tsx";
 import { Records } from "./records/entities.tsx";
 import { Audit } from "./screens/audit.tsx";
-import { Tenants } from "./screens/tenants.tsx";
 import { TryKey } from "./screens/try-key.tsx";
 import { SettingsScreen } from "./settings/screen.tsx";
+import { Tenants } from "./tenants/screen.tsx";
 import type { IconName } from "./ui/icon.tsx";
 
 interface Section {

@@ -11,7 +11,7 @@ const isOneOf = (served: Served | undefined, kinds: Column["kind"][]) =>
   Boolean(served && !served.isArray && kinds.includes(served.kind));
 
 export const isDate = (served?: Served): boolean => isOneOf(served, ["date", "timestamp", "timestamptz"]);
-export const isSearchable = (served?: Served): boolean => served?.kind === "text" || served?.kind === "spelt";
+const isSearchable = (served?: Served): boolean => served?.kind === "text" || served?.kind === "spelt";
 
 type ServedColumn = TableColumn & { served: Served };
 

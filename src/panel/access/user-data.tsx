@@ -2,7 +2,7 @@ import type { DeletedUser, User } from "../../client/index.ts";
 import { ExportData } from "../account/export-data.tsx";
 import { plural } from "../format.ts";
 import { useSession } from "../session.ts";
-import { Dialog, type Dialogs, FormDialog } from "../ui/dialog.tsx";
+import { Dialog, type Dialogs, Done, FormDialog } from "../ui/dialog.tsx";
 import { Notice } from "../ui/states.tsx";
 
 interface Props {
@@ -26,11 +26,7 @@ const Remains = ({ deleted, dialogs }: { deleted: DeletedUser; dialogs: Dialogs 
       <Notice tone="warning">Some records could not be counted, or are not yours to read.</Notice>
     )}
     {!deleted.isErased && <p class="muted">Their email address is still being taken out of the audit log.</p>}
-    <div class="buttons">
-      <button type="button" class="primary" onClick={dialogs.close}>
-        Done
-      </button>
-    </div>
+    <Done onClick={dialogs.close} />
   </Dialog>
 );
 

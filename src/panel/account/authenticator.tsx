@@ -1,7 +1,7 @@
 import type { OwnUser } from "../../client/index.ts";
 import { plural } from "../format.ts";
 import { useSession } from "../session.ts";
-import { Dialog, type Dialogs, FormDialog } from "../ui/dialog.tsx";
+import { Dialog, type Dialogs, Done, FormDialog } from "../ui/dialog.tsx";
 import { Input } from "../ui/fields.tsx";
 import { type Entries, Form } from "../ui/form.tsx";
 import { QrCode } from "../ui/qr-code.tsx";
@@ -18,11 +18,7 @@ const RecoveryCodes = ({ codes, onClose }: { codes: string[]; onClose(): void })
     <div class="recovery-codes">
       <Copyable text={codes.join("\n")} what="recovery codes" />
     </div>
-    <div class="buttons">
-      <button type="button" class="primary" onClick={onClose}>
-        Done
-      </button>
-    </div>
+    <Done onClick={onClose} />
   </Dialog>
 );
 

@@ -5,7 +5,7 @@ import { declarationOf } from "../fields/known.ts";
 import { formatNumber, plural } from "../format.ts";
 import { useResource } from "../hooks.ts";
 import { useSession } from "../session.ts";
-import { Dialog, useDialog } from "../ui/dialog.tsx";
+import { Dialog, Done, useDialog } from "../ui/dialog.tsx";
 import { Loaded, Notice } from "../ui/states.tsx";
 import { useLeaveWarning } from "../unsaved.tsx";
 import { DeclarationForm } from "./form.tsx";
@@ -62,11 +62,7 @@ export function DeclarationEditor({ entity, isTable, onClose, onSaved }: Props) 
     return (
       <Dialog key="saved" title="Fields saved" onClose={onSaved}>
         <StoredRecords report={saved.storedRecords} />
-        <div class="buttons">
-          <button type="button" class="primary" onClick={onSaved}>
-            Done
-          </button>
-        </div>
+        <Done onClick={onSaved} />
       </Dialog>
     );
   }

@@ -1,7 +1,7 @@
 import { useEffect } from "preact/hooks";
 import type { Client, Tenant } from "../../client/index.ts";
 import { useSession } from "../session.ts";
-import { Dialog, type Dialogs, FormDialog } from "../ui/dialog.tsx";
+import { Dialog, type Dialogs, Done, FormDialog } from "../ui/dialog.tsx";
 import { Input } from "../ui/fields.tsx";
 import type { Entries } from "../ui/form.tsx";
 import { Copyable } from "../ui/secret.tsx";
@@ -35,11 +35,7 @@ const UnderWay = ({ tenant, recordsRemain, onClose }: { tenant: Tenant; recordsR
         slug again. The tenant's id was <code>{tenant.id}</code>.
       </Notice>
     )}
-    <div class="buttons">
-      <button type="button" class="primary" onClick={onClose}>
-        Done
-      </button>
-    </div>
+    <Done onClick={onClose} />
   </Dialog>
 );
 

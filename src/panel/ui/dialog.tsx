@@ -56,6 +56,15 @@ export const FormDialog = ({ title, isWide, onClose, ...form }: DialogProps & Fo
   </Dialog>
 );
 
+/** The only button of a dialog that reports a result. */
+export const Done = ({ onClick }: { onClick(): void }) => (
+  <div class="buttons">
+    <button type="button" class="primary" onClick={onClick}>
+      Done
+    </button>
+  </div>
+);
+
 /** The one dialog that a screen has open. `finish` ends it after a change, and loads the screen's data again. */
 export function useDialog(reload: () => void) {
   const [dialog, open] = useState<ComponentChildren>(null);

@@ -1,6 +1,6 @@
 import type { ComponentChildren } from "preact";
 import { useRef, useState } from "preact/hooks";
-import { Dialog } from "./dialog.tsx";
+import { Dialog, Done } from "./dialog.tsx";
 import { Notice } from "./states.tsx";
 
 export function Copyable({ text, what }: { text: string; what: string }) {
@@ -41,10 +41,6 @@ export const SecretDialog = ({ title, what, secret, onClose, children }: Props) 
     <Notice tone="warning">Copy this {what} now. It is not stored, so it cannot be shown again.</Notice>
     <Copyable text={secret} what={what} />
     {children}
-    <div class="buttons">
-      <button type="button" class="primary" onClick={onClose}>
-        Done
-      </button>
-    </div>
+    <Done onClick={onClose} />
   </Dialog>
 );

@@ -64,7 +64,7 @@ const orders: Declaration = {
   ],
 };
 
-export const DECLARATIONS = { products, orders };
+const DECLARATIONS = { products, orders };
 
 /**
  * Declares what is not declared yet. Where stored records have another shape, whatever wrote them would be refused from

@@ -22,7 +22,7 @@ const defaultOf = ({ config }: Shape) => (config?.default === undefined ? "" : `
 
 const textIn = (value: unknown) => (value instanceof Typed ? value.text : textOf(value ?? ""));
 
-export const JsonInput = ({ value, wiring, onChange }: InputProps) => (
+const JsonInput = ({ value, wiring, onChange }: InputProps) => (
   <textarea
     {...wiring}
     {...PLAIN}

@@ -8,11 +8,6 @@ import { Input } from "../ui/fields.tsx";
 import { Form } from "../ui/form.tsx";
 import { Loaded } from "../ui/states.tsx";
 
-export function useDomains(slug: string) {
-  const { api } = useSession();
-  return useResource(() => api.list("GET /api/auth/tenants/{id}/domains", { params: { id: slug } }), slug);
-}
-
 export function Domains({ tenant, onClose }: { tenant: Tenant; onClose(): void }) {
   const { api } = useSession();
   const { id } = tenant;

@@ -2,9 +2,6 @@ import { useState } from "preact/hooks";
 import type { Tenant } from "../../client/index.ts";
 import { Issued } from "../keys/issued.tsx";
 import { useSession } from "../session.ts";
-import { COLUMNS } from "../tenants/columns.tsx";
-import { useTenants } from "../tenants/list.ts";
-import { DeleteTenant, useDeletionWatch } from "../tenants/removal.tsx";
 import { type Dialogs, FormDialog, useDialog } from "../ui/dialog.tsx";
 import { Checkbox, Input } from "../ui/fields.tsx";
 import type { Entries } from "../ui/form.tsx";
@@ -13,7 +10,10 @@ import { Pager } from "../ui/pages.tsx";
 import { Search } from "../ui/search.tsx";
 import { Empty, Loaded } from "../ui/states.tsx";
 import { Table } from "../ui/table.tsx";
+import { COLUMNS } from "./columns.tsx";
 import { Domains } from "./domains.tsx";
+import { useTenants } from "./list.ts";
+import { DeleteTenant, useDeletionWatch } from "./removal.tsx";
 
 function CreateTenant({ dialogs }: { dialogs: Dialogs }) {
   const { api } = useSession();
