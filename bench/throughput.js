@@ -7,7 +7,7 @@ import { GENEROUS_LIMITS, HIT, Origin } from "./shop.js";
 
 // Targets, as a share of the bare Worker's throughput through miniflare's entry Worker: 75% for a public key, a user's
 // token, a platform key or an API key; 65% with a field hidden; 62% with a row rule; and 120% for a cached answer.
-// A public key should also reach 4.5 times better-auth's throughput.
+// A public key should also reach 4.5 times better-auth's throughput, and 88% with REQUEST_LOG=refusals.
 
 const RESTRICTIONS = { allowedOrigins: [Origin], ...GENEROUS_LIMITS };
 
@@ -48,8 +48,8 @@ const DEFAULT_LIMITS_CASE = {
 };
 
 /** These cases share one gateway. */
-async function gatewayCases(storeUrl, credentials) {
-  const runtime = await startGateway({ RECORD_STORE_URL: storeUrl, RECORD_STORE_ROW_FILTERS: "true" });
+async function gatewayCases(storeUrl, credentials, vars) {
+  const runtime = await startGateway({ RECORD_STORE_URL: storeUrl, RECORD_STORE_ROW_FILTERS: "true", ...vars });
   const shop = await createWorkspace(runtime);
   await shop.settings({ allowedOrigins: [Origin] });
   const cases = [];
@@ -73,6 +73,7 @@ async function prepareCases(isQuick) {
   return [
     bare,
     ...own,
+    ...(await gatewayCases(storeUrl, { publicKeyLoggingRefusals: QUICK_CASES.publicKey }, { REQUEST_LOG: "refusals" })),
     // Locally all objects live in the gateway's isolate, so these hundreds would weigh on the other cases too.
     ...(await gatewayCases(storeUrl, DEFAULT_LIMITS_CASE)),
     await rivalCase("plain", storeUrl),

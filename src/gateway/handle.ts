@@ -63,7 +63,8 @@ export async function handleRequest(request: Request, env: Env, context: Executi
     response = failure(trace.error, requestId);
   }
   addResponseHeaders(response, request, trace);
-  trace.log(request.method, response.status);
+  if (call?.config.REQUEST_LOG !== "refusals" || trace.error || response.status >= 400)
+    trace.log(request.method, response.status);
   if (call) noteActivity(call, trace, response);
   return response;
 }

@@ -64,6 +64,7 @@ const variables = z.object({
   RECORD_STORE_KIND: z.literal("postgres", "must be postgres, or not set").optional(),
   RECORD_STORE_TIMEOUT_MS: wholeNumber(1, 600_000).default(15_000),
   ACCESS_LEASE_MS: wholeNumber(0, 20_000).default(1000),
+  REQUEST_LOG: z.enum(["all", "refusals"], "must be all or refusals").default("all"),
   AUDIT_RETENTION_DAYS: wholeNumber(1, 36_500).default(365),
 });
 
