@@ -1,12 +1,13 @@
 import type { Principal, Scope, Tenant } from "../identity/principal.ts";
 import { EarlyCharge } from "../limiter/early-charge.ts";
 import { meterFor } from "../limiter/quota.ts";
-import { type Call, usesEmbeddedStore } from "../runtime/http/call.ts";
+import { type Call, usesShippedStore } from "../runtime/http/call.ts";
 import { isRead } from "../runtime/http/methods.ts";
 import type { Target } from "../stores/target.ts";
 import { expiryOf, type Meanwhile } from "./authenticate.ts";
 import { authoriseRead, type StoreRequest } from "./authorise.ts";
 import { cacheKeyOf, isCached } from "./cache/answers.ts";
+import { allowEarlyRead } from "./early-reads.ts";
 import { asNamedVisitor } from "./named-visitor.ts";
 import { isKnownUnlisted } from "./origin.ts";
 import { permitFor } from "./permission.ts";
@@ -15,7 +16,7 @@ import { ownTenant } from "./tenant.ts";
 
 /**
  * Round trips dominate latency. So while a read waits for one, the later ones start speculatively: the rate-limit
- * charge, and the read itself if the store is the gateway's own. Nothing is decided here. The ordinary steps still run,
+ * charge, and the read itself if the store is one that we ship. Nothing is decided here. The ordinary steps still run,
  * and use a speculative result only if it matches what they find. Otherwise the charge is refunded and the read is
  * discarded.
  */
@@ -24,7 +25,7 @@ export class HeadStart {
   readonly #call: Call;
   readonly #target: Target;
   #hasGuessed = false;
-  #read?: { principal: Principal; cacheKey?: string; answer: Promise<Response> };
+  #read?: { principal: Principal; cacheKey?: string; answer: Promise<Response>; onUsed(): void };
   #onEnd?: () => void;
 
   constructor(call: Call, target: Target) {
@@ -50,15 +51,17 @@ export class HeadStart {
     if (!this.charge?.isRefused) this.beginRead({ call, principal, tenant }, request);
   };
 
-  /** An outside store sees only admitted requests, and a write cannot be thrown away. */
+  /** A write cannot be thrown away, so it never starts early. */
   beginRead(scope: Scope, request: StoreRequest): void {
-    if (this.#read?.principal === scope.principal || !isRead(request.method) || !usesEmbeddedStore(scope)) return;
+    if (this.#read?.principal === scope.principal || !isRead(request.method) || !usesShippedStore(scope)) return;
     this.#dropRead();
     const cacheKey = cacheKeyOf(scope, request);
     if (cacheKey && isCached(cacheKey)) return;
+    const onUsed = allowEarlyRead(scope, request);
+    if (!onUsed) return;
     const answer = serve(scope, request);
     answer.catch(() => {});
-    this.#read = { principal: scope.principal, cacheKey, answer };
+    this.#read = { principal: scope.principal, cacheKey, answer, onUsed };
   }
 
   /** The speculative read, if nothing that it depends on has changed. */
@@ -66,6 +69,7 @@ export class HeadStart {
     const read = this.#read;
     if (read?.principal !== scope.principal || read.cacheKey !== cacheKeyOf(scope, request)) return undefined;
     this.#read = undefined;
+    read.onUsed();
     return read.answer;
   }
 
