@@ -88,8 +88,7 @@ export function withHeaders(given: CallOptions["headers"] = {}, own: Record<stri
   return Object.fromEntries(all);
 }
 
-/** One attempt. Whatever the gateway answers is a result; only not reaching it throws. */
-export async function send(connection: Connection, route: string, input: AnyInput = {}): Promise<Response> {
+async function sendAsGiven(connection: Connection, route: string, input: AnyInput): Promise<Response> {
   const [method, template = ""] = route.split(" ");
   const { url, fetch = globalThis.fetch, json = JSON } = connection;
   const { body, headers, signal } = input;
@@ -113,6 +112,32 @@ export async function send(connection: Connection, route: string, input: AnyInpu
 /** Whether the credential itself no longer works. */
 export const refusesCredential = ({ headers }: Response): boolean =>
   headers.get("WWW-Authenticate")?.includes('error="invalid_token"') ?? false;
+
+/** The addresses of gateways that are too old to know `?public_key=`. */
+const needHeader = new Set<string>();
+
+const CREDENTIAL_HEADER = /^(authorization|x-(api|public|anon)-key)$/i;
+
+/** A header would cost a browser a preflight for each new address. One that the caller adds must not outrank the key. */
+const sendsKeyInQuery = ({ url, credential = "" }: Connection, route: string, { headers = {} }: AnyInput): boolean =>
+  "location" in globalThis &&
+  /^fyso_pk_\w+$/.test(credential) &&
+  route.startsWith("GET /api/entities") &&
+  !needHeader.has(url) &&
+  !Object.keys(headers).some((name) => CREDENTIAL_HEADER.test(name));
+
+/** Whatever the gateway answers is a result; only not reaching it throws. */
+export async function send(connection: Connection, route: string, input: AnyInput = {}): Promise<Response> {
+  if (!sendsKeyInQuery(connection, route, input)) return sendAsGiven(connection, route, input);
+  const { credential, ...keyless } = connection;
+  const response = await sendAsGiven(keyless, route, { ...input, query: { ...input.query, public_key: credential } });
+  // An older gateway sees no credential, and so refuses the request without blaming the key.
+  if (response.status !== 401 || refusesCredential(response)) return response;
+  await response.body?.cancel();
+  const repeated = await sendAsGiven(connection, route, input);
+  if (repeated.status !== 401) needHeader.add(connection.url);
+  return repeated;
+}
 
 function parsed({ json = JSON }: Connection, text: string): Answer | undefined {
   try {

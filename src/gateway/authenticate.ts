@@ -98,7 +98,7 @@ export function expiryOf(
 
 /** Turns whatever credential was sent into a principal. A cached one is valid until its tenant's versions change. */
 export async function authenticate(call: Call, meanwhile?: Meanwhile): Promise<Principal> {
-  const credential = credentialOf(call.request.headers);
+  const credential = credentialOf(call);
   if (credential === undefined) return VISITOR;
   const digest = digestOf(credential);
   // Comparing digests can leak only how much of a hash matches, which is of no use to a guesser.

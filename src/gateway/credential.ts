@@ -1,7 +1,9 @@
 import { DeadCredential } from "../identity/dead-credential.ts";
 import { PREFIX_OF } from "../identity/keys/format.ts";
 import { sha256 } from "../runtime/crypto/secrets.ts";
+import type { Call } from "../runtime/http/call.ts";
 import { BoundedMap } from "../runtime/isolate/bounded-map.ts";
+import { onlyPublicKey } from "./key-in-query.ts";
 
 export const MAX_CREDENTIAL_LENGTH = 2048;
 
@@ -16,22 +18,28 @@ const KEY_HEADERS = [
 
 const unusable = (refusal: string) => new DeadCredential({ refusal });
 
-/** The one credential that counts. The first that is present decides, and a bad one has no fall-back. */
-export function credentialOf(headers: Headers): string | undefined {
+function credentialIn(headers: Headers): string | undefined {
   const bearer = /^bearer(?:\s+|$)(.*)/i.exec(headers.get("Authorization") ?? "")?.[1];
   if (bearer !== undefined) {
-    if (!bearer || bearer.length > MAX_CREDENTIAL_LENGTH) throw unusable("malformed credential");
+    if (!bearer) throw unusable("malformed credential");
     return bearer;
   }
   for (const { name, prefixes } of KEY_HEADERS) {
     const key = headers.get(name);
     if (!key) continue;
-    if (key.length > MAX_CREDENTIAL_LENGTH) throw unusable("malformed credential");
     // A secret key that worked in a public header would end up in somebody's web page.
     if (!prefixes.some((prefix) => key.startsWith(prefix))) throw unusable(`wrong kind of credential in ${name}`);
     return key;
   }
   return undefined;
+}
+
+/** The one credential that counts. The first that is present decides, and a bad one has no fall-back. */
+export function credentialOf({ request, keysInQuery }: Call): string | undefined {
+  const publicKey = keysInQuery && onlyPublicKey(keysInQuery);
+  const credential = credentialIn(request.headers) ?? publicKey;
+  if (credential && credential.length > MAX_CREDENTIAL_LENGTH) throw unusable("malformed credential");
+  return credential;
 }
 
 const publicDigests = new BoundedMap<string>(2000);

@@ -8,6 +8,7 @@ import { requireCredential } from "./authenticate.ts";
 import { authorise } from "./authorise.ts";
 import { charge } from "./charge.ts";
 import { HeadStart } from "./head-start.ts";
+import { takeKeysFrom } from "./key-in-query.ts";
 import { manage } from "./management/manage.ts";
 import { asNamedVisitor } from "./named-visitor.ts";
 import { checkOrigin } from "./origin.ts";
@@ -56,7 +57,9 @@ export async function handleRequest(request: Request, env: Env, context: Executi
   let call: Call | undefined;
   let response: Response;
   try {
-    call = { request, url: new URL(request.url), env, config: configOf(env), context, requestId, startedAt };
+    const config = configOf(env);
+    const url = new URL(request.url);
+    call = { request, url, keysInQuery: takeKeysFrom(url, config), env, config, context, requestId, startedAt };
     response = await dispatch(call, trace);
   } catch (thrown) {
     trace.error = ApiError.from(thrown);

@@ -30,6 +30,12 @@ const securitySchemes = {
   publicKey: header("X-Public-Key", "A public key, fyso_pk_*"),
   anonKey: header("X-Anon-Key", "A public key, under the header's older name"),
   publicKeyBearer: bearer("A public key, fyso_pk_*"),
+  publicKeyQuery: {
+    type: "apiKey",
+    in: "query",
+    name: "public_key",
+    description: "A public key, fyso_pk_*, and no other credential. A browser needs no preflight for it",
+  },
   userToken: { ...bearer("From any way to sign in"), bearerFormat: "JWT" },
   botToken: { ...bearer("From identify; lasts an hour"), bearerFormat: "JWT" },
 };

@@ -29,7 +29,7 @@ const anyOf = (...schemes: string[]): Operation["security"] => schemes.map((sche
 
 export const ADMINS = anyOf("apiKey", "apiKeyHeader", "userToken", "operatorToken");
 export const WRITERS = [...ADMINS, ...anyOf("platformKey", "botToken")];
-export const PUBLIC_KEYS = anyOf("publicKey", "publicKeyBearer", "anonKey");
+export const PUBLIC_KEYS = anyOf("publicKey", "publicKeyBearer", "anonKey", "publicKeyQuery");
 
 const SECURITY: Partial<Record<Audience, Operation["security"]>> = {
   anyone: [],

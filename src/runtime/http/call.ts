@@ -3,7 +3,10 @@ import type { Config, Env } from "../config.ts";
 /** One request on its way through the gateway. */
 export interface Call {
   readonly request: Request;
+  /** Unlike the request's own, it holds no credential. */
   readonly url: URL;
+  /** The credentials that were sent as `?public_key=`. */
+  readonly keysInQuery?: string[];
   readonly env: Env;
   readonly config: Config;
   readonly context: ExecutionContext;
