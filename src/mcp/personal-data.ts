@@ -1,6 +1,5 @@
 import * as z from "zod";
-import { withDataAs } from "../sheets/transfer.ts";
-import { id, JsonText, tool } from "./tool.ts";
+import { exactly, id, tool } from "./tool.ts";
 
 const userId = id("From list_users");
 
@@ -12,7 +11,7 @@ export const personalDataTools = [
     effect: "reads",
     input: { userId, cursor: z.string().optional().describe("The nextCursor of the part before") },
     run: ({ gateway }, { userId, cursor }) =>
-      withDataAs(gateway, (data) => new JsonText(data)).call("GET /api/auth/tenant/users/{id}/export", {
+      exactly(gateway).call("GET /api/auth/tenant/users/{id}/export", {
         params: { id: userId },
         query: { cursor },
       }),

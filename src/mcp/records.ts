@@ -1,7 +1,6 @@
 import * as z from "zod";
-import { type Client, GatewayError } from "../client/index.ts";
-import { withDataAs } from "../sheets/transfer.ts";
-import { JsonText, tool } from "./tool.ts";
+import { GatewayError } from "../client/index.ts";
+import { exactly, tool } from "./tool.ts";
 
 const entity = z.string().describe("From list_entities");
 
@@ -11,8 +10,6 @@ const matching = {
   search: z.string().optional().describe("Words, in any order"),
   searchFields: z.array(z.string()).optional().describe("Limits search to these fields"),
 };
-
-const exactly = (gateway: Client) => withDataAs(gateway, (data) => new JsonText(data));
 
 export const recordTools = [
   tool({

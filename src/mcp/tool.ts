@@ -2,6 +2,7 @@ import type { ToolAnnotations } from "@modelcontextprotocol/server";
 import * as z from "zod";
 import type { Client, Output } from "../client/index.ts";
 import type { Permissions } from "../rules/permissions.ts";
+import { withDataAs } from "../sheets/transfer.ts";
 
 export interface IdentifiedBot {
   /** Kept in memory, to get a new token when the hour is up. */
@@ -77,13 +78,16 @@ export const permissions = z
   ) as unknown as z.ZodType<Pick<Permissions, "entities">>;
 
 /** A result that is JSON already, and would lose the digits of its long numbers if it were parsed. */
-export class JsonText {
+class JsonText {
   readonly text: string;
 
   constructor(text: string) {
     this.text = text;
   }
 }
+
+/** A client whose results stay as the gateway wrote them. */
+export const exactly = (gateway: Client) => withDataAs(gateway, (data) => new JsonText(data));
 
 export const textOf = (result: unknown): string =>
   result instanceof JsonText ? result.text : JSON.stringify(result, null, 2);

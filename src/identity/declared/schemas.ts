@@ -1,13 +1,19 @@
 import * as z from "zod";
 import { faultsOf } from "../../rules/declared/check.ts";
 import { withDefaults } from "../../rules/declared/defaults.ts";
-import { FIELD_TYPES, type Field, type FieldConfig, type FieldType, type Shape } from "../../rules/declared/types.ts";
+import {
+  FIELD_TYPES,
+  type Field,
+  type FieldConfig,
+  type FieldType,
+  MAX_LEVELS,
+  type Shape,
+} from "../../rules/declared/types.ts";
 import { isFieldName } from "../../rules/query/filters.ts";
 import { OWN_FIELDS } from "../../rules/values.ts";
 import { line } from "../../runtime/http/fields.ts";
 import { entityName } from "../permission-schemas.ts";
 
-const MAX_LEVELS = 5;
 const MAX_FIELDS = 200;
 
 const OPTIONS_OF: Record<FieldType, (keyof FieldConfig)[]> = {

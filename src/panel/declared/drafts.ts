@@ -26,8 +26,6 @@ export interface DeclarationDraft {
   display?: number | string;
 }
 
-export const MAX_LEVELS = 5;
-
 let lastId = 0;
 
 export function shapeDraftOf(shape: Shape): ShapeDraft {

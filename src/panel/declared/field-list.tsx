@@ -1,9 +1,9 @@
 import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
-import { FIELD_TYPES, type FieldType } from "../../rules/declared/types.ts";
+import { FIELD_TYPES, type FieldType, MAX_LEVELS } from "../../rules/declared/types.ts";
 import { Checkbox, Input, Select } from "../ui/fields.tsx";
 import { Icon, type IconName } from "../ui/icon.tsx";
-import { type Draft, draftOf, isNested, MAX_LEVELS, shapeDraftOf } from "./drafts.ts";
+import { type Draft, draftOf, isNested, shapeDraftOf } from "./drafts.ts";
 import { Default, Limits, NeededOptions, problemAt, type ShapeProps, summaryOf } from "./options.tsx";
 import type { Problem } from "./problems.ts";
 

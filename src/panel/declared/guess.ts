@@ -1,6 +1,6 @@
 import type { Client } from "../../client/index.ts";
 import { faultsOf } from "../../rules/declared/check.ts";
-import type { Field, Shape } from "../../rules/declared/types.ts";
+import { type Field, MAX_LEVELS, type Shape } from "../../rules/declared/types.ts";
 import { isObject, OWN_FIELDS } from "../../rules/values.ts";
 import {
   type Field as FieldInUse,
@@ -11,7 +11,6 @@ import {
   withoutRepeats,
 } from "../fields/in-use.ts";
 import { entityNames } from "../fields/known.ts";
-import { MAX_LEVELS } from "./drafts.ts";
 import { isDeclarable } from "./problems.ts";
 
 const SAMPLE_SIZE = 100;

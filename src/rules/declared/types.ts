@@ -11,6 +11,9 @@ export const FIELD_TYPES = [
   "list",
 ] as const;
 
+/** How deep declared fields may be nested. */
+export const MAX_LEVELS = 5;
+
 export type FieldType = (typeof FIELD_TYPES)[number];
 
 export interface FieldConfig {
