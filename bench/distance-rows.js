@@ -2,7 +2,7 @@
 // through a given isolate, and perhaps `before`, which runs ahead of each sample.
 import assert from "node:assert/strict";
 import { ok, statusOf, times } from "../test/support/http.js";
-import { createWorkspace, HIDE_COST, PRODUCTS, READ_PRODUCTS } from "../test/support/workspace.js";
+import { createWorkspace, HIDE_COST, LOGIN, PASSWORD, PRODUCTS, READ_PRODUCTS } from "../test/support/workspace.js";
 import { GENEROUS_LIMITS, HIT, Origin } from "./shop.js";
 
 export const SAMPLES = 7;
@@ -39,6 +39,19 @@ async function preflights({ guest, slug }) {
     send: async (isolate) => assert.equal(await statusOf(browser.via(isolate).send("OPTIONS", PRODUCTS)), 204),
   };
 }
+
+async function logsIn(shop) {
+  const { email } = await shop.account();
+  return { send: (isolate) => ok(shop.guest.with({ Origin }).via(isolate).post(LOGIN, { email, password: PASSWORD })) };
+}
+
+export const LOGIN_ROWS = [
+  { name: "login", pace: "warm", prepare: logsIn },
+  { name: "login, lease ended", pace: "idle", prepare: logsIn },
+  { name: "login, cold isolate", pace: "unseen", prepare: logsIn },
+];
+
+export const POSTGRES_ROW = { name: "PostgreSQL Worker's stand-in, lease ended", pace: "idle", prepare: keyReads };
 
 /** The rivals know only keys, and have no cache, so they run the rows that are marked for them, with their one key. */
 export const ROWS = [

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { times } from "../test/support/http.js";
-import { prepareRow, ROWS, reading, SAMPLES } from "./distance-rows.js";
+import { LOGIN_ROWS, POSTGRES_ROW, prepareRow, ROWS, reading, SAMPLES } from "./distance-rows.js";
 import { median } from "./load.js";
 import { rivalKey, startGateway, startRival, startStore } from "./runtimes.js";
 
@@ -31,7 +31,21 @@ async function afterIdling(requests, isolates) {
   return timings;
 }
 
+async function inTurn(requests, isolates) {
+  const timings = [];
+  for (const isolate of isolates) timings.push(await timed(requests, isolate));
+  return timings;
+}
+
 const PACES = {
+  async warm(requests, { far: [seen] }) {
+    await requests.send(seen);
+    return inTurn(requests, Array(SAMPLES).fill(seen));
+  },
+
+  /** Like `cold`, for a request that leaves no lease or limiter block behind to wait out. */
+  unseen: (requests, { far: [, ...unused] }) => inTurn(requests, unused),
+
   async idle(requests, { far: [seen] }) {
     await requests.send(seen);
     return afterIdling(requests, Array(SAMPLES).fill(seen));
@@ -50,12 +64,36 @@ const PACES = {
   },
 };
 
-async function gatewayCells(column, vars) {
-  const runtime = await startGateway({ ACCESS_LEASE_MS: String(LEASE_MS), ...vars }, { far: FAR });
+async function gatewayCells(column, rows, vars, options) {
+  const runtime = await startGateway({ ACCESS_LEASE_MS: String(LEASE_MS), ...vars }, { far: FAR, ...options });
   const store = { isEmbedded: !vars };
   return Promise.all(
-    ROWS.map(async (row) => ({ row, column, runtime, requests: await prepareRow(row, runtime, store) })),
+    rows.map(async (row) => ({ row, column, runtime, requests: await prepareRow(row, runtime, store) })),
   );
+}
+
+/**
+ * The gateway is set up as for our PostgreSQL Worker, but the service binding leads to the prepared answer. So this
+ * shows the trips to that Worker, and none from there to a database.
+ */
+function postgresCells(storeUrl) {
+  const RECORD_STORE = { external: { address: new URL(storeUrl).host, http: {} } };
+  const adjust = (worker) => ({ ...worker, serviceBindings: { ...worker.serviceBindings, RECORD_STORE } });
+  return gatewayCells(
+    "outside store",
+    [POSTGRES_ROW],
+    { RECORD_STORE_KIND: "postgres" },
+    { adjust, far: { ...FAR, count: 1 } },
+  );
+}
+
+/** Hashing holds up a whole workerd, so logins have their own and take turns. `workMs` is a login at no distance. */
+async function measureLogins(cells) {
+  const [{ requests, runtime }] = cells;
+  const workMs = median(await inTurn(requests, Array(3).fill(runtime.visitor)));
+  const results = [];
+  for (const cell of cells) results.push({ ...(await measureTogether([cell]))[0], workMs });
+  return results;
 }
 
 async function rivalCells(column, storeUrl) {
@@ -77,19 +115,24 @@ function measureTogether(cells) {
 /** Median milliseconds, and in brackets the round trips in a row that they amount to. */
 export async function measureDistance() {
   const storeUrl = await startStore();
-  const columns = await Promise.all([
-    gatewayCells("embedded store"),
-    gatewayCells("outside store", { RECORD_STORE_URL: storeUrl }),
+  const [logins, ...columns] = await Promise.all([
+    gatewayCells("embedded store", LOGIN_ROWS),
+    gatewayCells("embedded store", ROWS),
+    gatewayCells("outside store", ROWS, { RECORD_STORE_URL: storeUrl }),
+    postgresCells(storeUrl),
     ...["bare", "plain", "better-auth"].map((name) => rivalCells(name, storeUrl)),
   ]);
 
   // Busy rows come last and one at a time, as their load would slow the others.
   const { quiet, busy } = Object.groupBy(columns.flat(), ({ row }) => (row.pace === "busy" ? "busy" : "quiet"));
-  const results = await measureTogether(quiet);
+  const results = (await Promise.all([measureTogether(quiet), measureLogins(logins)])).flat();
   for (const cell of busy) results.push(...(await measureTogether([cell])));
 
-  const entryOf = ({ column, ms }) => [column, `${Math.round(ms)} ms (${Math.round(ms / ROUND_TRIP_MS)})`];
-  return ROWS.map((each) => ({
+  const entryOf = ({ column, ms, workMs = 0 }) => [
+    column,
+    `${Math.round(ms)} ms (${Math.round((ms - workMs) / ROUND_TRIP_MS)})`,
+  ];
+  return [...ROWS, POSTGRES_ROW, ...LOGIN_ROWS].map((each) => ({
     name: each.name,
     ...Object.fromEntries(results.filter(({ row }) => row === each).map(entryOf)),
   }));
