@@ -4,7 +4,6 @@ import { insert } from "../../runtime/db/sql.ts";
 import { ipAddressOf } from "../../runtime/http/ip-address.ts";
 import { HOUR } from "../../runtime/time.ts";
 import { exists } from "../commit.ts";
-import { placeholderEmail } from "../mail.ts";
 import { settingNames } from "../roles/newcomers.ts";
 import { route } from "../route.ts";
 import { createUser } from "../users/create.ts";
@@ -30,7 +29,7 @@ export const guestRoute = route({
     const user = await createUser(
       scope,
       "user.guest",
-      { email: placeholderEmail(id), name: "Guest", role: "member", isGuest: true },
+      { name: "Guest", role: "member", isGuest: true },
       {
         id,
         details: { roleId },

@@ -1,17 +1,17 @@
 import * as z from "zod";
 import { countAttempt } from "../../limiter/throttle.ts";
 import { forbidden } from "../../rules/errors.ts";
+import { hashPassword } from "../../runtime/crypto/passwords.ts";
 import { insert, type Sql } from "../../runtime/db/sql.ts";
 import { conflict } from "../../runtime/http/errors.ts";
 import { ipAddressOf } from "../../runtime/http/ip-address.ts";
 import { HOUR, timestamp } from "../../runtime/time.ts";
 import { exists, type Precondition } from "../commit.ts";
-import { assertRealEmail, placeholderEmail } from "../mail.ts";
 import type { Scope } from "../principal.ts";
 import { settingNames } from "../roles/newcomers.ts";
 import { route } from "../route.ts";
 import { convertGuest, createUser, type NewUser } from "../users/create.ts";
-import { assertGoodPassword, hashNewPassword } from "../users/password.ts";
+import { assertGoodPassword } from "../users/password.ts";
 import { presentUser, type UserRow, userView } from "../users/rows.ts";
 import { account } from "../users/schemas.ts";
 import { assertEnabled } from "./enabled.ts";
@@ -28,7 +28,7 @@ export const noAccount = () => forbidden("There is no account for this sign-in. 
 
 export const nameFromEmail = (email: string): string => email.slice(0, email.lastIndexOf("@")).slice(0, 200);
 
-type Newcomer = Pick<NewUser, "name" | "passwordHash" | "isVerified"> & { email?: string };
+type Newcomer = Pick<NewUser, "email" | "name" | "passwordHash" | "isVerified">;
 
 /** What a provider adds. */
 interface Admission {
@@ -45,7 +45,6 @@ interface Admission {
 export async function register(scope: Scope, newcomer: Newcomer, admission: Admission = {}): Promise<UserRow> {
   const { principal, tenant } = scope;
   if (!admission.roleId) assertEnabled(scope, "selfRegistrationEnabled");
-  if (newcomer.email) assertRealEmail(newcomer.email);
   const roleId = admission.roleId ?? tenant.settings.selfRegistrationRoleId;
   const isGuest = principal.session?.isGuest;
   const id = isGuest ? principal.id : crypto.randomUUID();
@@ -54,8 +53,7 @@ export async function register(scope: Scope, newcomer: Newcomer, admission: Admi
     requires.push(exists(settingNames(scope, "selfRegistrationRoleId", roleId), settingsChanged()));
   if (roleId) writes.push(insert("user_roles", { user_id: id, role_id: roleId }));
 
-  const email = newcomer.email ?? placeholderEmail(id);
-  const user = { ...newcomer, email, role: roleId ? "member" : "viewer", isSelfRegistered: true } as const;
+  const user = { ...newcomer, role: roleId ? "member" : "viewer", isSelfRegistered: true } as const;
   const beside = { id, details: { ...admission.details, ...(roleId && { roleId }) }, requires, writes };
   return isGuest ? convertGuest(scope, user, beside) : createUser(scope, "user.register", user, beside);
 }
@@ -78,7 +76,7 @@ export const registrationRoutes = [
       await countAttempt(call, [
         { subject: ["register", tenant.id, ipAddressOf(call.request)], limit: 5, windowMs: HOUR },
       ]);
-      const user = await register(scope, { ...body, passwordHash: hashNewPassword(tenant, body) });
+      const user = await register(scope, { ...body, passwordHash: hashPassword(body.password) });
       const signedIn = await signIn(scope, { user, method: "password" });
       return { ...presentUser(user, tenant), lastLogin: timestamp(), ...signedIn };
     },

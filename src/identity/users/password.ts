@@ -23,7 +23,7 @@ function isOwnName({ name, slug }: Tenant, { email, password }: Account): boolea
   return [name, slug, email, localPart].map(skeletonOf).includes(skeletonOf(password));
 }
 
-/** `field` is the password's name in the request. */
+/** Every new password comes through here, whoever sets it. `field` is the password's name in the request. */
 export function assertGoodPassword(tenant: Tenant, account: Account, field = "password"): void {
   const { passwordMinLength, refuseCommonPasswords } = tenant.settings;
   const { password } = account;
@@ -34,7 +34,6 @@ export function assertGoodPassword(tenant: Tenant, account: Account, field = "pa
   if (isOwnName(tenant, account)) throw invalid(field, "must not be the email address or the name of this site");
 }
 
-/** Every new password comes through here, whoever sets it. */
 export function hashNewPassword(tenant: Tenant, account: Account, field?: string): string {
   assertGoodPassword(tenant, account, field);
   return hashPassword(account.password);

@@ -123,29 +123,31 @@ export async function linkToCaller(scope: Scope, provider: ProviderRow, identity
   return link(scope, provider, identity, await findUser(scope, scope.principal.id));
 }
 
-/** An identity that is new here. An email address leads to an account only if both sides have proved it, and never to staff. */
-async function admit(
+/**
+ * The account that a new identity joins, or none for a newcomer. An email address leads to an account only if both sides
+ * have proved it, and never to staff.
+ */
+async function accountToJoin(
   scope: Scope,
   provider: ProviderRow,
   identity: OutsideIdentity,
-  mayRegister: boolean,
-): Promise<UserRow> {
-  const { email, isEmailVouched, name } = identity;
-  const [user] = email ? await usersByEmail(scope, email) : [];
-  if (user?.is_active && vouchesFor(identity, user) && isVerified(user) && !isStaff(user, scope.tenant))
-    return link(scope, provider, identity, user);
-  if (!user || (!provider.role_id && !scope.tenant.settings.selfRegistrationEnabled)) {
-    if (!mayRegister) throw noAccount();
-    const fields = { email, name: name ?? (email ? nameFromEmail(email) : "New user"), isVerified: isEmailVouched };
-    return register(scope, fields, {
-      roleId: provider.role_id,
-      details: { provider: provider.slug },
-      beside: (id) => linking(scope, provider, identity, id),
-    });
-  }
+): Promise<UserRow | undefined> {
+  const [user] = identity.email ? await usersByEmail(scope, identity.email) : [];
+  if (user?.is_active && vouchesFor(identity, user) && isVerified(user) && !isStaff(user, scope.tenant)) return user;
+  if (!user || (!provider.role_id && !scope.tenant.settings.selfRegistrationEnabled)) return undefined;
   throw conflict(
     "An account has this email address already. Sign in to it in another way, and link this provider there.",
   );
+}
+
+function registerNewcomer(scope: Scope, provider: ProviderRow, identity: OutsideIdentity): Promise<UserRow> {
+  const { email, isEmailVouched, name } = identity;
+  const fields = { email, name: name ?? (email ? nameFromEmail(email) : "New user"), isVerified: isEmailVouched };
+  return register(scope, fields, {
+    roleId: provider.role_id,
+    details: { provider: provider.slug },
+    beside: (id) => linking(scope, provider, identity, id),
+  });
 }
 
 /** Brings a known identity up to date: its provider, and an email address that the provider now vouches for. */
@@ -171,15 +173,16 @@ async function refresh(scope: Scope, provider: ProviderRow, identity: OutsideIde
   return refreshed;
 }
 
-async function accountOf(
+async function existingAccountOf(
   scope: Scope,
   provider: ProviderRow,
   identity: OutsideIdentity,
-  mayRegister: boolean,
-): Promise<UserRow> {
+): Promise<UserRow | undefined> {
   const holder = await holderOf(scope, identity);
   if (holder && !holder.is_active) throw forbidden("This account has been deactivated.");
-  return holder ? refresh(scope, provider, identity, holder) : admit(scope, provider, identity, mayRegister);
+  if (holder) return refresh(scope, provider, identity, holder);
+  const user = await accountToJoin(scope, provider, identity);
+  return user && link(scope, provider, identity, user);
 }
 
 /** Where a provider's flow and an outside token both end. */
@@ -189,7 +192,11 @@ export async function signInByIdentity(
   identity: OutsideIdentity,
   { lifetimeMs, mayRegister = true }: { lifetimeMs?: number; mayRegister?: boolean },
 ) {
-  const user = await retryOnConflict(() => accountOf(scope, provider, identity, mayRegister));
+  const user = await retryOnConflict(async () => {
+    const existing = await existingAccountOf(scope, provider, identity);
+    if (!existing && !mayRegister) throw noAccount();
+    return existing ?? registerNewcomer(scope, provider, identity);
+  });
   return signIn(scope, {
     user,
     method: provider.kind === "jwt" ? "exchange" : "provider",
