@@ -6,6 +6,7 @@ import { ApiError } from "../rules/errors.ts";
 import type { Call } from "../runtime/http/call.ts";
 import { found, notFound, tenantMismatch, tenantRequired } from "../runtime/http/errors.ts";
 import type { LeaseCache } from "../runtime/isolate/lease-cache.ts";
+import type { Meanwhile } from "./authenticate.ts";
 import { FloodGuard } from "./flood-guard.ts";
 
 const TENANT_HEADERS = ["X-Tenant-ID", "X-Tenant-Slug"];
@@ -17,10 +18,14 @@ const isNamed = ({ slug, id }: Tenant, name: string) => name === slug || name ==
 /** The operator bypasses the flood guard, and a tenant that was found before is cached for one lease. */
 function finderIn(cache: LeaseCache<Tenant | null>, what: string) {
   const guard = new FloodGuard(cache, what);
-  return async (call: Call, principal: Principal, name: string): Promise<Tenant | undefined> => {
+  return async (call: Call, principal: Principal, name: string, meanwhile?: Meanwhile): Promise<Tenant | undefined> => {
     // One that is being deleted may have given its name to a new tenant by now.
     const known = cache.peek(name);
-    if (known && !known.deletingSince) return (await cache.get(call, name)) ?? undefined;
+    if (known && !known.deletingSince) {
+      const current = cache.get(call, name);
+      if (current instanceof Promise) meanwhile?.({ ...principal, tenant: known });
+      return (await current) ?? undefined;
+    }
     return (
       (await (principal === OPERATOR ? cache.renew(call, name) : guard.lookUp(call, name, (tenant) => !tenant))) ??
       undefined
@@ -31,8 +36,8 @@ function finderIn(cache: LeaseCache<Tenant | null>, what: string) {
 export const findByName = finderIn(tenantsByName, "tenants");
 const findByHost = finderIn(tenantsByHost, "hosts");
 
-const findNamed = async (call: Call, principal: Principal, name: string) =>
-  found(name.length < 64 ? await findByName(call, principal, name) : undefined, "tenant");
+const findNamed = async (call: Call, principal: Principal, name: string, meanwhile?: Meanwhile) =>
+  found(name.length < 64 ? await findByName(call, principal, name, meanwhile) : undefined, "tenant");
 
 /**
  * Any other tenant's name gets the same refusal, without a look-up, so the response does not reveal which tenants
@@ -48,14 +53,24 @@ export function ownTenant(call: Call, own: Tenant): Tenant {
 
 export const nameInHeaders = (call: Call) => TENANT_HEADERS.map((header) => nameIn(call, header)).find(Boolean);
 
-export function tenantFromRequest(call: Call, principal: Principal): Promise<Tenant | undefined> {
+export function tenantFromRequest(
+  call: Call,
+  principal: Principal,
+  meanwhile?: Meanwhile,
+): Promise<Tenant | undefined> {
   const name = nameInHeaders(call);
-  return name ? findNamed(call, principal, name) : findByHost(call, principal, hostOf(call));
+  return name ? findNamed(call, principal, name, meanwhile) : findByHost(call, principal, hostOf(call), meanwhile);
 }
 
 /** In order: `X-Tenant-ID`, `X-Tenant-Slug`, the credential's own tenant, the host. */
-export async function resolveTenant(call: Call, principal: Principal): Promise<Tenant | undefined> {
-  const tenant = principal.tenant ? ownTenant(call, principal.tenant) : await tenantFromRequest(call, principal);
+export async function resolveTenant(
+  call: Call,
+  principal: Principal,
+  meanwhile?: Meanwhile,
+): Promise<Tenant | undefined> {
+  const tenant = principal.tenant
+    ? ownTenant(call, principal.tenant)
+    : await tenantFromRequest(call, principal, meanwhile);
   if (tenant && !tenant.isActive && principal !== OPERATOR) {
     throw new ApiError("UNAUTHORIZED", "This tenant is suspended. Its operator can resume it.");
   }
@@ -63,8 +78,8 @@ export async function resolveTenant(call: Call, principal: Principal): Promise<T
   return tenant;
 }
 
-export async function requireTenant(call: Call, principal: Principal): Promise<Tenant> {
-  const tenant = await resolveTenant(call, principal);
+export async function requireTenant(call: Call, principal: Principal, meanwhile?: Meanwhile): Promise<Tenant> {
+  const tenant = await resolveTenant(call, principal, meanwhile);
   if (!tenant) throw tenantRequired();
   return tenant;
 }

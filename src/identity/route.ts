@@ -39,6 +39,8 @@ interface Declaration<Path extends string, Source extends TenantSource, Body, Qu
   /** The output is the whole body, with no envelope around it. */
   bare?: true;
   status?: 201;
+  /** Begins a step of `handle` before the caller has been admitted. It may touch only what is the caller's own. */
+  headStart?(scope: Scope, body: NoInfer<Body>): Promise<void>;
   handle(
     scope: Scope<Source extends "optional" ? Tenant | undefined : Tenant>,
     input: { params: Record<ParamNames<Path>, string>; body: Body; query: Query },

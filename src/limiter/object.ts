@@ -6,6 +6,13 @@ import { type Tally, VisitorCounts } from "./visitor-counts.ts";
 
 const HISTORY_DAYS = 30;
 
+interface Attempts {
+  count: number;
+  endsAt: number;
+  /** Of the attempts that can be taken back. */
+  ids?: string[];
+}
+
 const dayKey = (time: number) => `day:${dateOf(time)}`;
 
 /**
@@ -59,14 +66,27 @@ export class Limiter extends DurableObject {
   /**
    * Counts an attempt in a window that opens with the first one. Returns the milliseconds to wait, or 0 to go ahead.
    */
-  attempt(limit: number, windowMs: number): number {
+  attempt(limit: number, windowMs: number, id?: string): number {
     const now = Date.now();
-    const stored = this.#rows.get<{ count: number; endsAt: number }>("attempts");
-    const { count, endsAt } = stored && stored.endsAt > now ? stored : { count: 0, endsAt: now + windowMs };
+    const stored = this.#rows.get<Attempts>("attempts");
+    const {
+      count,
+      endsAt,
+      ids = [],
+    }: Attempts = stored && stored.endsAt > now ? stored : { count: 0, endsAt: now + windowMs };
     if (count >= limit) return endsAt - now;
-    this.#rows.put("attempts", { count: count + 1, endsAt });
+    this.#rows.put("attempts", { count: count + 1, endsAt, ...(id && { ids: [...ids, id] }) });
     if (count === 0) this.#keepUntil(endsAt);
     return 0;
+  }
+
+  /** Does nothing if the attempt was refused, or if its window has given way to another. */
+  takeBackAttempt(id: string): void {
+    const stored = this.#rows.get<Attempts>("attempts");
+    if (!stored?.ids?.includes(id)) return;
+    const ids = stored.ids.filter((each) => each !== id);
+    if (stored.count === 1) this.clearAttempts();
+    else this.#rows.put("attempts", { ...stored, count: stored.count - 1, ids });
   }
 
   clearAttempts(): void {

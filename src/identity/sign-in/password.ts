@@ -1,23 +1,21 @@
 import * as z from "zod";
-import { clearAttempts, countAttempt } from "../../limiter/throttle.ts";
 import { ApiError, invalid } from "../../rules/errors.ts";
 import { isAdminRole } from "../../rules/roles.ts";
 import { isPassword, verifyPassword } from "../../runtime/crypto/passwords.ts";
 import { sql } from "../../runtime/db/sql.ts";
-import { ipAddressOf } from "../../runtime/http/ip-address.ts";
-import { DAY, HOUR, MINUTE } from "../../runtime/time.ts";
+import { DAY } from "../../runtime/time.ts";
 import { commit, exists } from "../commit.ts";
 import { notify } from "../notices.ts";
 import type { Scope } from "../principal.ts";
 import { assertRecentSignIn } from "../restrictions.ts";
 import { route } from "../route.ts";
-import { inAscii } from "../spellings.ts";
 import { setPassword } from "../users/credentials.ts";
 import { checkImportedPassword } from "../users/import/first-login.ts";
 import { hashNewPassword, passwordChangedView } from "../users/password.ts";
 import { activeUsersByEmail, findUser, hasFactor, hasPassword, type UserRow, userById } from "../users/rows.ts";
 import { email, newPassword } from "../users/schemas.ts";
 import { assertEnabled } from "./enabled.ts";
+import { clearGuesses, countForCaller, countForEmail } from "./password-attempts.ts";
 import { signedInView, signIn } from "./session.ts";
 
 const wrongLogin = () => new ApiError("UNAUTHORIZED", "The email or the password is wrong.");
@@ -37,32 +35,33 @@ async function provenBy(scope: Scope, user: UserRow, password: string): Promise<
  * The active user with this email and password. The attempt is counted before any hashing, so parallel guesses cannot
  * outrun the throttle, and an unknown email costs the same work as a wrong password.
  */
-export async function checkPassword(scope: Scope, email: string, password: string): Promise<UserRow | undefined> {
-  const { call, tenant } = scope;
-  const ipAddress = ipAddressOf(call.request);
-  const guesses = { subject: ["password", tenant.id, inAscii(email), ipAddress], limit: 10, windowMs: 15 * MINUTE };
-  await countAttempt(call, [
-    { subject: ["password by address", tenant.id, ipAddress], limit: 60, windowMs: MINUTE },
-    guesses,
-    { subject: ["password by email", tenant.id, inAscii(email)], limit: 100, windowMs: HOUR },
-  ]);
-  const users = await activeUsersByEmail(scope, email);
+async function checkPassword(scope: Scope, email: string, password: string): Promise<UserRow | undefined> {
+  await countForCaller(scope, email);
+  const [, users] = await Promise.all([countForEmail(scope, email), activeUsersByEmail(scope, email)]);
   if (users.length === 0) verifyPassword(password);
   for (const user of users) {
     const proven = await provenBy(scope, user, password);
-    if (!proven) continue;
-    await clearAttempts(call, guesses);
-    return proven;
+    if (proven) return proven;
   }
   return undefined;
 }
 
 const login = z.strictObject({ email, password: attemptedPassword });
 
-async function holderOf(scope: Scope, { email, password }: z.output<typeof login>): Promise<UserRow> {
+type Login = z.output<typeof login>;
+
+const headStart = (scope: Scope, { email }: Login) => countForCaller(scope, email);
+
+/** The right password clears the guesses whatever comes of `admit`, and the two share a round trip. */
+async function logIn<Answer>(scope: Scope, { email, password }: Login, admit: (user: UserRow) => Promise<Answer>) {
   const user = await checkPassword(scope, email, password);
   if (!user) throw wrongLogin();
-  return user;
+  const clearing = clearGuesses(scope, email);
+  try {
+    return await admit(user);
+  } finally {
+    await clearing;
+  }
 }
 
 /** A user who has no password yet proves themselves by a recent sign-in. */
@@ -75,6 +74,7 @@ async function provenCaller(scope: Scope, password: string | undefined): Promise
   if (password === undefined) throw invalid("current_password", "is required");
   const proven = await checkPassword(scope, user.email, password);
   if (proven?.id !== user.id) throw wrongPassword();
+  await clearGuesses(scope, user.email);
   return proven;
 }
 
@@ -87,7 +87,8 @@ export const passwordRoutes = [
     audience: "visitorsOrGuests",
     body: login,
     output: signedInView,
-    handle: async (scope, { body }) => signIn(scope, { user: await holderOf(scope, body), method: "password" }),
+    headStart,
+    handle: (scope, { body }) => logIn(scope, body, (user) => signIn(scope, { user, method: "password" })),
   }),
 
   route({
@@ -98,11 +99,12 @@ export const passwordRoutes = [
     audience: "visitors",
     body: login.extend({ ttl_days: z.int().min(1).max(365).default(360) }),
     output: signedInView,
-    async handle(scope, { body }) {
-      const user = await holderOf(scope, body);
-      if (!isAdminRole(user.role)) assertEnabled(scope, "developerTokensEnabled");
-      return signIn(scope, { user, method: "developer_token", lifetimeMs: body.ttl_days * DAY });
-    },
+    headStart,
+    handle: (scope, { body }) =>
+      logIn(scope, body, (user) => {
+        if (!isAdminRole(user.role)) assertEnabled(scope, "developerTokensEnabled");
+        return signIn(scope, { user, method: "developer_token", lifetimeMs: body.ttl_days * DAY });
+      }),
   }),
 
   route({

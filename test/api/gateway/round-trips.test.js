@@ -1,7 +1,15 @@
 import { describe, expect, test } from "vitest";
 import { useBothStores } from "../../support/both-stores.js";
 import { inLanes, ok, statusOf, tally, times } from "../../support/http.js";
-import { HIDE_COST, PASSWORD, PRODUCTS, READ_PRODUCTS, unique } from "../../support/workspace.js";
+import {
+  createWorkspace,
+  HIDE_COST,
+  LOGIN,
+  PASSWORD,
+  PRODUCTS,
+  READ_PRODUCTS,
+  unique,
+} from "../../support/workspace.js";
 
 // The probe counts round trips by the order of binding calls. Leases end only when a test moves the clock.
 
@@ -170,4 +178,79 @@ test("an isolate that slept through more logouts than are remembered looks a tok
   ]);
   await endLease();
   expect(await statusOf(caller.get(PRODUCTS))).toBe(401);
+});
+
+describe("a login", () => {
+  /** A tenant with a list of origins, which the isolate `outside[0]` has never seen. */
+  async function newSite() {
+    const site = await createWorkspace(gateway);
+    const Origin = `https://${unique("shop")}.example`;
+    await site.settings({ allowedOrigins: [Origin] });
+    const { email } = await site.account();
+    const headers = { Origin, "CF-Connecting-IP": "203.0.113.7" };
+    const logIn = (fields, more, caller = site.guest) =>
+      caller
+        .via(outside[0])
+        .with({ ...headers, ...more })
+        .post(LOGIN, { email, password: PASSWORD, ...fields });
+    return { site, logIn };
+  }
+
+  async function tripsTo(status, logIn, fields, caller) {
+    const answer = await logIn(fields, { "X-Probe-Trips": "?" }, caller);
+    expect(answer.status).toBe(status);
+    return Number(answer.headers["x-probe-trips"]);
+  }
+
+  test.each([
+    ["a header", (site) => site.guest],
+    ["the host", (site) => gateway.visitor.with({ Host: `${site.slug}.localhost` })],
+    ["a public key", async (site) => (await site.publicKey()).caller],
+  ])("with the tenant named by %s: cold, then with its lease ended, then within it", async (_, callerAt) => {
+    const { site, logIn } = await newSite();
+    const caller = await callerAt(site);
+    const trips = () => tripsTo(200, logIn, {}, caller);
+    const cold = await trips();
+    await endLease();
+    expect([cold, await trips(), await trips()]).toEqual([4, 3, 3]);
+  });
+
+  test("an unknown email takes the trips of a wrong password, and a head start counts once", async () => {
+    const { logIn } = await newSite();
+    await ok(logIn());
+    expect(await tripsTo(401, logIn, { email: "nobody@example.com" })).toBe(2);
+    for (let guess = 0; guess < 10; guess++) {
+      await endLease();
+      expect(await tripsTo(401, logIn, { password: "wrong" })).toBe(2);
+    }
+    expect(await tripsTo(429, logIn)).toBe(1);
+  });
+
+  test("a blocked IP address keeps its guesses, and soon costs one call a request", async () => {
+    const { logIn } = await newSite();
+    await times(60, () => logIn({ email: "nobody@example.com", password: "wrong" }));
+    expect(tally(await times(12, () => logIn()))).toEqual({ 429: 12 });
+    expect(await gateway.countCalls(() => logIn())).toMatchObject({ limiter: 1 });
+    await gateway.advance(60_000);
+    expect(tally(await times(11, () => logIn({ password: "wrong" })))).toEqual({ 401: 10, 429: 1 });
+  });
+
+  test.each([
+    ["a suspension", (site) => gateway.operator.patch(`/api/auth/tenants/${site.id}`, { isActive: false }), 401],
+    ["other origins", (site) => site.settings({ allowedOrigins: ["https://other.example"] }), 403],
+  ])("after %s, a head start lets nobody in, and is not taken again", async (_, change, status) => {
+    const { site, logIn } = await newSite();
+    await ok(logIn());
+    await change(site);
+    expect(await statusOf(logIn())).toBe(status);
+    await endLease();
+    expect(await gateway.countCalls(() => logIn())).toMatchObject({ limiter: 0 });
+  });
+
+  test("a body past the limit is refused with the lease ended too", async () => {
+    const { logIn } = await newSite();
+    await ok(logIn());
+    await endLease();
+    expect(await statusOf(logIn({ password: "x".repeat(300_000) }))).toBe(413);
+  });
 });
