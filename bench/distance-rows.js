@@ -40,9 +40,17 @@ async function preflights({ guest, slug }) {
   };
 }
 
+/** Hashing takes as long as a round trip, so a login's trips are counted, and not worked out from its time. */
 async function logsIn(shop) {
   const { email } = await shop.account();
-  return { send: (isolate) => ok(shop.guest.with({ Origin }).via(isolate).post(LOGIN, { email, password: PASSWORD })) };
+  const browser = shop.guest.with({ Origin, "X-Trips": "?" });
+  const trips = [];
+  async function send(isolate) {
+    const { status, text, headers } = await browser.via(isolate).post(LOGIN, { email, password: PASSWORD });
+    assert.equal(status, 200, text);
+    trips.push(Number(headers["x-trips"]));
+  }
+  return { send, trips };
 }
 
 export const LOGIN_ROWS = [

@@ -87,12 +87,10 @@ function postgresCells(storeUrl) {
   );
 }
 
-/** Hashing holds up a whole workerd, so logins have their own and take turns. `workMs` is a login at no distance. */
+/** Hashing holds up a whole workerd, so logins have their own and take turns. */
 async function measureLogins(cells) {
-  const [{ requests, runtime }] = cells;
-  const workMs = median(await inTurn(requests, Array(3).fill(runtime.visitor)));
   const results = [];
-  for (const cell of cells) results.push({ ...(await measureTogether([cell]))[0], workMs });
+  for (const cell of cells) results.push(...(await measureTogether([cell])));
   return results;
 }
 
@@ -108,7 +106,8 @@ function measureTogether(cells) {
   return times(cells.length, async (index) => {
     const { row, column, runtime, requests } = cells[index];
     await sleep((index * IDLE_MS) / cells.length);
-    return { row, column, ms: median(await PACES[row.pace](requests, runtime)) };
+    const ms = median(await PACES[row.pace](requests, runtime));
+    return { row, column, ms, trips: requests.trips ? median(requests.trips) : ms / ROUND_TRIP_MS };
   });
 }
 
@@ -128,10 +127,7 @@ export async function measureDistance() {
   const results = (await Promise.all([measureTogether(quiet), measureLogins(logins)])).flat();
   for (const cell of busy) results.push(...(await measureTogether([cell])));
 
-  const entryOf = ({ column, ms, workMs = 0 }) => [
-    column,
-    `${Math.round(ms)} ms (${Math.round((ms - workMs) / ROUND_TRIP_MS)})`,
-  ];
+  const entryOf = ({ column, ms, trips }) => [column, `${Math.round(ms)} ms (${Math.round(trips)})`];
   return [...ROWS, POSTGRES_ROW, ...LOGIN_ROWS].map((each) => ({
     name: each.name,
     ...Object.fromEntries(results.filter(({ row }) => row === each).map(entryOf)),

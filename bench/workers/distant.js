@@ -11,13 +11,26 @@ const original = (value) => (Array.isArray(value) ? value.map(original) : (origi
 
 let oneWayMs;
 
+/** The longest chain of calls in which each began after the one before had ended. */
+let deepest = 0;
+
 async function travel(call) {
+  const depth = deepest + 1;
   await scheduler.wait(oneWayMs);
   try {
     return await call();
   } finally {
     await scheduler.wait(oneWayMs);
+    deepest = Math.max(deepest, depth);
   }
+}
+
+/** For a request whose time is not mostly waiting. It must be the only one under way. */
+async function withTrips(answer) {
+  deepest = 0;
+  const response = await answer();
+  response.headers.set("X-Trips", deepest);
+  return response;
 }
 
 function distant(binding) {
@@ -44,6 +57,7 @@ export default {
   fetch(request, env, context) {
     oneWayMs = env.ROUND_TRIP_MS / 2;
     distantEnv ??= Object.fromEntries(Object.entries(env).map(([name, binding]) => [name, distant(binding)]));
-    return worker.fetch(request, distantEnv, context);
+    const answer = () => worker.fetch(request, distantEnv, context);
+    return request.headers.has("X-Trips") ? withTrips(answer) : answer();
   },
 };

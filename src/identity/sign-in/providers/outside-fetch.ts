@@ -8,6 +8,7 @@ import { SECOND } from "../../../runtime/time.ts";
 const DEADLINE_MS = 5 * SECOND;
 const MAX_BYTES = 256 * 1024;
 
+/** Wider than what a return URL may use, because this must also catch every spelling that is to be refused. */
 const isLoopback = (host: string) => /^(127(\.\d+){3}|\[::1\]|(.+\.)?localhost\.?)$/.test(host);
 const isIpAddress = (host: string) => /^([\d.]+|\[.*\])$/.test(host);
 
