@@ -1,6 +1,8 @@
 // Targets for the embedded store: a category with a price range and a sort, and a search for a rare word, should each
-// reach 40% of the first page's rate.
+// reach 40% of the first page's rate, and the published products by name 50%. At ten times the records, that list and a
+// common word without a total should take at most twice as long.
 
+import { ok } from "../test/support/http.js";
 import { PRODUCTS } from "../test/support/workspace.js";
 import { catalogueOf, productOf, rareWord } from "./catalogue.js";
 import { compare, rounded } from "./compare.js";
@@ -58,6 +60,10 @@ export async function measureLists() {
   }));
 }
 
+const PUBLISHED = listing({ "filter.published": true, sort: "name" });
+
+const unpublishOne = ({ admin }, sample) => ok(admin.patch(`${PRODUCTS}/p${sample * 10 + 1}`, { published: false }));
+
 async function listScale(shops) {
   const asking = (name, samples, path) =>
     compare(name, samples, shops, ({ admin, size }, sample) => admin.get(path(nth(sample, size))));
@@ -72,6 +78,12 @@ async function listScale(shops) {
       listing({ "filter.category": `Category ${index % 50}`, sort: "price" }),
     ),
     await asking("a word in a quarter of all", 5, () => listing({ search: "linen" })),
+    await asking("the same with total=false", 50, () => listing({ search: "linen", total: false })),
+    await asking("published, sorted by name", 21, () => PUBLISHED),
+    await compare("the same, right after a write", 21, shops, ({ admin }) => admin.get(PUBLISHED), unpublishOne),
+    await asking("the same, never counted before", 5, (turn) =>
+      listing({ filters: `published in (true, ${turn})`, sort: "name" }),
+    ),
   ];
 }
 

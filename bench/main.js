@@ -31,7 +31,7 @@ const PARTS = {
   tables: measureTables,
   storage: measureStorage,
   declared: () => measureDeclared({ commit: values.against, isDirect: values.direct }),
-  import: measureImport,
+  import: () => measureImport(values.against),
   users: measureUserImport,
   backup: measureBackup,
   deletion: measureDeletion,

@@ -14,6 +14,7 @@ export type {
   ReadOptions,
   RecordPage,
   Records,
+  UncountedPage,
   UpdateOptions,
   Versioned,
   WriteOptions,

@@ -16,7 +16,7 @@ export interface Resolving {
 
 export interface RecordQuery<Fields>
   extends Resolving,
-    Omit<Parameters, "sort" | "matches" | "searchFields" | "resolve_depth"> {
+    Omit<Parameters, "total" | "sort" | "matches" | "searchFields" | "resolve_depth"> {
   sort?: FieldOf<Fields>;
   /** Limits `search` to these fields. */
   searchFields?: readonly FieldOf<Fields>[];
@@ -26,13 +26,16 @@ export interface RecordQuery<Fields>
   filter?: Partial<Record<FieldOf<Fields>, string | number | boolean | null>>;
 }
 
+/** With `total: false` nothing is counted, which is quicker where many records match. */
+export type PagedQuery<Fields> = RecordQuery<Fields> & { total?: boolean };
+
 /** Which records are counted. `limit` is how many values are given. */
 export type ValuesQuery<Fields> = Pick<
   RecordQuery<Fields>,
   "where" | "filter" | "filters" | "search" | "searchFields" | "limit"
 >;
 
-export function parametersOf<Fields>(query: RecordQuery<Fields>) {
+export function parametersOf<Fields>(query: PagedQuery<Fields>) {
   const { filter = {}, where = {}, filters, searchFields, resolveDepth, ...plain } = query;
   return {
     resolve_depth: resolveDepth,

@@ -3,6 +3,7 @@ import type { Caller } from "./auth/caller.ts";
 import { GatewayError } from "./errors.ts";
 import {
   type FieldOf,
+  type PagedQuery,
   parametersOf,
   type RecordQuery,
   type Resolving,
@@ -14,6 +15,8 @@ import type { Route } from "./routes.ts";
 import { type AnyInput, type CallOptions, withHeaders } from "./transport.ts";
 
 export type RecordPage<Fields> = Omit<RecordList, "items" | "nextOffset"> & { items: Stored<Fields>[] };
+
+export type UncountedPage<Fields> = Omit<RecordPage<Fields>, "total" | "totalPages"> & { hasMore: boolean };
 
 export interface Versioned<Fields> {
   record: Stored<Fields>;
@@ -42,7 +45,11 @@ export interface UpdateOptions extends WriteOptions {
 type Change<Fields> = (record: Stored<Fields>) => Partial<Fields> | undefined | Promise<Partial<Fields> | undefined>;
 
 /** One answer. It has `nextOffset` if the store stopped early because the records are large. */
-type Part<Fields> = RecordPage<Fields> & { nextOffset?: number };
+type Part<Fields> = (RecordPage<Fields> | UncountedPage<Fields>) & { nextOffset?: number };
+
+/** Whether any record follows an answer that ends at this offset. */
+const goesOn = <Fields>(part: Part<Fields>, end: number): boolean =>
+  "hasMore" in part ? part.hasMore : !(end >= part.total);
 
 const LARGEST_PAGE = 100;
 
@@ -64,26 +71,35 @@ export class Records<Fields extends object> {
     this.#entity = entity;
   }
 
-  /** One whole page, even if its records are so large that it takes several requests. */
-  async list(query: RecordQuery<Fields> = {}, options?: CallOptions): Promise<RecordPage<Fields>> {
-    let { nextOffset, ...page } = await this.#part(query, options);
-    while (nextOffset && page.items.length < page.limit) {
-      const rest = await this.#part({ ...query, offset: nextOffset, limit: page.limit - page.items.length }, options);
-      page.items.push(...rest.items);
-      nextOffset = rest.items.length > 0 ? rest.nextOffset : undefined;
+  /**
+   * One whole page, even if its records are so large that it takes several requests. With `total: false` it has
+   * `hasMore` in place of the totals, also from a store that does not know that parameter.
+   */
+  list(query: RecordQuery<Fields> & { total: false }, options?: CallOptions): Promise<UncountedPage<Fields>>;
+  list(query?: RecordQuery<Fields> & { total?: true }, options?: CallOptions): Promise<RecordPage<Fields>>;
+  list(query: PagedQuery<Fields>, options?: CallOptions): Promise<RecordPage<Fields> | UncountedPage<Fields>>;
+  list(query?: RecordQuery<Fields>, options?: CallOptions): Promise<RecordPage<Fields>>;
+  async list(query: PagedQuery<Fields> = {}, options?: CallOptions) {
+    let last = await this.#part(query, options);
+    const { nextOffset, ...page } = last;
+    while (last.nextOffset && last.items.length > 0 && page.items.length < page.limit) {
+      last = await this.#part({ ...query, offset: last.nextOffset, limit: page.limit - page.items.length }, options);
+      page.items.push(...last.items);
     }
-    return page;
+    if (query.total !== false) return page;
+    const end = (query.offset ?? (page.page - 1) * page.limit) + page.items.length;
+    return { items: page.items, page: page.page, limit: page.limit, hasMore: goesOn(last, end) };
   }
 
   /** Every record that matches, one answer at a time. `limit` is the most that an answer holds. */
-  async *pages(query: Omit<RecordQuery<Fields>, "page"> = {}, options?: CallOptions): AsyncGenerator<Stored<Fields>[]> {
+  async *pages(query: Omit<PagedQuery<Fields>, "page"> = {}, options?: CallOptions): AsyncGenerator<Stored<Fields>[]> {
     const limit = query.limit ?? LARGEST_PAGE;
     for (let offset = query.offset ?? 0; ; ) {
-      const { items, total, nextOffset } = await this.#part({ ...query, limit, offset }, options);
-      if (items.length === 0) return;
-      offset = nextOffset ?? offset + items.length;
-      yield items;
-      if (offset >= total) return;
+      const part = await this.#part({ ...query, limit, offset }, options);
+      if (part.items.length === 0) return;
+      offset = part.nextOffset ?? offset + part.items.length;
+      yield part.items;
+      if (!goesOn(part, offset)) return;
     }
   }
 
@@ -155,7 +171,7 @@ export class Records<Fields extends object> {
     return this.#send("DELETE /api/entities/{entity}", { ...options });
   }
 
-  #part(query: RecordQuery<Fields>, options?: CallOptions): Promise<Part<Fields>> {
+  #part(query: PagedQuery<Fields>, options?: CallOptions): Promise<Part<Fields>> {
     return this.#send("GET /api/entities/{entity}/records", { ...options, query: parametersOf(query) });
   }
 

@@ -1,4 +1,4 @@
-import type { Operations } from "./api.generated.ts";
+import type { Operations, UncountedRecordList } from "./api.generated.ts";
 import type { CallOptions } from "./transport.ts";
 
 /** A method and a path as the OpenAPI document has them, such as `GET /api/roles/{id}`. */
@@ -10,8 +10,8 @@ export type PagedRoute = { [R in Route]: Operations[R]["answer"] extends { nextC
 /** Whichever of `params`, `query` and `body` the route takes. */
 export type Input<R extends Route> = Operations[R]["input"];
 
-/** The `data` of the route's answer. */
-export type Output<R extends Route> = DataOf<Operations[R]["answer"]>;
+/** The `data` of the route's answer. A list of records is typed with its total; `records().list` types both kinds. */
+export type Output<R extends Route> = Exclude<DataOf<Operations[R]["answer"]>, UncountedRecordList>;
 
 type DataOf<Answer> = Answer extends { data: infer Data } ? Data : Answer;
 

@@ -47,6 +47,7 @@ export const recordTools = [
       page: z.int().optional(),
       offset: z.int().optional().describe("How many records to skip, such as an answer's nextOffset"),
       limit: z.int().optional().describe("Default 20, at most 100"),
+      total: z.boolean().optional().describe("false gives hasMore instead of the total, which is quicker"),
       resolveDepth: z
         .literal([1, 2])
         .optional()

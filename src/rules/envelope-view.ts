@@ -2,7 +2,7 @@ import type { View } from "./prune-json.ts";
 
 // The envelope that the store contract puts around records, as views for `pruneJson`.
 
-const PAGING = ["total", "page", "limit", "totalPages", "offset", "nextOffset"];
+const PAGING = ["total", "page", "limit", "totalPages", "hasMore", "offset", "nextOffset"];
 const ERROR = ["code", "message", "requestId"];
 
 /** How a filter treats the parts of an answer that are not records. */

@@ -36,15 +36,15 @@ export interface Store {
   entity(target: Target, rows: RowFilter): Entity;
 }
 
-/** The part of a list that a query asks for, and the paging fields of its answer. */
+/** The part of a list that a query asks for, and the paging fields of its answer, with a total or without. */
 export function pageAskedBy(query: ListQuery) {
   const limit = query.limit ?? DEFAULT_LIMIT;
   const offset = query.offset ?? ((query.page ?? 1) - 1) * limit;
-  const pagingOf = (total: number) => ({
-    total,
-    page: Math.floor(offset / limit) + 1,
+  const page = Math.floor(offset / limit) + 1;
+  return {
     limit,
-    totalPages: Math.ceil(total / limit),
-  });
-  return { limit, offset, pagingOf };
+    offset,
+    counted: (total: number) => ({ total, page, limit, totalPages: Math.ceil(total / limit) }),
+    uncounted: (hasMore: boolean) => ({ page, limit, hasMore }),
+  };
 }

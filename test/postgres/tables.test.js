@@ -182,6 +182,15 @@ test("a list of large rows is cut short", async () => {
   );
   const { items, total, nextOffset } = await ok(admin.get(`${PRODUCTS}?search=LARGE`));
   expect([items.length, total, nextOffset]).toEqual([2, 3, 2]);
+  const uncounted = (query) => ok(admin.get(`${PRODUCTS}?search=LARGE&total=false&${query}`));
+  expect(await uncounted("")).toMatchObject({ hasMore: true, nextOffset: 2 });
+  expect(await uncounted("offset=1&limit=1")).toMatchObject({ hasMore: true });
+  expect(await uncounted("offset=2&limit=1")).toEqual({
+    items: [expect.anything()],
+    page: 3,
+    limit: 1,
+    hasMore: false,
+  });
   await query("DELETE FROM products WHERE name LIKE 'Large %'");
 });
 

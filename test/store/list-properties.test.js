@@ -40,6 +40,8 @@ const query = fc.record({
   limit: pick(1, 7, 100),
 });
 
+const idsOf = (items) => items.map(({ id }) => id);
+
 const position = fc.nat(10_000);
 const step = fc.oneof(
   fc.record({ create: fields }),
@@ -55,7 +57,7 @@ test("lists equal a plain model through creates, updates and deletes", { timeout
     records.push(await shop.record({ data: { ...fields, kind: records.length % 10 ? "common" : "rare" } }));
   for (const each of fc.sample(fields, { seed, numRuns: 620 })) await create(each);
 
-  let filledPages = 0;
+  let [lists, filledPages] = [0, 0];
   for (const { query, update, remove, position, create: made } of fc.sample(step, { seed, numRuns: 1000 })) {
     const at = (remove ?? position) % records.length;
     if (made) await create(made);
@@ -65,7 +67,12 @@ test("lists equal a plain model through creates, updates and deletes", { timeout
     } else if (!query) await ok(shop.admin.delete(`${PRODUCTS}/${records.splice(at, 1)[0].id}`));
     else {
       const { total, items } = await ok(shop.admin.get(`${PRODUCTS}?${queryString(query)}`));
-      expect({ total, ids: items.map(({ id }) => id) }, JSON.stringify(query)).toEqual(modelList(records, query));
+      const model = modelList(records, query);
+      expect({ total, ids: idsOf(items) }, JSON.stringify(query)).toEqual(model);
+      if (++lists % 2 === 0) {
+        const { hasMore, items } = await ok(shop.admin.get(`${PRODUCTS}?${queryString(query)}&total=false`));
+        expect([hasMore, idsOf(items)], JSON.stringify(query)).toEqual([query.offset + query.limit < total, model.ids]);
+      }
       filledPages += Number(items.length > 0);
     }
   }

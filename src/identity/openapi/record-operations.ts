@@ -24,6 +24,14 @@ const list = z
   })
   .meta({ id: "RecordList" });
 
+const uncountedList = list
+  .omit({ total: true, totalPages: true })
+  .extend({ hasMore: z.boolean().describe("Whether any record follows these") })
+  .describe("The answer to total=false. A store that does not know that parameter gives a RecordList")
+  .meta({ id: "UncountedRecordList" });
+
+const eitherList = z.union([list, uncountedList]);
+
 const names = z.array(z.object({ name: z.string() }));
 
 const mappedTable = z
@@ -41,6 +49,7 @@ const listQuery = z
       .describe("With it, a list is never cut short. Without it, one stops at 4 MB and gives nextOffset"),
     offset: z.int().min(0).describe("Wins over page"),
     limit: z.int().min(1).describe("Default 20; over 100 means 100"),
+    total: z.boolean().describe("With false, nothing is counted, and hasMore takes the place of total and totalPages"),
     sort: z.string().describe("A field's name"),
     order: z.enum(["asc", "desc"]),
     search: z
@@ -171,7 +180,7 @@ function proxied(
     summary,
     ...NEEDS[needs],
     body: method === "GET" || method === "DELETE" ? undefined : fields,
-    query: data === list ? listQuery : undefined,
+    query: data === eitherList ? listQuery : undefined,
     status: method === "POST" ? 201 : 200,
     answer: enveloped(data),
     takesTenant: true,
@@ -195,7 +204,7 @@ const inBulk = (path: string, noun: string, readers: keyof typeof NEEDS): Operat
 
 export const RECORD_OPERATIONS = [
   proxied("GET /api/entities", "listEntities", "List the entities that the caller may read", "any", entities),
-  proxied(`GET ${RECORDS}`, "listRecords", "List records", "read", list, LISTING),
+  proxied(`GET ${RECORDS}`, "listRecords", "List records", "read", eitherList, LISTING),
   proxied(`POST ${RECORDS}`, "createRecord", "Create a record", "create", record, KEYED),
   proxied(`GET ${RECORDS}/:id`, "getRecord", "Read a record", "read", record, READING),
   proxied(`PUT ${RECORDS}/:id`, "putRecord", "Change the fields that are sent", "update", record, UPDATING),
@@ -212,7 +221,7 @@ export const RECORD_OPERATIONS = [
   proxied(`DELETE ${ENTITY}`, "emptyEntity", "Delete all of an entity's records", "admin", emptied),
   ...inBulk(ENTITY, "Record", "readAll"),
   proxied("GET /api/channels", "listChannels", "List channels", "channels", names),
-  proxied(`GET ${MESSAGES}`, "listMessages", "List a channel's messages", "channels", list),
+  proxied(`GET ${MESSAGES}`, "listMessages", "List a channel's messages", "channels", eitherList),
   proxied(`POST ${MESSAGES}`, "createMessage", "Post a message", "admin", record),
   ...inBulk("/api/channels/:name", "Message", "channels"),
 ];

@@ -12,6 +12,8 @@ export interface ListQuery {
   page?: number;
   offset?: number;
   limit?: number;
+  /** Set if the caller wants `hasMore` in place of `total` and `totalPages`. */
+  total?: false;
   sort?: string;
   order?: "asc" | "desc";
   search?: string;
@@ -71,6 +73,7 @@ export function parseListQuery(parameters: URLSearchParams): ListQuery {
     page: wholeNumber("page", values.get("page"), 1),
     offset: wholeNumber("offset", values.get("offset"), 0),
     limit: limit && Math.min(limit, MAX_LIMIT),
+    total: values.get("total") === "false" ? false : undefined,
     sort: sort ? checkFieldName("sort", sort) : undefined,
     order: direction(values.get("order")),
     search: values.get("search") || undefined,

@@ -17,7 +17,8 @@ const SWALLOWED = new RegExp(String.raw`(?:\sor\s|&&|\|\||^-?[\d.]+[\s,;&|]+)\s?
  * such a query a meaning of its own.
  */
 export function assertMeant({ filters, search = "" }: ListQuery, parameters: Iterable<[string, string]>): void {
-  for (const [name] of parameters) {
+  for (const [name, value] of parameters) {
+    if (name === "total" && !["", "true", "false"].includes(value)) throw invalid(name, "must be true or false");
     const field = /^filters?\[([^\]]{0,256})/.exec(name)?.[1];
     if (field !== undefined)
       throw invalid(name.slice(0, 300), `is not understood: write filter.${field || "<field>"}=value`);

@@ -6,7 +6,8 @@ import { PARTIAL } from "../engine/entries.ts";
 import type { Prepared } from "../engine/record.ts";
 import type { Area, Target } from "../target.ts";
 import { SQLITE } from "./dialect.ts";
-import { Tables } from "./tables.ts";
+import { type Numbered, Tables } from "./tables.ts";
+import { Tallies } from "./tallies.ts";
 import { Upgrade } from "./upgrade.ts";
 
 /**
@@ -16,11 +17,18 @@ import { Upgrade } from "./upgrade.ts";
 export class ObjectDatabase implements Database {
   readonly dialect = SQLITE;
   readonly #tables: Tables;
+  readonly #tallies: Tallies;
   #upgrade?: Upgrade;
 
   constructor(storage: DurableObjectStorage) {
     this.#tables = new Tables(storage);
+    this.#tallies = new Tallies(this.#tables);
     this.#upgrade = Upgrade.ifNeeded(this.#tables);
+  }
+
+  /** An upgrade adds to the index by itself, so nothing is tallied until it is over. */
+  get tallies(): Tallies | undefined {
+    return this.#upgrade ? undefined : this.#tallies;
   }
 
   /** Takes one step of an upgrade, if one is under way, and tells whether more remain. */
@@ -60,27 +68,40 @@ export class ObjectDatabase implements Database {
 
   save(target: Target, records: Prepared[], key?: CreateKey): void {
     const tables = this.#tables;
-    tables.atomically(() => {
-      const collection = this.#resize(target, records.filter(({ seq }) => seq === undefined).length);
+    const replaced = records.flatMap(({ seq }) => seq ?? []);
+    this.#change(target, replaced, () => {
+      const collection = this.#resize(target, records.length - replaced.length);
       const [newest] = this.select<{ seq: number | null }>(sql`SELECT max(seq) AS seq FROM records`);
       let last = Math.max(newest?.seq ?? 0, this.#upgrade?.lastSeq() ?? 0);
+      const added: Numbered[] = [];
+      const changed: Numbered[] = [];
       for (const record of records) {
         if (record.seq && record.isRecreated) tables.delete(record.seq);
-        if (record.seq && !record.isRecreated) tables.replace(collection, record.seq, record);
-        else tables.insert(collection, ++last, record);
+        if (record.seq && !record.isRecreated) changed.push({ ...record, collection, seq: record.seq });
+        else added.push({ ...record, collection, seq: ++last });
         if (key) tables.keep(key, record.id);
       }
+      tables.replace(changed);
+      tables.insert(added);
+      return [...changed, ...added].map(({ seq }) => seq);
     });
   }
 
   remove(target: Target, seqs: number[]): void {
-    this.#tables.atomically(() => {
+    this.#change(target, seqs, () => {
       for (const seq of seqs) this.#tables.delete(seq);
       this.#resize(target, -seqs.length);
+      return [];
     });
   }
 
   kept = (key: CreateKey): KeptKey | undefined => this.select<KeptKey>(keptSql(key))[0];
+
+  /** One transaction. `work` changes or removes the records in `seqs`, and gives those that it has written. */
+  #change(target: Target, seqs: number[], work: () => number[]): void {
+    const collectionOf = () => this.collection(target)?.seq;
+    this.#tallies.across(collectionOf, seqs, () => this.#tables.atomically(work));
+  }
 
   /** Returns the collection's number. */
   #resize(target: Target, by: number): number {

@@ -1,4 +1,4 @@
-import { insert, type Sql, sql, withinParameterLimit } from "../../runtime/db/sql.ts";
+import { type Sql, sql, withinParameterLimit } from "../../runtime/db/sql.ts";
 import { type CreateKey, EXPIRED_AT_A_TIME } from "../create-key.ts";
 import type { Prepared } from "../engine/record.ts";
 
@@ -30,6 +30,9 @@ const VERSIONS = `
   CREATE TRIGGER renew_version AFTER UPDATE OF body ON records WHEN new.version IS old.version
   BEGIN UPDATE records SET version = lower(hex(randomblob(6))) WHERE seq = new.seq; END;`;
 
+/** A record with its place in the tables. */
+export type Numbered = Prepared & { collection: number; seq: number };
+
 /** The object's tables, and the writes that keep a record and its indexes in step. */
 export class Tables {
   readonly #storage: DurableObjectStorage;
@@ -51,27 +54,41 @@ export class Tables {
     return [...this.cursor<Row>(statement)];
   }
 
-  atomically(work: () => void): void {
-    this.#storage.transactionSync(work);
+  atomically<Result>(work: () => Result): Result {
+    return this.#storage.transactionSync(work);
   }
 
-  insert(collection: number, seq: number, record: Prepared): void {
-    this.run(insert("records", { seq, collection, id: record.id, body: record.body, version: record.version }));
-    this.#addEntries(collection, seq, record);
-    this.#addTexts(seq, record);
+  insert(records: Numbered[]): void {
+    for (const record of records) {
+      const { seq, collection, id, body, version } = record;
+      this.#write(
+        "INSERT INTO records (seq, collection, id, body, version) VALUES (?, ?, ?, ?, ?)",
+        seq,
+        collection,
+        id,
+        body,
+        version,
+      );
+      this.#addEntries(record);
+    }
+    this.#addTexts(records);
   }
 
   /** Every row written is billed, so what has not changed is left alone. */
-  replace(collection: number, seq: number, record: Prepared): void {
-    this.run(sql`UPDATE records SET body = ${record.body}, version = ${record.version} WHERE seq = ${seq}`);
-    this.run(
-      sql`DELETE FROM entries WHERE record = ${seq} AND (path, depth, rank, exact) NOT IN (${entryRows(record)})`,
-    );
-    this.#addEntries(collection, seq, record);
-    if (this.run(sql`DELETE FROM texts WHERE seq = ${seq} AND json != ${record.texts} RETURNING 1`).length === 0)
-      return;
-    this.run(sql`DELETE FROM trigrams WHERE rowid = ${seq}`);
-    this.#addTexts(seq, record);
+  replace(records: Numbered[]): void {
+    const reworded: Numbered[] = [];
+    for (const record of records) {
+      const { seq, body, version, texts } = record;
+      this.run(sql`UPDATE records SET body = ${body}, version = ${version} WHERE seq = ${seq}`);
+      this.run(
+        sql`DELETE FROM entries WHERE record = ${seq} AND (path, depth, rank, exact) NOT IN (${entryRows(record)})`,
+      );
+      this.#addEntries(record);
+      if (this.run(sql`DELETE FROM texts WHERE seq = ${seq} AND json != ${texts} RETURNING 1`).length > 0)
+        reworded.push(record);
+    }
+    for (const { seq } of reworded) this.run(sql`DELETE FROM trigrams WHERE rowid = ${seq}`);
+    this.#addTexts(reworded.sort((a, b) => a.seq - b.seq));
   }
 
   delete(seq: number): void {
@@ -87,16 +104,25 @@ export class Tables {
     this.run(sql`INSERT OR REPLACE INTO create_keys VALUES (${digest}, ${bodyDigest}, ${recordId}, ${expiresAt})`);
   }
 
-  #addEntries(collection: number, seq: number, record: Prepared): void {
+  #write(text: string, ...params: (string | number)[]): void {
+    this.#storage.sql.exec(text, ...params);
+  }
+
+  #addEntries(record: Numbered): void {
     this.run(
       sql`INSERT OR IGNORE INTO entries (collection, record, path, depth, rank, exact)
-          SELECT ${collection}, ${seq}, * FROM (${entryRows(record)})`,
+          SELECT ${record.collection}, ${record.seq}, * FROM (${entryRows(record)})`,
     );
   }
 
-  #addTexts(seq: number, { texts, words }: Prepared): void {
-    this.run(sql`INSERT INTO texts (seq, json) VALUES (${seq}, ${texts})`);
-    this.run(sql`INSERT INTO trigrams (rowid, words) VALUES (CAST(${seq} AS INTEGER), ${words})`);
+  /**
+   * FTS5 collects words in memory, but writes them out as a segment, to be merged later, whenever a statement that may
+   * change several rows begins or a rowid is out of order. So the words of all records go in together, and last.
+   */
+  #addTexts(records: Numbered[]): void {
+    for (const { seq, texts } of records) this.#write("INSERT INTO texts (seq, json) VALUES (?, ?)", seq, texts);
+    for (const { seq, words } of records)
+      this.#write("INSERT INTO trigrams (rowid, words) VALUES (CAST(? AS INTEGER), ?)", seq, words);
   }
 }
 

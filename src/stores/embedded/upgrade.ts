@@ -70,7 +70,7 @@ export class Upgrade {
     tables.atomically(() => {
       const rows = tables.run<OldRow>(sql`DELETE FROM documents WHERE ${which} RETURNING seq, collection, body`);
       for (const { seq, collection, body } of rows.sort((a, b) => a.seq - b.seq))
-        tables.insert(collection, seq, indexed(parseExact(body), body));
+        tables.insert([{ ...indexed(parseExact(body), body), collection, seq }]);
       tables.run(
         sql`DELETE FROM terms WHERE ${SQLITE.among(
           sql`seq`,

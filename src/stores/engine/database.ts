@@ -29,6 +29,12 @@ export interface Dialect {
   withTerms(collection: number, terms: string[]): Sql;
 }
 
+/** How many records meet one condition. Once it is kept, it stays exact through every write, or is forgotten. */
+export interface Tally {
+  get(): number | undefined;
+  keep(count: number): void;
+}
+
 /**
  * One tenant's data, only ever used inside `reading` or `writing`. The engine reads two tables by itself:
  * `records (seq, collection, id, body)`, where `seq` grows with each new record, and
@@ -36,6 +42,8 @@ export interface Dialect {
  */
 export interface Database {
   readonly dialect: Dialect;
+  /** Only a database that sees every write has these. The condition is about `found.record`. */
+  readonly tallies?: { of(collection: number, condition: Sql): Tally | undefined };
   select<Row>(query: Sql): Awaitable<Row[]>;
   /** Runs `work` on one state of the data. */
   reading<Result>(work: () => Promise<Result>): Promise<Result>;

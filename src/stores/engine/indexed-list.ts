@@ -1,8 +1,11 @@
+import { leavesIn } from "../../rules/rows/condition.ts";
 import { joinBalanced, type Sql, sql } from "../../runtime/db/sql.ts";
-import type { Collection, Database } from "./database.ts";
+import type { Collection, Database, Tally } from "./database.ts";
 import { KINDS, OWN } from "./entries.ts";
+import type { Probe } from "./probes.ts";
 import type { Query } from "./query.ts";
 import { QuerySql, type Source } from "./query-sql.ts";
+import type { Words } from "./texts.ts";
 
 export interface Order {
   path: string;
@@ -21,6 +24,8 @@ export type Hit = { record: number; rank: string | null };
 const FEW = 500;
 /** With this few candidates, counting those of another condition would cost more than it could save. */
 const HANDFUL = 50;
+/** So many records at the start of the sort order show whether matches are common. */
+const SAMPLE = 40;
 
 /** The condition that the query starts from, and its candidate records. */
 type Start = Source & { part: Query; count: number };
@@ -55,14 +60,34 @@ export class IndexedList {
     const { size } = this.#collection;
     if (this.#parts.length === 0) return { hits: await this.#walk(range), total: size - this.#except.length };
 
+    const tally = this.#tally();
+    const known = tally?.get();
+    if (known !== undefined && known >= this.#enoughToWalk(range))
+      return { hits: known > range.offset ? await this.#walk(range) : [], total: known };
+
     const { start, matching } = await this.#matching();
     if (start && start.count < FEW) return this.#sorted(matching, range);
 
-    const total = await this.#count(matching);
+    const total = known ?? (await this.#count(matching));
+    if (total >= Math.max(FEW, size / 10)) tally?.keep(total);
     if (total <= range.offset) return { hits: [], total };
-    // A scan in sort order reads about size / total records for each one that it keeps.
-    const isWalkShorter = ((range.offset + range.limit) * size) / total < total;
-    return isWalkShorter ? { hits: await this.#walk(range), total } : this.#sorted(matching, range);
+    return total >= this.#enoughToWalk(range)
+      ? { hits: await this.#walk(range), total }
+      : this.#sorted(matching, range);
+  }
+
+  /** A page without its total. Matches are counted only as far as is needed to choose a plan. */
+  async hits(range: Range): Promise<Hit[]> {
+    if (this.#parts.length === 0) return this.#walk(range);
+    const early = await this.#nearTheStart(range);
+    if (early) return early;
+
+    const { start, matching } = await this.#matching();
+    const enough = this.#enoughToWalk(range);
+    const isFew = start && start.count < FEW;
+    const isCommon =
+      !isFew && (await this.#count(sql`(SELECT 1 FROM ${matching} LIMIT ${enough}) AS some_found`)) === enough;
+    return isCommon ? this.#walk(range) : (await this.#sorted(matching, range)).hits;
   }
 
   /** A SELECT of the entries that the matching records have at the order's path. */
@@ -70,6 +95,42 @@ export class IndexedList {
     const entries = sql`SELECT record, rank, exact FROM entries WHERE path = ${this.#order.path}`;
     if (this.#parts.length + this.#except.length === 0) return sql`${entries} AND collection = ${this.#collection.seq}`;
     return sql`${entries} AND record IN (SELECT found.record FROM ${(await this.#matching()).matching})`;
+  }
+
+  /**
+   * The number of matches from which a scan in sort order is shorter than sorting them all. It reads about
+   * size / matches records for each one that it keeps.
+   */
+  #enoughToWalk = ({ offset, limit }: Range) => Math.floor(Math.sqrt((offset + limit) * this.#collection.size)) + 1;
+
+  /** A search has none, since it would have to be repeated on each record that is written. */
+  #tally(): Tally | undefined {
+    const { tallies } = this.#database;
+    if (!tallies || this.#except.length > 0) return undefined;
+    if (this.#parts.flatMap(leavesIn<Probe | Words>).some((leaf) => "words" in leaf)) return undefined;
+    return tallies.of(this.#collection.seq, this.#meets(this.#parts, sql`found.record`));
+  }
+
+  /**
+   * The page, if a short scan in sort order fills it. This asks no index for candidates, since PostgreSQL collects all
+   * records with a word before it gives the first.
+   */
+  async #nearTheStart({ offset, limit }: Range): Promise<Hit[] | undefined> {
+    const amongFirst = (count: number, range: Range) =>
+      this.#database.select<Hit>(
+        sql`SELECT record, rank FROM (
+              SELECT record, rank FROM entries WHERE collection = ${this.#collection.seq} AND ${this.#sortable()}
+              ORDER BY ${this.#ordering(sql``)} LIMIT ${count}) AS walked
+            WHERE ${this.#meets(this.#parts, sql`walked.record`)}
+            ORDER BY ${this.#ordering(sql``)} LIMIT ${range.limit} OFFSET ${range.offset}`,
+      );
+    const end = offset + limit;
+    const sample = await amongFirst(SAMPLE, { offset: 0, limit: end });
+    if (sample.length === end) return sample.slice(offset);
+    if (sample.length < 2) return undefined;
+    // Three times what the sample suggests, to allow for chance.
+    const hits = await amongFirst(Math.ceil((3 * end * SAMPLE) / sample.length), { offset, limit });
+    return hits.length === limit ? hits : undefined;
   }
 
   async #matching(): Promise<{ start?: Start; matching: Sql }> {

@@ -54,35 +54,39 @@ const inOrder = (order: Order) => (a: Hit, b: Hit) => {
   return byRank || (a.record - b.record) * (tiesDescend(order) ? -1 : 1);
 };
 
-/**
- * One page of the records that meet every condition. Records that the indexes cannot decide are read and checked one by
- * one.
- */
-export async function findPage(
-  database: Database,
-  collection: Collection,
-  parts: Query[],
-  order: Order,
-  { offset, limit }: Range,
-) {
+/** Records that the indexes cannot decide are read and checked one by one, and merged into the indexes' page. */
+async function planPage(database: Database, collection: Collection, parts: Query[], order: Order, range: Range) {
   const except = await undecided(database, collection, parts, order);
   const list = new IndexedList(database, collection, parts, order, except);
-  const end = offset + limit;
+  const end = range.offset + range.limit;
   // When the list is in creation order, only the first few unindexed records can be on the page.
   const isPlain = parts.length === 0 && order.path === "createdAt";
   const unindexed = database.unindexed?.(
     collection.seq,
     isPlain ? { limit: end, isDescending: order.isDescending } : {},
   );
-  if (!unindexed && except.length === 0) return list.page({ offset, limit });
-
   const judged: Hit[] = [];
   for (const stored of unindexed ?? []) judged.push(...judge(stored, parts, order));
   for await (const batch of inBatches(database, collection.seq, except))
     for (const stored of batch) judged.push(...judge(stored, parts, order));
-  const { hits, total } = await list.page({ offset: 0, limit: end });
-  return {
-    hits: [...hits, ...judged].sort(inOrder(order)).slice(offset, end),
-    total: parts.length === 0 ? collection.size : total + judged.length,
-  };
+
+  if (judged.length === 0) return { list, judged, indexed: range, merged: (hits: Hit[]) => hits };
+  const merged = (hits: Hit[]) => [...hits, ...judged].sort(inOrder(order)).slice(range.offset, end);
+  return { list, judged, indexed: { offset: 0, limit: end }, merged };
+}
+
+type Asked = Parameters<typeof planPage>;
+
+/** One page of the records that meet every condition, and how many do. */
+export async function findPage(...asked: Asked): Promise<{ hits: Hit[]; total: number }> {
+  const [, collection, parts] = asked;
+  const { list, judged, indexed, merged } = await planPage(...asked);
+  const { hits, total } = await list.page(indexed);
+  return { hits: merged(hits), total: parts.length === 0 ? collection.size : total + judged.length };
+}
+
+/** The same page, without the cost of counting. */
+export async function findHits(...asked: Asked): Promise<Hit[]> {
+  const { list, indexed, merged } = await planPage(...asked);
+  return merged(await list.hits(indexed));
 }

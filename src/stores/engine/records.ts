@@ -13,13 +13,13 @@ import type { RowFilter } from "../row-filter.ts";
 import type { Target } from "../target.ts";
 import { updated } from "../unset.ts";
 import { firstBatch } from "./batches.ts";
-import type { Database } from "./database.ts";
+import type { Collection, Database } from "./database.ts";
 import { emptySome } from "./empty.ts";
 import { exportPage } from "./export.ts";
 import { fieldsInUse } from "./fields.ts";
 import { importRecords } from "./import.ts";
 import type { Import } from "./import-body.ts";
-import { findPage, stillFits } from "./list.ts";
+import { findHits, findPage, stillFits } from "./list.ts";
 import { listAnswer, streamedList } from "./list-answer.ts";
 import { queriesOf } from "./query.ts";
 import { prepare } from "./record.ts";
@@ -43,23 +43,32 @@ class Records implements Entity {
    */
   async list(query: ListQuery, policy: FieldPolicy, knowsNextOffset: boolean): Promise<Response> {
     const database = this.#database;
-    const { limit, offset, pagingOf } = pageAskedBy(query);
+    const { limit, offset, counted, uncounted } = pageAskedBy(query);
     const order = { path: query.sort ?? "createdAt", isDescending: query.order === "desc" };
     const parts = queriesOf(query, policy, this.#rows.rules);
 
-    const { seq, first, total } = await database.reading(async () => {
+    async function pageIn(collection?: Collection) {
+      if (query.total === false) {
+        // One record more than the page holds shows whether the list goes on.
+        const hits = collection ? await findHits(database, collection, parts, order, { offset, limit: limit + 1 }) : [];
+        return { hits: hits.slice(0, limit), paging: uncounted(hits.length > limit) };
+      }
+      const page = collection && (await findPage(database, collection, parts, order, { offset, limit }));
+      return { hits: page?.hits ?? [], paging: counted(page?.total ?? 0) };
+    }
+
+    const { seq, first, paging } = await database.reading(async () => {
       const collection = await database.collection(this.#target);
-      const { hits, total } = collection
-        ? await findPage(database, collection, parts, order, { offset, limit })
-        : { hits: [], total: 0 };
+      const { hits, paging } = await pageIn(collection);
       const seq = collection?.seq ?? 0;
       const listed = hits.map(({ record }) => record);
-      return { seq, first: await firstBatch(database, seq, listed), total };
+      return { seq, first: await firstBatch(database, seq, listed), paging };
     });
-    const paging = pagingOf(total);
     if (first.rest.length === 0) return listAnswer(first, paging);
-    if (knowsNextOffset && query.page === undefined)
-      return listAnswer(first, { ...paging, nextOffset: offset + first.records.length });
+    if (knowsNextOffset && query.page === undefined) {
+      const short = query.total === false ? uncounted(true) : paging;
+      return listAnswer(first, { ...short, nextOffset: offset + first.records.length });
+    }
 
     // Each later batch is a read of its own, so that a slow caller holds no connection.
     async function load(seqs: number[]) {

@@ -23,6 +23,21 @@ test("records are written, filtered, read and deleted, and a field named data st
   await expect(products.get(lamp.id)).rejects.toMatchObject({ status: 404, code: "NOT_FOUND" });
 });
 
+test("total: false gives hasMore, also from a store that ignores it", async () => {
+  const client = await admin();
+  for (const name of ["a", "b", "c"]) await client.records("products").create({ name });
+  const ignoring = client.with({ fetch: (url, init) => fetch(String(url).replace("total=false", ""), init) });
+  for (const products of [client, ignoring].map((each) => each.records("products"))) {
+    const query = { total: false, limit: 2 };
+    expect(await products.list(query)).toEqual({ items: expect.any(Array), page: 1, limit: 2, hasMore: true });
+    expect(await products.list({ ...query, page: 2 })).toMatchObject({ items: [{ name: "c" }], hasMore: false });
+    expect(await products.list({ ...query, offset: 1 })).toMatchObject({ hasMore: false });
+    const sizes = [];
+    for await (const items of products.pages(query)) sizes.push(items.length);
+    expect(sizes).toEqual([2, 1]);
+  }
+});
+
 test("where compares by every operator, and its text stays text", async () => {
   const products = (await admin()).records("products");
   const odd = 'a "b" \\ AND price > 0, (c)';

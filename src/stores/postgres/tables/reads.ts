@@ -68,20 +68,24 @@ export async function listRows(
   policy: FieldPolicy,
   rules?: Condition[],
 ) {
-  const { limit, offset, pagingOf } = pageAskedBy(query);
+  const { limit, offset, counted, uncounted } = pageAskedBy(query);
   const where = whereSql(table, query, policy, rules);
   const mayBeShort = query.page === undefined;
+  // Without a total, all that is counted is the one row after the page.
+  const toCount =
+    query.total === false
+      ? sql`(SELECT 1 FROM ${table.name} ${where} LIMIT 1 OFFSET ${offset + limit}) AS beyond`
+      : sql`${table.name} ${where}`;
   const { total, found, kept, items } = await readPage(
     session,
     table,
     sql`${where} ORDER BY ${orderSql(table, query)} LIMIT ${limit} OFFSET ${offset}`,
     mayBeShort ? SHORT_PAGE_BYTES : MAX_BYTES,
-    sql`SELECT count(*) FROM ${table.name} ${where}`,
+    sql`SELECT count(*) FROM ${toCount}`,
   );
   if (kept < found && !mayBeShort) throw tooLarge("ask for fewer records, or by offset instead of page");
-  return jsonResponse(
-    listText(items ?? "", { ...pagingOf(total), nextOffset: kept < found ? offset + kept : undefined }),
-  );
+  const paging = query.total === false ? uncounted(total > 0 || kept < found) : counted(total);
+  return jsonResponse(listText(items ?? "", { ...paging, nextOffset: kept < found ? offset + kept : undefined }));
 }
 
 const badCursor = () =>
