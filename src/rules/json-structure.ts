@@ -19,7 +19,7 @@ export function structureFault(json: string, maxLevels: number): StructureFault 
   const open: Set<string>[] = [];
   for (const [token, quoted, colon] of json.matchAll(STRUCTURE)) {
     if (quoted) {
-      const string: string = JSON.parse(quoted);
+      const string: string = quoted.includes("\\") ? JSON.parse(quoted) : quoted.slice(1, -1);
       if (!isWellFormed(string)) return { kind: "lone surrogate" };
       if (!colon) continue;
       if (open.at(-1)?.has(string)) return { kind: "repeated name", name: string };

@@ -4,6 +4,21 @@ import { FileError, type ImportPlan, type ImportProgress, ImportStopped, type So
 import { batchesOf, importBatch } from "./transfer.ts";
 import { textToSend } from "./updates.ts";
 
+/** Makes the next item while the caller is busy with the last. A failure to make it is thrown in its turn. */
+async function* readingAhead<Item>(items: AsyncGenerator<Item>): AsyncGenerator<Item> {
+  try {
+    for (let next = await items.next(); !next.done; ) {
+      // The pause lets the caller's request leave first.
+      const coming = new Promise((resolve) => setTimeout(resolve, 1)).then(() => items.next());
+      coming.catch(() => {});
+      yield next.value;
+      next = await coming;
+    }
+  } finally {
+    await items.return(undefined);
+  }
+}
+
 /**
  * Sends the records in order, a batch at a time, after the first `skip`.
  * A `signal` stops it between two batches. Throws `ImportStopped`.
@@ -35,7 +50,7 @@ export async function runImport(
   }
 
   try {
-    for await (const batch of batchesOf(texts())) {
+    for await (const batch of readingAhead(batchesOf(texts()))) {
       if (signal?.aborted) throw new FileError("The import was interrupted.");
       inFlight = batch.length;
       const { created, updated } = await importBatch(gateway, { area: "entities", name: entity }, batch, {

@@ -7,12 +7,11 @@ import { assertStorable, jsonRows } from "./json-rows.ts";
 import { objectOf } from "./json-text.ts";
 
 /** No-break spaces and accents written apart look the same as the plain ones, but no filter would match them. */
-const tidied = (cell: string) =>
-  cell
-    .trim()
-    .replace(/^=""$/, "")
-    .replace(/(?<=\p{L})\u00a0(?=\p{L})/gu, " ")
-    .normalize("NFC");
+function tidied(cell: string): string {
+  const text = cell.trim();
+  if (text === '=""') return "";
+  return /[^ -~]/.test(text) ? text.replace(/(?<=\p{L})\u00a0(?=\p{L})/gu, " ").normalize("NFC") : text;
+}
 
 /** The header, and then every row that has something in it. */
 export async function* tableRows(file: Source, layout: Layout): AsyncGenerator<Row> {

@@ -24,7 +24,7 @@ function dayOf(text: string, order: "dmy" | "mdy", takesShortYears: boolean): st
 
 /** The date in ISO 8601, with its time if it has one; or nothing if the cell is none in this order. */
 export function readDate(cell: string, order: "dmy" | "mdy", takesShortYears = false): string | undefined {
-  if (cell.length < 6 || cell.length > 40) return undefined;
+  if (cell.length < 6 || cell.length > 40 || !/\d\d/.test(cell)) return undefined;
   if (instantOf(cell)) return cell;
   const [, date = "", hour, minute, seconds = ":00", half, zone = ""] = DAY_AND_TIME.exec(cell) ?? [];
   const day = dayOf(date, order, takesShortYears);

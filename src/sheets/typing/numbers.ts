@@ -25,6 +25,8 @@ export const isCode = (cell: string): boolean =>
 
 /** The number in JSON's spelling, with every digit; or nothing if the cell is none under this decimal mark. */
 export function readNumber(cell: string, decimal: "." | ","): string | undefined {
+  // Most cells are text, and no number has a letter but an exponent's.
+  if (/[a-df-z]/i.test(cell)) return undefined;
   const plain = cell
     .replace(/[\u00a0\u202f\u2009\uff0b-\uff19]/g, (wide) => wide.normalize("NFKC"))
     .replace("−", "-")

@@ -30,6 +30,16 @@ const VERSIONS = `
   CREATE TRIGGER renew_version AFTER UPDATE OF body ON records WHEN new.version IS old.version
   BEGIN UPDATE records SET version = lower(hex(randomblob(6))) WHERE seq = new.seq; END;`;
 
+/** A statement binds 100 values at most. */
+const ENTRIES_AT_A_TIME = 24;
+
+/** The statements for one entry, for two, and so on. */
+const ADD_ENTRIES = Array.from(
+  { length: ENTRIES_AT_A_TIME },
+  (_, more) => `INSERT OR IGNORE INTO entries (collection, record, path, depth, rank, exact)
+    VALUES (?1, ?2, ?, ?, ?, ?)${", (?1, ?2, ?, ?, ?, ?)".repeat(more)}`,
+);
+
 /** A record with its place in the tables. */
 export type Numbered = Prepared & { collection: number; seq: number };
 
@@ -108,11 +118,14 @@ export class Tables {
     this.#storage.sql.exec(text, ...params);
   }
 
-  #addEntries(record: Numbered): void {
-    this.run(
-      sql`INSERT OR IGNORE INTO entries (collection, record, path, depth, rank, exact)
-          SELECT ${record.collection}, ${record.seq}, * FROM (${entryRows(record)})`,
-    );
+  /** The values are bound one by one, which SQLite takes far more quickly than JSON. */
+  #addEntries({ collection, seq, entries }: Numbered): void {
+    for (let start = 0; start < entries.length; start += ENTRIES_AT_A_TIME) {
+      const some = entries.slice(start, start + ENTRIES_AT_A_TIME);
+      const params: (string | number)[] = [collection, seq];
+      for (const { path, depth, rank, exact } of some) params.push(path, depth, rank, exact);
+      this.#write(ADD_ENTRIES[some.length - 1] ?? "", ...params);
+    }
   }
 
   /**

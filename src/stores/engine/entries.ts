@@ -34,11 +34,19 @@ export const MAX_KEY_LENGTH = 128;
 /** The path of the entry that marks a record with more values than the index takes. No field's path is spelt so. */
 export const PARTIAL = "%partial";
 
+/** The records of an import all have the same two dates, and reading a time is slow. */
+let lastTime: { text: string; rank: string } | undefined;
+
+function rankOfText(text: string): string {
+  if (text === lastTime?.text) return lastTime.rank;
+  const instant = instantOf(text);
+  if (!instant) return KINDS.text + foldForSorting(text);
+  lastTime = { text, rank: KINDS.date + instant };
+  return lastTime.rank;
+}
+
 export function rankOf(value: unknown): string {
-  if (typeof value === "string") {
-    const instant = instantOf(value);
-    return instant ? KINDS.date + instant : KINDS.text + foldForSorting(value);
-  }
+  if (typeof value === "string") return rankOfText(value);
   if (isNumber(value)) return KINDS.number + numberKey(value);
   if (typeof value === "boolean") return KINDS.boolean + Number(value);
   return value === null ? KINDS.null : Array.isArray(value) ? KINDS.array : KINDS.object;
@@ -87,6 +95,13 @@ export function entriesAt(record: JsonObject, path: string): Entry[] {
   return entries;
 }
 
+const entryOf = (path: string, depth: number, value: unknown): Entry => ({
+  path,
+  depth,
+  rank: cut(rankOf(value)),
+  exact: cut(exactOf(value)),
+});
+
 /** The different entries at one path, cut to length. It stops collecting once they are more than `room`. */
 function indexEntries(path: string, place: Place, room: number): Entry[] {
   const unique = new Map<string, Entry>();
@@ -95,7 +110,7 @@ function indexEntries(path: string, place: Place, room: number): Entry[] {
     const isRepeat = last !== undefined && last[0] === value && last[1] === depth;
     if (isRepeat || unique.size > room || !isIndexed(value, depth)) return;
     last = [value, depth];
-    const entry = { path, depth, rank: cut(rankOf(value)), exact: cut(exactOf(value)) };
+    const entry = entryOf(path, depth, value);
     unique.set(`${depth} ${entry.rank.length} ${entry.rank}${entry.exact}`, entry);
   });
   return [...unique.values()];
@@ -116,10 +131,12 @@ export function entriesOf({ id, createdAt, updatedAt, ...fields }: JsonObject): 
   let isPartial = false;
   for (const { path, place } of queue) {
     const room = MAX_ENTRIES - entries.length;
-    const found = indexEntries(path, place, room);
+    // Most paths hold one plain value, which has no repeats and nothing below it.
+    const isPlain = place.values.length === 1 && isScalar(place.values[0]);
+    const found = isPlain ? [entryOf(path, place.depth, place.values[0])] : indexEntries(path, place, room);
     if (found.length > room) isPartial = true;
     else entries.push(...found);
-    for (const child of childrenOf(`${path}.`, place)) queue.push(child);
+    if (!isPlain) for (const child of childrenOf(`${path}.`, place)) queue.push(child);
   }
   return isPartial ? [...entries, { path: PARTIAL, depth: OWN, rank: KINDS.null, exact: "" }] : entries;
 }

@@ -40,7 +40,9 @@ export const foldForSorting = (text: string): string =>
 
 /** The same order and equality without the NUL character, which PostgreSQL cannot store. */
 export const storable = (text: string): string =>
-  text.replaceAll("\u0001", "\u0001\u0002").replaceAll("\0", "\u0001\u0001");
+  text.includes("\u0001") || text.includes("\0")
+    ? text.replaceAll("\u0001", "\u0001\u0002").replaceAll("\0", "\u0001\u0001")
+    : text;
 
 export const fromStorable = (text: string): string =>
   text

@@ -3,7 +3,15 @@ import { ID_RULE, isRecordId } from "../../rules/ids.ts";
 import { digitsOf, instantOf } from "../../rules/order.ts";
 import { checkFieldName } from "../../rules/query/filters.ts";
 import { SeenKeys } from "../../rules/record-key.ts";
-import { distinct, isNumber, isObject, isScalar, type JsonObject, parseExact, valueAt } from "../../rules/values.ts";
+import {
+  distinct,
+  isNumber,
+  isObject,
+  isScalar,
+  type JsonObject,
+  parseKeepingNumbers,
+  valueAt,
+} from "../../rules/values.ts";
 import { parseObject } from "../../runtime/http/json.ts";
 
 export const MAX_IMPORTED = 5000;
@@ -52,7 +60,7 @@ function assertDistinct(records: JsonObject[], field: string): void {
 
 export function parseImport(text: string): Import {
   parseObject(text, 2);
-  const { records, key = "id", replace = false, ...others } = parseExact(text);
+  const { records, key = "id", replace = false, ...others } = parseKeepingNumbers(text);
   const [unknown] = Object.keys(others);
   if (unknown !== undefined) throw invalid(unknown.slice(0, 100), "is not a known field");
   if (!Array.isArray(records) || records.length > MAX_IMPORTED)

@@ -3,7 +3,7 @@
 // and both formats are in stored data, so changing either needs an upgrade step.
 
 const escaped = (name: string, write: (code: number) => string) =>
-  name.replace(/[%.\0]/g, (mark) => write(mark.charCodeAt(0)));
+  /[%.\0]/.test(name) ? name.replace(/[%.\0]/g, (mark) => write(mark.charCodeAt(0))) : name;
 
 const inHex = (code: number) => `%${code.toString(16).padStart(2, "0")}`;
 const inDecimal = (code: number) => `%${code};`;

@@ -13,6 +13,11 @@ const SEPARATOR = "\u001f";
 
 /** Everything that lies under one path is visited together, so each path is built once however often it recurs. */
 function collect(values: unknown[], path: string, texts: Texts): Texts {
+  const [first] = values;
+  if (values.length === 1 && typeof first !== "object") {
+    if (typeof first === "string") texts.push([path, fold(first)]);
+    return texts;
+  }
   const leaves = leavesOf(values);
   const strings = leaves.filter((leaf) => typeof leaf === "string");
   if (strings.length > 0) texts.push([path, strings.map(fold).join(SEPARATOR)]);
