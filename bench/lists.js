@@ -64,7 +64,8 @@ const PUBLISHED = listing({ "filter.published": true, sort: "name" });
 
 const unpublishOne = ({ admin }, sample) => ok(admin.patch(`${PRODUCTS}/p${sample * 10 + 1}`, { published: false }));
 
-async function listScale(shops) {
+/** PostgreSQL counts the published products for each list, which is slow, so it takes few `publishedSamples`. */
+async function listScale(shops, publishedSamples) {
   const asking = (name, samples, path) =>
     compare(name, samples, shops, ({ admin, size }, sample) => admin.get(path(nth(sample, size))));
   return [
@@ -79,9 +80,15 @@ async function listScale(shops) {
     ),
     await asking("a word in a quarter of all", 5, () => listing({ search: "linen" })),
     await asking("the same with total=false", 50, () => listing({ search: "linen", total: false })),
-    await asking("published, sorted by name", 21, () => PUBLISHED),
-    await compare("the same, right after a write", 21, shops, ({ admin }) => admin.get(PUBLISHED), unpublishOne),
-    await asking("the same, never counted before", 5, (turn) =>
+    await asking("published, sorted by name", publishedSamples, () => PUBLISHED),
+    await compare(
+      "the same, right after a write",
+      publishedSamples,
+      shops,
+      ({ admin }) => admin.get(PUBLISHED),
+      unpublishOne,
+    ),
+    await asking("the same, never counted before", 3, (turn) =>
       listing({ filters: `published in (true, ${turn})`, sort: "name" }),
     ),
   ];
@@ -89,7 +96,7 @@ async function listScale(shops) {
 
 export async function measureStoreScale() {
   const runtime = await startGateway();
-  return listScale([await catalogueOf(runtime, 10_000), await catalogueOf(runtime, 100_000)]);
+  return listScale([await catalogueOf(runtime, 10_000), await catalogueOf(runtime, 100_000)], 100);
 }
 
-export const measurePostgresScale = async () => listScale(await postgresCatalogues(100_000, 1_000_000));
+export const measurePostgresScale = async () => listScale(await postgresCatalogues(100_000, 1_000_000), 3);

@@ -52,7 +52,7 @@ const copying =
         return { seq: start + index + 1, ...prepare({ id: record.id, createdAt: now, updatedAt: now }, record) };
       });
       const texts = [
-        batch.map(({ seq, id, body }) => line(seq, 1, id, body)),
+        batch.map(({ seq, id, body, version }) => line(seq, 1, id, body, version)),
         batch.map(({ seq, texts, words }) => line(seq, 1, texts, words)),
         batch.flatMap(({ seq, entries }) =>
           entries.map(({ depth, path, rank, exact }) => line(seq, 1, depth, path, rank, exact)),
