@@ -76,6 +76,7 @@ function occurrenceOf(call: Call, trace: Trace, response: Response): Occurrence 
 
 /** Adds the request to its tenant's activity. One that no tenant can be found for is only in the log. */
 export function noteActivity(call: Call, trace: Trace, response: Response): void {
+  if (call.config.ACTIVITY === "off") return;
   const { error } = trace;
   const tenantId = trace.tenant?.id ?? (error instanceof DeadCredential ? error.was?.tenantId : undefined);
   const note = (id: string | undefined) => id && recordActivity(call, id, occurrenceOf(call, trace, response));

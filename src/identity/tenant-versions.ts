@@ -1,4 +1,4 @@
-import { first } from "../runtime/db/query.ts";
+import { all } from "../runtime/db/query.ts";
 import { sql } from "../runtime/db/sql.ts";
 import { LeaseCache } from "../runtime/isolate/lease-cache.ts";
 
@@ -20,10 +20,20 @@ export const VERSIONS_COLUMN = sql`json_object(
   'changedUsers', tenants.changed_users, 'recordsVersion', tenants.records_version
 ) AS versions`;
 
-/** One small read per tenant revalidates all of its cached credentials and answers. */
-export const tenantVersions = new LeaseCache(8000, async (call, id): Promise<TenantVersions | undefined> => {
-  const row = await first<{ versions: string }>(call, sql`SELECT ${VERSIONS_COLUMN} FROM tenants WHERE id = ${id}`);
-  return row && JSON.parse(row.versions);
+/** One read revalidates the cached credentials and answers of every tenant that is in use. */
+export const tenantVersions = new LeaseCache<TenantVersions | undefined>(8000, {
+  async loadAll(call, ids) {
+    const rows = await all<{ place: number; versions: string }>(
+      call,
+      sql`SELECT wanted.key AS place, ${VERSIONS_COLUMN}
+          FROM json_each(${ids}) AS wanted CROSS JOIN tenants ON tenants.id = wanted.value`,
+    );
+    const found = new Map(rows.map(({ place, versions }) => [place, versions]));
+    return ids.map((_, place) => {
+      const versions = found.get(place);
+      return versions && JSON.parse(versions);
+    });
+  },
 });
 
 /** Where the list no longer reaches back to `since`, or two ids start alike, the user is merely looked up again. */

@@ -65,6 +65,7 @@ const variables = z.object({
   RECORD_STORE_TIMEOUT_MS: wholeNumber(1, 600_000).default(15_000),
   ACCESS_LEASE_MS: wholeNumber(0, 20_000).default(1000),
   REQUEST_LOG: z.enum(["all", "refusals"], "must be all or refusals").default("all"),
+  ACTIVITY: z.enum(["on", "off"], "must be on or off").default("on"),
   AUDIT_RETENTION_DAYS: wholeNumber(1, 36_500).default(365),
 });
 

@@ -151,7 +151,7 @@ const watchDatabase = (database) => ({
     const has = (words) => wrapped.some(({ text }) => text.includes(words));
     // It comes in the background, at any time, so it is kept out of the counts and the round trips.
     if (has("INSERT INTO activity")) {
-      state.activityWrites.push({ tenantId: wrapped[0].params[0], at: realNow() });
+      state.activityWrites.push({ at: Date.now() });
       if (state.faults.activity) throw new Error("injected activity failure");
       return run();
     }

@@ -12,7 +12,7 @@ const MAX_DETAILED = 25;
 const detailsView = z.object({
   domains: z.array(z.string()),
   owner: z.string().nullable().describe("The email address of the first active owner"),
-  requests: z.int().describe("In the last 30 days"),
+  requests: z.int().describe("In the last 30 days, as far as activity was recorded"),
   storedBytes: z.int().nullable().describe("An estimate on PostgreSQL; null for an outside store"),
 });
 

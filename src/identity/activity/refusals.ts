@@ -5,7 +5,7 @@ import { time } from "../../runtime/http/fields.ts";
 import { nameOf } from "../names.ts";
 import { route } from "../route.ts";
 import { CAUSES } from "./outcomes.ts";
-import { credentialFilter, credentialView } from "./report.ts";
+import { assertActivityIsOn, credentialFilter, credentialView } from "./report.ts";
 
 interface RefusalRow {
   seq: number;
@@ -61,6 +61,7 @@ export const refusalsRoute = route({
   output: refusalView,
   paged: true,
   handle({ call, tenant }, { query }) {
+    assertActivityIsOn(call);
     const conditions = [sql`tenant_id = ${tenant.id}`];
     if (query.requestId) conditions.push(sql`request_id = ${query.requestId}`);
     if (query.credential) conditions.push(sql`${query.credential} IN (credential_id, credential_kind)`);

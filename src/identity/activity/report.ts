@@ -1,6 +1,8 @@
 import * as z from "zod";
 import { all } from "../../runtime/db/query.ts";
 import { type Sql, sql } from "../../runtime/db/sql.ts";
+import type { Call } from "../../runtime/http/call.ts";
+import { conflict } from "../../runtime/http/errors.ts";
 import { time } from "../../runtime/http/fields.ts";
 import { DAY, HOUR, iso, windowEnd } from "../../runtime/time.ts";
 import { nameOf } from "../names.ts";
@@ -90,6 +92,12 @@ export const credentialFilter = z
   .optional()
   .describe("An id, or a kind such as public_key");
 
+/** An empty report would pass for a tenant that nobody calls. */
+export function assertActivityIsOn({ config }: Call): void {
+  if (config.ACTIVITY === "off")
+    throw conflict("Activity is switched off on this gateway. Its operator can set ACTIVITY to on.");
+}
+
 export const activityRoute = route({
   name: "getActivity",
   summary: "Read requests by hour, by day and by credential, with what became of them",
@@ -99,6 +107,7 @@ export const activityRoute = route({
   query: z.object({ credential: credentialFilter }),
   output: activityView,
   async handle(scope, { query: { credential } }) {
+    assertActivityIsOn(scope.call);
     const [hours, days, credentials] = await Promise.all([
       series(scope, "hour", credential),
       series(scope, "day", credential),

@@ -71,9 +71,10 @@ export const systemRoutes = [
           .enum(RESTRICTIONS)
           .nullable()
           .describe("What a user must do before they have their role and permissions"),
+        isActivityOn: z.boolean().describe("If false, the gateway records no traffic, refusals or last uses"),
       })
       .meta({ id: "Me" }),
-    handle: async ({ principal, tenant }, { query }) => ({
+    handle: async ({ call, principal, tenant }, { query }) => ({
       kind: principal.kind,
       id: principal.id,
       name: principal.name ?? null,
@@ -84,6 +85,7 @@ export const systemRoutes = [
       scopes: [...principal.scopes],
       expiresAt: principal.expiresAt ? iso(principal.expiresAt) : null,
       restriction: principal.restriction ?? null,
+      isActivityOn: call.config.ACTIVITY === "on",
     }),
   }),
 ];

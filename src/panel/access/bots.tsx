@@ -1,10 +1,10 @@
 import { useState } from "preact/hooks";
 import type { Bot, BotWithSecret } from "../../client/index.ts";
+import { LastUse } from "../activity/last-use.tsx";
 import { formatDate, formatTime } from "../format.ts";
 import { useResource } from "../hooks.ts";
 import { Status } from "../keys/badges.tsx";
 import { useSession } from "../session.ts";
-import { Ago } from "../ui/ago.tsx";
 import { type Dialogs, FormDialog, useDialog } from "../ui/dialog.tsx";
 import { Group, Input } from "../ui/fields.tsx";
 import type { Entries } from "../ui/form.tsx";
@@ -95,7 +95,7 @@ export function Bots() {
                 </>
               ),
               Permissions: (bot) => <PermissionSummary of={bot.permissions} />,
-              "Last seen": ({ lastSeenAt }) => <Ago time={lastSeenAt} />,
+              "Last seen": ({ lastSeenAt }) => <LastUse time={lastSeenAt} />,
               Status: (bot) =>
                 bot.lockedUntil && bot.status === "active" ? (
                   <Badge tone="warning">Locked until {formatTime(bot.lockedUntil)}</Badge>

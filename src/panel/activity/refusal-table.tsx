@@ -39,8 +39,7 @@ export const RefusalTable = ({ refusals, empty }: { refusals: Refusal[]; empty: 
 
 const RECENT = 5;
 
-/** The newest few, of the tenant or of one credential. */
-export function RecentRefusals({ credential }: { credential?: string }) {
+function NewestRefusals({ credential }: { credential?: string }) {
   const { api } = useSession();
   const query = { credential, limit: RECENT };
   const page = useResource(() => api.page("GET /api/activity/refusals", { query }), credential);
@@ -58,3 +57,11 @@ export function RecentRefusals({ credential }: { credential?: string }) {
     </section>
   );
 }
+
+/** The newest few, of the tenant or of one credential. */
+export const RecentRefusals = ({ credential }: { credential?: string }) =>
+  useSession().me.isActivityOn ? (
+    <NewestRefusals credential={credential} />
+  ) : (
+    <p class="card muted">Activity is switched off, so no refusals are listed.</p>
+  );

@@ -6,6 +6,7 @@ import { type Entries, Form } from "../ui/form.tsx";
 import { Page, RefreshButton } from "../ui/page.tsx";
 import { Pager, usePages } from "../ui/pages.tsx";
 import { Empty, Loaded } from "../ui/states.tsx";
+import { ActivityOff } from "./off.tsx";
 import { RefusalTable } from "./refusal-table.tsx";
 import { CREDENTIAL_KINDS, type Credential, DELAY, kindOf } from "./words.ts";
 
@@ -81,6 +82,11 @@ function FilteredRefusals({ credential }: { credential: string }) {
   );
 }
 
-export const Refusals = ({ route: [credential = ""] }: { route: string[] }) => (
-  <FilteredRefusals key={credential} credential={credential} />
-);
+export const Refusals = ({ route: [credential = ""] }: { route: string[] }) =>
+  useSession().me.isActivityOn ? (
+    <FilteredRefusals key={credential} credential={credential} />
+  ) : (
+    <Page title="Refusals" lead="Why requests were refused.">
+      <ActivityOff />
+    </Page>
+  );

@@ -1,7 +1,7 @@
+import { LastUse } from "../activity/last-use.tsx";
 import { RecentRefusals } from "../activity/refusal-table.tsx";
 import { formatDate } from "../format.ts";
 import { useSession } from "../session.ts";
-import { Ago } from "../ui/ago.tsx";
 import { Page } from "../ui/page.tsx";
 import { Facts } from "../ui/table.tsx";
 import { Expiry, Status } from "./badges.tsx";
@@ -65,7 +65,7 @@ export function KeyDetail({ mayEdit, ...props }: KeyProps & { mayEdit: boolean }
                 ? { Cache: cacheOf(key) || "None" }
                 : { "Names its visitors": key.namesVisitors ? "Yes" : "No" }),
               Created: formatDate(key.createdAt),
-              "Last used": <Ago time={key.lastUsedAt} />,
+              "Last used": <LastUse time={key.lastUsedAt} />,
               Expires: <Expiry of={key} />,
               "Allowed origins": (
                 <span class="lines">{key.allowedOrigins.join("\n") || "As in the tenant's settings"}</span>

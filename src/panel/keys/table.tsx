@@ -1,11 +1,11 @@
+import { LastUse } from "../activity/last-use.tsx";
 import { plural } from "../format.ts";
-import { Ago } from "../ui/ago.tsx";
 import { Empty, Notice } from "../ui/states.tsx";
 import { Table } from "../ui/table.tsx";
 import { Expiry, Status } from "./badges.tsx";
 import { accessOf, type Catalogue, expiresSoon, KINDS, type Kind, matches, nameOf, SOON_DAYS } from "./kinds.ts";
 import { cacheOf, keyLimitsOf, visitorLimitsOf } from "./limits.ts";
-import { oldSecretUse } from "./old-secret.tsx";
+import { OldSecretUse } from "./old-secret.tsx";
 
 export function KeyTable({ kind, catalogue, search }: { kind: Kind; catalogue: Catalogue; search: string }) {
   const expiring = catalogue.keys.filter(expiresSoon);
@@ -35,8 +35,8 @@ export function KeyTable({ kind, catalogue, search }: { kind: Kind; catalogue: C
           ),
           "Last used": ({ lastUsedAt, oldSecret }) => (
             <>
-              <Ago time={lastUsedAt} />
-              {oldSecret && <small>Old secret {oldSecretUse(oldSecret)}</small>}
+              <LastUse time={lastUsedAt} />
+              {oldSecret && <OldSecretUse of={oldSecret} />}
             </>
           ),
           Expires: (key) => <Expiry of={key} />,

@@ -1,12 +1,12 @@
+import { LastUse } from "../activity/last-use.tsx";
 import { capitalise, formatNumber, plural } from "../format.ts";
 import { Expiry } from "../keys/badges.tsx";
 import { KINDS, nameOf, SOON_DAYS } from "../keys/kinds.ts";
-import { Ago } from "../ui/ago.tsx";
 import { Badge } from "../ui/states.tsx";
 import { Table } from "../ui/table.tsx";
 import type { Concerns } from "./concerns.ts";
 
-export const Attention = ({ keys, unread }: Concerns) => (
+export const Attention = ({ keys, unread, checksQuotas }: Concerns) => (
   <section class="titled" aria-label="Keys to watch">
     <h2>Keys to watch</h2>
     <Table
@@ -27,9 +27,13 @@ export const Attention = ({ keys, unread }: Concerns) => (
             <span class="muted">–</span>
           ),
         Expires: (key) => <Expiry of={key} />,
-        "Last used": (key) => <Ago time={key.lastUsedAt} />,
+        "Last used": (key) => <LastUse time={key.lastUsedAt} />,
       }}
-      empty={<p class="card muted">None found near its daily quota, or expiring within {SOON_DAYS} days.</p>}
+      empty={
+        <p class="card muted">
+          None found {checksQuotas && "near its daily quota, or "}expiring within {SOON_DAYS} days.
+        </p>
+      }
     />
     {unread > 0 && (
       <small>Not checked: the quota of {plural(unread, "more key")} used today. Each key's page has it.</small>

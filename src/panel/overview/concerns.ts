@@ -11,6 +11,8 @@ export interface Concerns {
   keys: (KindedKey & { today?: KeyUsage["today"] })[];
   /** How many keys were used today and have a quota that was not read. */
   unread: number;
+  /** Without activity, nothing tells which keys were used today. */
+  checksQuotas: boolean;
 }
 
 /**
@@ -31,8 +33,8 @@ function quotaCandidates(keys: KindedKey[], { credentials }: Activity): KindedKe
     .sort((a, b) => load(b) - load(a));
 }
 
-export async function findConcerns(api: Client, keys: KindedKey[], activity: Activity): Promise<Concerns> {
-  const candidates = quotaCandidates(keys, activity);
+export async function findConcerns(api: Client, keys: KindedKey[], activity?: Activity): Promise<Concerns> {
+  const candidates = activity ? quotaCandidates(keys, activity) : [];
   const reads = await Promise.allSettled(
     candidates.slice(0, MAX_USAGE_READS).map(async (key) => {
       const { today } = await api.call(`GET ${COLLECTIONS[key.family]}/{id}/usage`, { params: paramsOf(key) });
@@ -44,5 +46,9 @@ export async function findConcerns(api: Client, keys: KindedKey[], activity: Act
   const expiring = keys
     .filter((key) => expiresSoon(key) && !nearQuota.some(({ id }) => id === key.id))
     .sort((a, b) => String(a.expiresAt).localeCompare(String(b.expiresAt)));
-  return { keys: [...nearQuota, ...expiring], unread: candidates.length - read.length };
+  return {
+    keys: [...nearQuota, ...expiring],
+    unread: candidates.length - read.length,
+    checksQuotas: activity !== undefined,
+  };
 }

@@ -1,4 +1,5 @@
 import { useState } from "preact/hooks";
+import { ActivityOff } from "../activity/off.tsx";
 import { RecentRefusals } from "../activity/refusal-table.tsx";
 import { DELAY } from "../activity/words.ts";
 import { useResource } from "../hooks.ts";
@@ -17,16 +18,16 @@ import { Busiest, Traffic } from "./traffic.tsx";
 const REQUESTS_OF_A_TENANT_IN_USE = 1000;
 
 async function loadOverview(session: Session) {
-  const { api } = session;
+  const { api, me } = session;
   const [settings, activity, catalogues] = await Promise.all([
     loadSettings(session),
-    api.call("GET /api/activity"),
+    me.isActivityOn ? api.call("GET /api/activity") : undefined,
     Promise.all(
       (Object.keys(KINDS) as Kind[]).map(async (family) => ({ family, ...(await loadCatalogue(api, family)) })),
     ),
   ]);
   const keys = catalogues.flatMap(({ family, keys }) => keys.map((key) => ({ ...key, family })));
-  const passed = activity.days.reduce((sum, day) => sum + day.passed, 0);
+  const passed = activity?.days.reduce((sum, day) => sum + day.passed, 0) ?? 0;
   return {
     settings,
     activity,
@@ -50,7 +51,7 @@ export function Overview() {
   return (
     <Page
       title="Overview"
-      lead={`Who calls, and what is refused. ${DELAY}`}
+      lead={session.me.isActivityOn ? `Who calls, and what is refused. ${DELAY}` : "What needs your attention."}
       actions={<RefreshButton onClick={refresh} />}
     >
       <Loaded resource={overview}>
@@ -58,10 +59,10 @@ export function Overview() {
           <>
             {settings.warnings.length > 0 && <RegistrationWarnings warnings={settings.warnings} />}
             {isNew && <FirstSteps hasRole={hasRole} settings={settings} />}
-            <Traffic activity={activity} />
+            {activity ? <Traffic activity={activity} /> : <ActivityOff />}
             <Attention {...concerns} />
-            <RecentRefusals key={round} />
-            <Busiest activity={activity} />
+            {activity && <RecentRefusals key={round} />}
+            {activity && <Busiest activity={activity} />}
           </>
         )}
       </Loaded>

@@ -1,8 +1,13 @@
 import type { Output } from "../../client/index.ts";
 import { formatAgo, formatBytes, formatDate, formatEmail, plural } from "../format.ts";
+import { useSession } from "../session.ts";
 import { Badge } from "../ui/states.tsx";
 
 export type ListedTenant = Output<"GET /api/auth/tenants">[number];
+
+const Requests = ({ count }: { count: number }) => (
+  <small>{useSession().me.isActivityOn ? `${plural(count, "request")} in 30 days` : "Activity is off"}</small>
+);
 
 export const COLUMNS = {
   Tenant: ({ name, slug }: ListedTenant) => (
@@ -22,7 +27,7 @@ export const COLUMNS = {
   Usage: ({ details }: ListedTenant) => (
     <>
       {typeof details?.storedBytes === "number" ? `${formatBytes(details.storedBytes)} stored` : "Size unknown"}
-      <small>{plural(details?.requests ?? 0, "request")} in 30 days</small>
+      <Requests count={details?.requests ?? 0} />
     </>
   ),
   Created: ({ createdAt }: ListedTenant) => formatDate(createdAt),

@@ -20,7 +20,7 @@ export const isLeased = (call: Call, { readAt }: { readAt: number }): boolean =>
  * request that began a read keeps it alive past a disconnect, and the others wait only so long before reading alone.
  */
 export class SharedReads<Value> {
-  readonly #underWay = new BoundedMap<{ readAt: number; result: Promise<Reading<Value>> }>(1000);
+  readonly #underWay = new BoundedMap<{ readAt: number; result: Promise<Reading<Value>> }>(4000);
   readonly #maxWaitMs: number;
   readonly #mayJoin: typeof isLeased;
 
@@ -35,20 +35,26 @@ export class SharedReads<Value> {
     return read !== undefined && this.#mayJoin(call, read);
   }
 
-  read(call: Call, key: string, load: () => Promise<Value>): Promise<Reading<Value>> {
-    const begin = () => this.#begin(call, key, load);
+  /** A read that begins here also covers the keys that `others` then gives, and `load` gets them after its own. */
+  read(
+    call: Call,
+    key: string,
+    load: (keys: string[]) => Promise<Value>,
+    others?: () => string[],
+  ): Promise<Reading<Value>> {
+    const begin = () => this.#begin(call, [...new Set([key, ...(others?.() ?? [])])], load);
     const read = this.#underWay.get(key);
     return read && this.#mayJoin(call, read) ? within(this.#maxWaitMs, read.result, begin) : begin();
   }
 
-  #begin(call: Call, key: string, load: () => Promise<Value>): Promise<Reading<Value>> {
+  #begin(call: Call, keys: string[], load: (keys: string[]) => Promise<Value>): Promise<Reading<Value>> {
     const readAt = Date.now();
-    const result = load().then((value) => ({ value, readAt }));
+    const read = { readAt, result: load(keys).then((value) => ({ value, readAt })) };
     const end = () => {
-      if (this.#underWay.get(key)?.result === result) this.#underWay.delete(key);
+      for (const key of keys) if (this.#underWay.get(key) === read) this.#underWay.delete(key);
     };
-    this.#underWay.set(key, { readAt, result });
-    call.context.waitUntil(result.then(end, end));
-    return result;
+    for (const key of keys) this.#underWay.set(key, read);
+    call.context.waitUntil(read.result.then(end, end));
+    return read.result;
   }
 }

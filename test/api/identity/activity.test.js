@@ -155,7 +155,7 @@ describe.concurrent("after the next write", () => {
     await soonWith(expect)(async () => (await report()).credentials).toMatchObject([{ refused: 240 }]);
     expect((await refusals(shop)).length).toBeLessThanOrEqual(60);
 
-    const writes = (await gateway.probe())[0].activityWrites.filter(({ tenantId }) => tenantId === shop.id);
+    const writes = (await gateway.probe())[0].activityWrites;
     expect(writes.length).toBeGreaterThan(1);
     for (const [index, { at }] of writes.slice(1).entries()) expect(at - writes[index].at).toBeGreaterThan(9900);
   });

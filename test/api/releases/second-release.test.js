@@ -113,14 +113,15 @@ test("new activity is added to the release's", async () => {
   const id = keyPaths.busyKey.split("/").at(-1);
   const passed = async () => (await ok(admin.get(`/api/activity?credential=${id}`))).credentials[0].passed;
   // Writes of activity still fail, and the next one must take the replayed requests with it.
-  const attempts = async () =>
-    (await gateway.probe())[0].activityWrites.filter(({ tenantId }) => tenantId === tenant.id).length;
+  const attempts = async () => (await gateway.probe())[0].activityWrites.length;
+  const outlastBackOff = () => gateway.advance(330_000);
   const attempted = await attempts();
+  await outlastBackOff();
   await ok(admin.get(PRODUCTS));
   await expect.poll(attempts).toBeGreaterThan(attempted);
   await gateway.probe({ faults: {} });
   // After a pause, activity is written within a second.
-  await gateway.advance(60_000);
+  await outlastBackOff();
   const before = await passed();
   expect(before).toBe(4);
   await ok(as("busyKey").get(PRODUCTS));
