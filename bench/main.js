@@ -1,6 +1,7 @@
 import { parseArgs } from "node:util";
 import { setup as buildBundle } from "../test/support/bundle.js";
 import { measureBackup } from "./backup.js";
+import { measureCeiling } from "./ceiling.js";
 import { measureCpu } from "./cpu.js";
 import { measureDeclared } from "./declared.js";
 import { measureDeletion } from "./deletion.js";
@@ -25,6 +26,7 @@ const PARTS = {
   throughput: () => measureThroughput({ isQuick: values.quick, isDirect: values.direct }),
   distance: measureDistance,
   keys: measureKeyScale,
+  ceiling: () => measureCeiling(values.against),
   lists: measureLists,
   store: measureStoreScale,
   postgres: measurePostgresScale,
