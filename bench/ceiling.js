@@ -56,7 +56,7 @@ async function countInWorkerd() {
 
 /** The most isolates whose leases hold, to within about 10%. */
 async function ceilingOf(makeIsolate, tenants) {
-  let [holds, fails] = [2, 512];
+  let [holds, fails] = [2, 1024];
   while (fails - holds > Math.max(1, holds * 0.1)) {
     const isolates = Math.round(Math.sqrt(holds * fails));
     if (await leasesHold(makeIsolate, { isolates, tenants })) holds = isolates;
@@ -74,7 +74,7 @@ async function simulate(commit) {
     const rows = [];
     for (const tenants of [1, 10, BUSY_TENANTS])
       rows.push({
-        name: `most isolates, simulated, ${tenants} tenants each`,
+        name: `most isolates, simulated, at ${tenants} tenant${tenants > 1 ? "s" : ""}`,
         earlier: await ceilingOf(earlier, tenants),
         now: await ceilingOf(now, tenants),
       });
