@@ -38,7 +38,7 @@ test("total=false gives hasMore in place of the totals, also through hidden fiel
         expect(await ok(who.get(`${path}&total=false`))).toEqual({ ...page, hasMore });
       }
     }
-    expect((await who.get(`${PRODUCTS}?total=no`)).error.message).toContain("must be true or false");
+    expect(await ok(who.get(`${PRODUCTS}?total=5`))).toEqual(await ok(who.get(PRODUCTS)));
   }
   const none = await ok(shop.admin.get("/api/entities/none/records?total=false"));
   expect(none).toEqual({ items: [], page: 1, limit: 20, hasMore: false });

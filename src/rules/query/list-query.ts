@@ -1,11 +1,19 @@
 import { invalid } from "../errors.ts";
-import { checkFieldName, type Filter, type FilterValue, formatFilters, parseFilters, valuesIn } from "./filters.ts";
+import {
+  checkFieldName,
+  type Filter,
+  type FilterValue,
+  formatFilters,
+  isFieldName,
+  parseFilters,
+  valuesIn,
+} from "./filters.ts";
 import { singleValued } from "./parameters.ts";
 
 const MAX_LIMIT = 100;
 const MAX_CONDITIONS = 20;
 const MAX_LISTED_VALUES = 100;
-const MAX_SEARCH_FIELDS = 20;
+export const MAX_SEARCH_FIELDS = 20;
 const MATCH_PREFIX = "filter.";
 
 export interface ListQuery {
@@ -37,11 +45,10 @@ function direction(text: string | undefined): ListQuery["order"] {
   throw invalid("order", "must be asc or desc");
 }
 
+/** Anything else is left to `assertMeant`, since an outside store may have a parameter of this name already. */
 function searchFieldsIn(text: string | undefined): string[] | undefined {
-  const names = text ? text.split(",").map((name) => checkFieldName("searchFields", name.trim())) : undefined;
-  if (names && names.length > MAX_SEARCH_FIELDS)
-    throw invalid("searchFields", `are over the limit of ${MAX_SEARCH_FIELDS} fields`);
-  return names;
+  const names = text?.split(",").map((name) => name.trim());
+  return names && names.length <= MAX_SEARCH_FIELDS && names.every(isFieldName) ? names : undefined;
 }
 
 /**

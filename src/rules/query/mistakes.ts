@@ -1,6 +1,6 @@
 import { invalid } from "../errors.ts";
-import type { Filter } from "./filters.ts";
-import type { ListQuery } from "./list-query.ts";
+import { FIELD_NAME_RULE, type Filter } from "./filters.ts";
+import { type ListQuery, MAX_SEARCH_FIELDS } from "./list-query.ts";
 
 const MAX_SEARCH_LENGTH = 2000;
 
@@ -16,9 +16,13 @@ const SWALLOWED = new RegExp(String.raw`(?:\sor\s|&&|\|\||^-?[\d.]+[\s,;&|]+)\s?
  * Refuses what parses, but cannot be what was meant. This is for the stores that we ship: an outside one may give
  * such a query a meaning of its own.
  */
-export function assertMeant({ filters, search = "" }: ListQuery, parameters: Iterable<[string, string]>): void {
+export function assertMeant(
+  { filters, search = "", searchFields }: ListQuery,
+  parameters: Iterable<[string, string]>,
+): void {
   for (const [name, value] of parameters) {
-    if (name === "total" && !["", "true", "false"].includes(value)) throw invalid(name, "must be true or false");
+    if (name === "searchFields" && value && !searchFields)
+      throw invalid(name, `must be up to ${MAX_SEARCH_FIELDS} fields with commas between them: ${FIELD_NAME_RULE}`);
     const field = /^filters?\[([^\]]{0,256})/.exec(name)?.[1];
     if (field !== undefined)
       throw invalid(name.slice(0, 300), `is not understood: write filter.${field || "<field>"}=value`);
