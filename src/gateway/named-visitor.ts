@@ -10,12 +10,15 @@ const VISITOR_HEADER = "X-Fyso-Visitor";
 const isIpAddress = (text: string) =>
   /^[\da-f:.]{2,45}$/i.test(text) && (z.regexes.ipv4.test(text) || URL.canParse(`http://[${text}]`));
 
+export const visitorNamedIn = ({ request }: Call, { namesVisitors }: Principal): string | null =>
+  namesVisitors ? request.headers.get(VISITOR_HEADER) : null;
+
 /**
  * The call as if the visitor whom a key names had made it, so that every throttle and limit counts that visitor and not
  * the key's server. Any other caller's is left as it is.
  */
-export function asNamedVisitor(call: Call, { namesVisitors }: Principal): Call {
-  const ipAddress = namesVisitors ? call.request.headers.get(VISITOR_HEADER) : null;
+export function asNamedVisitor(call: Call, principal: Principal): Call {
+  const ipAddress = visitorNamedIn(call, principal);
   if (ipAddress === null) return call;
   if (!isIpAddress(ipAddress)) throw invalid(VISITOR_HEADER, "must be one IP address, such as 203.0.113.7");
 

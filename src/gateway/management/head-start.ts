@@ -2,7 +2,7 @@ import type { Principal, Tenant } from "../../identity/principal.ts";
 import type { Route } from "../../identity/route.ts";
 import type { Call } from "../../runtime/http/call.ts";
 import type { Meanwhile } from "../authenticate.ts";
-import { asNamedVisitor } from "../named-visitor.ts";
+import { visitorNamedIn } from "../named-visitor.ts";
 import { isKnownUnlisted } from "../origin.ts";
 import { bodyFor } from "./body.ts";
 
@@ -16,7 +16,7 @@ export function headStartFor(call: Call, route: Route): { guess?: Meanwhile; beg
   let begun: Promise<void> | undefined;
 
   async function begin(principal: Principal, tenant: Tenant): Promise<void> {
-    const copy = asNamedVisitor({ ...call, request: call.request.clone() as Request }, principal);
+    const copy = { ...call, request: call.request.clone() as Request };
     const body = await bodyFor(copy, route);
     const work = route.headStart?.({ call: copy, principal, tenant }, body);
     if (work) call.context.waitUntil(work.catch(ignore));
@@ -24,6 +24,8 @@ export function headStartFor(call: Call, route: Route): { guess?: Meanwhile; beg
 
   function guess(principal: Principal): void {
     const { tenant } = principal;
+    // The key may have been revoked, and the counts of a visitor whom it names are not its own to spend.
+    if (visitorNamedIn(call, principal) !== null) return;
     if (tenant?.isActive && !isKnownUnlisted(call, principal)) begun ??= begin(principal, tenant).catch(ignore);
   }
 

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { ok, refusalOf, statusOf } from "../../support/http.js";
 import { useGateway } from "../../support/suite.js";
-import { PASSWORD, PRODUCTS, PUBLIC_KEYS, READ_PRODUCTS, unique } from "../../support/workspace.js";
+import { LOGIN, PASSWORD, PRODUCTS, PUBLIC_KEYS, READ_PRODUCTS, unique } from "../../support/workspace.js";
 
 const LEASE_MS = 200;
 const { gateway, shop, store } = await useGateway({ outsideStore: true, vars: { ACCESS_LEASE_MS: String(LEASE_MS) } });
@@ -64,6 +64,18 @@ test("an early charge is the named visitor's, and moves when the key's setting h
   await ok(operator.patch(key.path, { namesVisitors: true }));
   expect([await afterLease(TWO), await afterLease(TWO)]).toEqual([[200], [429]]);
   expect((await ok(shop.admin.get(`${key.path}/usage`))).today.used).toBe(4);
+});
+
+test("a revoked key spends none of a named visitor's guesses, even where the isolate still knows it", async () => {
+  const { email } = await shop.account();
+  const key = await shop.apiKey({ namesVisitors: true });
+  const logIn = (caller, password) => statusOf(caller.post(LOGIN, { email, password }));
+  const server = naming(key.caller, ONE);
+  for (let guess = 0; guess < 9; guess++) expect(await logIn(server, "wrong")).toBe(401);
+  await ok(gateway.operator.with({ "X-Tenant-ID": shop.slug }).delete(key.path));
+  await gateway.advance(2 * LEASE_MS);
+  expect(await gateway.countCalls(() => logIn(server, "wrong"))).toMatchObject({ limiter: 0 });
+  expect(await logIn(shop.guest.with({ "CF-Connecting-IP": ONE }), PASSWORD)).toBe(200);
 });
 
 test("anything but one IP address is a 400", async () => {
