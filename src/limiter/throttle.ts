@@ -1,6 +1,7 @@
 import { sha256 } from "../runtime/crypto/secrets.ts";
 import type { Call } from "../runtime/http/call.ts";
 import { rateLimited } from "../runtime/http/errors.ts";
+import { logFailure } from "../runtime/http/log.ts";
 import { BoundedMap } from "../runtime/isolate/bounded-map.ts";
 import { askLimiter } from "./client.ts";
 
@@ -38,7 +39,10 @@ export async function countBoth(call: Call, whole: Throttle, part: Throttle): Pr
   const [wholeWaitMs, partWaitMs] = await Promise.all([attempt(call, whole), attempt(call, part, id)]);
   if (wholeWaitMs > 0) {
     blockedUntil.set(nameOf(whole), Date.now() + wholeWaitMs);
-    await askLimiter(call, nameOf(part), (limiter) => limiter.takeBackAttempt(id));
+    // During a deploy the object may be too old for this. The attempt then merely stays counted.
+    await askLimiter(call, nameOf(part), (limiter) => limiter.takeBackAttempt(id)).catch(
+      logFailure("taking back an attempt failed", call.requestId),
+    );
   }
   assertNoWait(wholeWaitMs || partWaitMs);
 }

@@ -1,10 +1,10 @@
 import { expect, test } from "vitest";
 import { ROOT } from "../../support/bundle.js";
-import { ok, statusOf } from "../../support/http.js";
+import { ok, statusOf, tally, times } from "../../support/http.js";
 import { bundleOfRelease } from "../../support/released-code.js";
 import { compatibilityDate, esModule } from "../../support/runtime.js";
 import { useGateway } from "../../support/suite.js";
-import { ORDERS } from "../../support/workspace.js";
+import { LOGIN, ORDERS } from "../../support/workspace.js";
 
 /** A release's own object, from the history. As a service it stands in for the PostgreSQL Worker, which shares its engine. */
 function releasedStore(commit, objectPath) {
@@ -33,14 +33,40 @@ const withServiceOf = (name) => (worker) => ({
   serviceBindings: { RECORD_STORE: name },
 });
 
-const SETUPS = [(worker) => worker, withObjectOf("de6dfab"), withObjectOf("5e4660f"), withServiceOf("5e4660f")];
+const releasedLimiter = {
+  name: "released-limiter",
+  compatibilityDate,
+  modulesRoot: ROOT,
+  modules: [esModule("limiter.js", bundleOfRelease("5e4660f", `export { Limiter } from "./src/limiter/object.ts";`))],
+  durableObjects: { LIMITER: { className: "Limiter", useSQLite: true } },
+};
+
+const withReleasedLimiter = (worker) => ({
+  ...worker,
+  durableObjects: {
+    ...worker.durableObjects,
+    LIMITER: { className: "Limiter", useSQLite: true, scriptName: releasedLimiter.name },
+  },
+});
+
+const SETUPS = [
+  (worker) => worker,
+  withObjectOf("de6dfab"),
+  withObjectOf("5e4660f"),
+  withServiceOf("5e4660f"),
+  withReleasedLimiter,
+];
 
 const { gateway, shop } = await useGateway({
   isolates: SETUPS.length,
   adjust: (worker, index) => SETUPS[index](worker),
-  others: [releasedStore("de6dfab", "src/store/object.ts"), releasedStore("5e4660f", "src/stores/embedded/object.ts")],
+  others: [
+    releasedStore("de6dfab", "src/store/object.ts"),
+    releasedStore("5e4660f", "src/stores/embedded/object.ts"),
+    releasedLimiter,
+  ],
 });
-const [, firstObject, secondObject, secondService] = gateway.isolates;
+const [, firstObject, secondObject, secondService, secondLimiter] = gateway.isolates;
 
 const ALL = ["read", "create", "update", "delete"];
 const OWN = { orders: { actions: ALL, rowFilter: "customerId == $currentUser" } };
@@ -123,4 +149,11 @@ test("a record from before versions has an ETag, which also changes when a relea
   const before = await etag();
   await object.query("UPDATE records SET body = body");
   expect([await patch(before), await patch(await etag())]).toEqual([412, 200]);
+});
+
+test("the second release's limiter, which cannot take an attempt back, still throttles logins with a 429", async () => {
+  const guest = shop.guest.via(secondLimiter).with({ "CF-Connecting-IP": "203.0.113.7" });
+  const guess = () => guest.post(LOGIN, { email: "nobody@example.com", password: "wrong" });
+  expect(tally(await times(60, guess))).toEqual({ 401: 10, 429: 50 });
+  expect(await statusOf(guess())).toBe(429);
 });
