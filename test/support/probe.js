@@ -149,10 +149,12 @@ const watchDatabase = (database) => ({
   async batch(wrapped) {
     const run = () => database.batch(wrapped.map(({ real }) => real));
     const has = (words) => wrapped.some(({ text }) => text.includes(words));
-    // It comes in the background, at any time, so it is kept out of the counts and the round trips.
+    // It comes in the background, at any time, so it is kept out of the counts and the round trips. With the fault
+    // `{ takesMs }` the clock moves on during the write.
     if (has("INSERT INTO activity")) {
       state.activityWrites.push({ at: Date.now() });
-      if (state.faults.activity) throw new Error("injected activity failure");
+      if (state.faults.activity?.takesMs) state.clockOffset += state.faults.activity.takesMs;
+      else if (state.faults.activity) throw new Error("injected activity failure");
       return run();
     }
     const results = await through("d1", run);

@@ -46,6 +46,23 @@ test("a hit is the filtered answer, checked and charged like any request, until 
   ]);
 });
 
+test("a list with total=false is kept apart from the counted one, and a write renews its hasMore", async () => {
+  const add = () => shop.record({ name: "Mug", published: true, cost_price: 4 });
+  const { caller } = await cachingKey(PUBLISHED);
+  const [counted, uncounted] = [`${PRODUCTS}?limit=1`, `${PRODUCTS}?limit=1&total=false`];
+  await add();
+  await expect.poll(recordsVersion).toBeGreaterThan(0);
+  await gateway.advance(LEASE_MS);
+  const { total, totalPages, ...page } = await ok(caller.get(counted));
+  expect([total, totalPages]).toEqual([1, 1]);
+  for (const outcome of ["fwd=miss", "hit"]) {
+    const answer = await caller.get(uncounted);
+    expect([await outcomeOf(answer), answer.data]).toEqual([outcome, { ...page, hasMore: false }]);
+  }
+  await add();
+  await expect.poll(async () => (await ok(caller.get(uncounted))).hasMore).toBe(true);
+});
+
 test("there is no cache unless it is asked for, within its bounds, on a public key", async () => {
   const key = await shop.publicKey();
   expect([key.cacheSeconds, await outcomeOf(key.caller.get(PRODUCTS))]).toEqual([0, undefined]);

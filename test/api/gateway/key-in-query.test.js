@@ -74,3 +74,18 @@ test("REQUEST_LOG=refusals logs refusals and failures only", async () => {
   for (const answer of others) await logged(answer);
   expect(gateway.logs.join()).not.toContain(idOf(passed));
 });
+
+test("with REQUEST_LOG=refusals, activity still counts what passed", async () => {
+  const { id, caller } = await shop.publicKey();
+  await gateway.advance(400_000);
+  for (let count = 0; count < 3; count++) await ok(caller.get(PRODUCTS));
+  async function passed() {
+    await gateway.advance(400_000);
+    await shop.admin.get("/api/auth/me");
+    return gateway.database
+      .prepare("SELECT sum(count) AS n FROM activity WHERE period = 'day' AND outcome = 'passed' AND credential = ?")
+      .bind(`public_key:${id}`)
+      .first("n");
+  }
+  await expect.poll(passed).toBe(3);
+});
