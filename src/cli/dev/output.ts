@@ -20,7 +20,7 @@ function mailIn(line: string): string | undefined {
 const WRANGLERS_REQUEST_LINE = /^\[wrangler:\w+\] [A-Z]+ \/\S* \d{3} /;
 
 /** The hourly job's line is worth showing only if it has deleted something. */
-const NOTHING_PRUNED = /^\{"event":"pruned"(,"\w+":0)*\}$/;
+const NOTHING_PRUNED = /^\{"event":"pruned"(,"\w+":(0|true))*\}$/;
 
 /** Holds wrangler's output back while the demo is set up. `release` shows it from then on, or all of it on a failure. */
 export function relayOutput(streams: Readable[], redact = (line: string) => line) {

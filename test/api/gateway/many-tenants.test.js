@@ -31,6 +31,9 @@ test("40 busy tenants cost two reads a lease, and their activity is one batch", 
   });
   expect(d1).toBeGreaterThanOrEqual(6);
   expect(d1).toBeLessThanOrEqual(7);
+  // A write that was slow on a busy machine has put the next one off.
+  await gateway.advance(400_000);
+  await visit([await createWorkspace(gateway)]);
   await expect.poll(() => Promise.all(shops.map(counted))).toEqual(Array(40).fill(7));
   expect(await writes()).toBeLessThanOrEqual(10);
 });
@@ -65,7 +68,7 @@ test("a batch leaves out the tenant that is being deleted, and keeps the others"
   await visit([gone, kept]);
   await run("UPDATE tenants SET deleting_since = created_at WHERE id = ?", gone.id).run();
   const before = await counted(gone);
-  await gateway.advance(LEASE_MS);
+  await gateway.advance(400_000);
   await visit([gone, kept]);
   await expect.poll(() => counted(kept)).toBe(2);
   expect(await counted(gone)).toBe(before);

@@ -24,7 +24,8 @@ describe.each([
     const revoked = await ok(shop.admin.delete(path));
     expect(revoked.status).toBe("revoked");
     expect(await reads(key)).toBe(401);
-    expect(await ok(shop.admin.delete(path))).toEqual(revoked);
+    // Its last use is written in the background.
+    expect({ ...(await ok(shop.admin.delete(path))), lastUsedAt: revoked.lastUsedAt }).toEqual(revoked);
     expect(await statusOf(shop.admin.post(`${path}/rotate`))).toBe(409);
     expect(await statusOf(shop.admin.patch(path, { label: "Back" }))).toBe(409);
   });
