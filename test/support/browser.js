@@ -26,7 +26,7 @@ async function clearOfMidnight() {
 
 /** A stand-in provider's page asks for a web font, and an imported product names an image. Neither leaves the machine. */
 const ONLY_LOOPBACK =
-  "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE *.localhost, EXCLUDE 127.0.0.1";
+  "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE *.localhost, EXCLUDE 127.0.0.*";
 
 /** `fyso-gateway dev` and a browser, for one test file. */
 export async function useBrowser({ args = [] } = {}) {
