@@ -94,6 +94,13 @@ async function measureLogins(cells) {
   return results;
 }
 
+/** One tenant's request renews the leases of all others in its isolate, so idle rows take turns. */
+async function measureIdle(cells) {
+  const results = [];
+  for (const ofRow of Map.groupBy(cells, ({ row }) => row).values()) results.push(...(await measureTogether(ofRow)));
+  return results;
+}
+
 async function rivalCells(column, storeUrl) {
   const runtime = await startRival(column, storeUrl, { far: FAR });
   const caller = column === "bare" ? runtime.visitor : runtime.visitor.with(await rivalKey(runtime));
@@ -124,7 +131,8 @@ export async function measureDistance() {
 
   // Busy rows come last and one at a time, as their load would slow the others.
   const { quiet, busy } = Object.groupBy(columns.flat(), ({ row }) => (row.pace === "busy" ? "busy" : "quiet"));
-  const results = (await Promise.all([measureTogether(quiet), measureLogins(logins)])).flat();
+  const { idle, cold } = Object.groupBy(quiet, ({ row }) => row.pace);
+  const results = (await Promise.all([measureIdle(idle), measureTogether(cold), measureLogins(logins)])).flat();
   for (const cell of busy) results.push(...(await measureTogether([cell])));
 
   const entryOf = ({ column, ms, trips }) => [column, `${Math.round(ms)} ms (${Math.round(trips)})`];
