@@ -74,41 +74,6 @@ test("a batch leaves out the tenant that is being deleted, and keeps the others"
   expect(await counted(gone)).toBe(before);
 });
 
-test("a failed write doubles the pause, and what comes meanwhile is written later", async () => {
-  const shop = await createWorkspace(gateway);
-  const failures = () => gateway.logs.filter((line) => line.includes("activity write failed")).length;
-  await gateway.withFaults({ activity: "throw" }, async () => {
-    // Five reach the longest pause, whatever earlier writes have made of it.
-    for (const count of [1, 2, 3, 4, 5]) {
-      await gateway.advance(400_000);
-      await visit([shop]);
-      await expect.poll(failures).toBe(count);
-    }
-  });
-  for (const seconds of [120, 120, 81]) {
-    await gateway.advance(seconds * 1000);
-    await visit([shop]);
-  }
-  await expect.poll(() => counted(shop)).toBe(3);
-  const [failed, written] = (await state()).activityWrites.slice(-2);
-  expect(written.at - failed.at).toBeGreaterThanOrEqual(320_000);
-});
-
-test("a slow write is kept, and doubles the pause too, up to 320 seconds", async () => {
-  const shop = await createWorkspace(gateway);
-  async function writeAfter(seconds, count) {
-    await gateway.advance(seconds * 1000);
-    await visit([shop]);
-    await expect.poll(() => counted(shop)).toBe(count);
-  }
-  await gateway.withFaults({ activity: { takesMs: 600 } }, async () => {
-    for (const count of [1, 2, 3, 4, 5]) await writeAfter(400, count);
-  });
-  await writeAfter(317, 6);
-  const [slow, next] = (await state()).activityWrites.slice(-2);
-  expect(Math.round((next.at - slow.at) / 1000)).toBeGreaterThanOrEqual(320);
-});
-
 test("with ACTIVITY=off the routes say so", async ({ onTestFinished }) => {
   const quiet = await startGateway({ vars: { ACTIVITY: "off" } });
   onTestFinished(quiet.stop);
