@@ -10,6 +10,12 @@ export interface RecordAnswer {
   isReplayed?: true;
 }
 
+/** A repeated create's answer: the record as it is now, or its id if it is gone. */
+export const replayOf = (id: string, stored: RecordAnswer | undefined): RecordAnswer => ({
+  ...(stored ?? { body: JSON.stringify({ id }) }),
+  isReplayed: true,
+});
+
 export function recordResponse({ body, version, isReplayed }: RecordAnswer, status = 200): Response {
   const response = rawSuccess(body, status);
   if (version) response.headers.set("ETag", etagOf(version));

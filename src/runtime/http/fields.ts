@@ -1,7 +1,7 @@
 import * as z from "zod";
+import { UUID } from "../../rules/ids.ts";
 import { isObject } from "../../rules/values.ts";
 
-const UUID = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/;
 const DNS_LABEL = /^[a-z0-9]([a-z0-9-]{0,61}[a-z0-9])?$/;
 
 export const uuid = z.string().trim().toLowerCase().regex(UUID, "must be a UUID").meta({ format: "uuid" });

@@ -7,7 +7,7 @@ import { timestamp } from "../../runtime/time.ts";
 import type { Preconditions } from "../conditions.ts";
 import { assertSameBody, type CreateKey } from "../create-key.ts";
 import { DEFAULT_LIMIT, type Entity, pageAskedBy, type Store, type UpdateTerms } from "../entity.ts";
-import type { RecordAnswer } from "../record-answer.ts";
+import { type RecordAnswer, replayOf } from "../record-answer.ts";
 import { assertMayGrow } from "../record-limit.ts";
 import type { RowFilter } from "../row-filter.ts";
 import type { Target } from "../target.ts";
@@ -140,7 +140,7 @@ class Records implements Entity {
     if (!kept) return undefined;
     assertSameBody(key, kept);
     const [stored] = await this.#database.find(this.#target, [kept.recordId]);
-    return { ...(stored ?? { body: JSON.stringify({ id: kept.recordId }) }), isReplayed: true };
+    return replayOf(kept.recordId, stored);
   }
 
   async #find(conditions?: Preconditions) {

@@ -16,6 +16,9 @@ const visibleSql = (wanted: Words): Sql =>
         WHERE EXISTS (SELECT 1 FROM jsonb_array_elements_text(place -> 'shown') AS shown WHERE starts_with(found_text.key, shown))
         AND NOT EXISTS (SELECT 1 FROM jsonb_array_elements_text(place -> 'hidden') AS hidden WHERE strpos(found_text.key, hidden) > 0))`;
 
+/** A pattern for LIKE that finds this text anywhere. */
+export const containing = (text: string): string => `%${text.replace(/[%_\\]/g, "\\$&")}%`;
+
 export const POSTGRES: Dialect = {
   includes: (text, part) => sql`strpos(${text}, ${part}) > 0`,
 
@@ -31,7 +34,7 @@ export const POSTGRES: Dialect = {
     FROM texts WHERE texts.seq = ${record})`,
 
   withTerms(collection, terms) {
-    const patterns = terms.map((term) => sql`words LIKE ${`%${term.replace(/[%_\\]/g, "\\$&")}%`}`);
+    const patterns = terms.map((term) => sql`words LIKE ${containing(term)}`);
     return sql`SELECT seq AS record FROM texts WHERE collection = ${collection} AND ${join(patterns, " AND ")}`;
   },
 };

@@ -1,3 +1,4 @@
+import { UUID } from "../../../rules/ids.ts";
 import { instantOf } from "../../../rules/order.ts";
 import { type ExactNumber, isNumber, type Scalar } from "../../../rules/values.ts";
 import { type Sql, sql } from "../../../runtime/db/sql.ts";
@@ -16,8 +17,6 @@ import type { Column } from "./mapping.ts";
 
 // Compares a scalar column in its own type, so that its indexes are used, wherever that means the same as comparing the
 // JSON that is served. A value of another type matches nothing, and is never cast.
-
-const UUID = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/;
 
 /** These are served as text. */
 const NOT_FINITE = ["NaN", "Infinity", "-Infinity"];

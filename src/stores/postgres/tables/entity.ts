@@ -9,7 +9,7 @@ import type { Preconditions } from "../../conditions.ts";
 import { assertSameBody, type CreateKey, type KeptKey, keptSql } from "../../create-key.ts";
 import type { Import } from "../../engine/import-body.ts";
 import type { Entity, UpdateTerms } from "../../entity.ts";
-import type { RecordAnswer } from "../../record-answer.ts";
+import { type RecordAnswer, replayOf } from "../../record-answer.ts";
 import { assertMayGrow } from "../../record-limit.ts";
 import type { RowFilter } from "../../row-filter.ts";
 import { CREATE_KEYS, keepKeySql, lockKeySql } from "../create-keys.ts";
@@ -133,7 +133,7 @@ export class MappedTable implements Entity {
     if (!kept) return undefined;
     assertSameBody(key, kept);
     const row = await this.#rows.withId(kept.recordId);
-    return { ...(row ?? { body: JSON.stringify({ id: kept.recordId }) }), isReplayed: true };
+    return replayOf(kept.recordId, row);
   }
 
   async #changing(conditions: Preconditions, sent: object | undefined, work: (row: Row) => Promise<RecordAnswer>) {

@@ -7,6 +7,7 @@ import { type Comparison, type Condition, valuesOf } from "../../../rules/rows/c
 import type { Scalar } from "../../../rules/values.ts";
 import { joinBalanced, type Sql, sql } from "../../../runtime/db/sql.ts";
 import { phrasesIn } from "../../engine/texts.ts";
+import { containing } from "../dialect.ts";
 import { columnSql, holdsJson, jsonbSql } from "./columns.ts";
 import { compareColumn, compareSpelling } from "./compare.ts";
 import { compareJson, FALSE, isOfType, isStorable, type Operator, textIn } from "./compare-json.ts";
@@ -73,7 +74,7 @@ export function equalsOne(place: Place, values: Scalar[]): Sql {
 /** Never looks at an object as text, which would search the hidden fields in it. */
 function contains(place: Place, part: string): Sql {
   if (!isStorable(part)) return FALSE;
-  const pattern = `%${part.replace(/[%_\\]/g, "\\$&")}%`;
+  const pattern = containing(part);
   const isIn = (value: Sql, type: string) =>
     sql`(${isOfType(value, type)} AND ${textIn(value)} COLLATE "default" ILIKE ${pattern})`;
   const { column } = place;
