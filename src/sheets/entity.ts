@@ -21,7 +21,7 @@ function unlessRouteIsMissing(error: unknown): never[] {
   throw error;
 }
 
-export async function* storedRecords(gateway: Client, name: string): AsyncGenerator<Map<string, string>> {
+async function* storedRecords(gateway: Client, name: string): AsyncGenerator<Map<string, string>> {
   for await (const page of exportedPages(gateway, { area: "entities", name }))
     for (const record of page) yield new Map(membersOf(record));
 }

@@ -1,7 +1,7 @@
 import { type Client, GatewayError } from "../client/index.ts";
 import { plannedRecords } from "./grouping/records.ts";
 import { FileError, type ImportPlan, type ImportProgress, ImportStopped, type Source } from "./plan.ts";
-import { batchesOf, importBatch } from "./transfer.ts";
+import { batchesOf, halvesOf, importBatch } from "./transfer.ts";
 import { textToSend } from "./updates.ts";
 
 /** Makes the next item while the caller is busy with the last. A failure to make it is thrown in its turn. */
@@ -49,10 +49,11 @@ export async function runImport(
     if (count !== plan.count) throw new FileError("The file has changed since it was checked.");
   }
 
-  try {
-    for await (const batch of readingAhead(batchesOf(texts()))) {
-      if (signal?.aborted) throw new FileError("The import was interrupted.");
-      inFlight = batch.length;
+  /** A batch goes in halves if the stored records that it would change are too large together. */
+  async function store(batch: string[]): Promise<void> {
+    if (signal?.aborted) throw new FileError("The import was interrupted.");
+    inFlight = batch.length;
+    try {
       const { created, updated } = await importBatch(gateway, { area: "entities", name: entity }, batch, {
         key: plan.key,
       });
@@ -60,7 +61,14 @@ export async function runImport(
       done.created += created;
       done.updated += updated;
       onProgress?.({ ...done });
+    } catch (error) {
+      if (!(error instanceof GatewayError && error.status === 413 && batch.length > 1)) throw error;
+      for (const half of halvesOf(batch)) await store(half);
     }
+  }
+
+  try {
+    for await (const batch of readingAhead(batchesOf(texts()))) await store(batch);
     return done;
   } catch (error) {
     const reason = (error as Error).message.replace(

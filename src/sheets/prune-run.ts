@@ -1,11 +1,13 @@
 import { type Client, GatewayError } from "../client/index.ts";
-import { storedRecords } from "./entity.ts";
 import { counted, type ImportPlan, PruningStopped } from "./plan.ts";
 import { stateOf } from "./prune.ts";
-import { cellOf } from "./reading/rows.ts";
+import { membersOf } from "./reading/json-text.ts";
 import { withRetries } from "./retry.ts";
+import { withDataAs } from "./transfer.ts";
 
 const AT_ONCE = 6;
+
+type Stored = Map<string, string>;
 
 export interface Pruned {
   deleted: number;
@@ -13,8 +15,26 @@ export interface Pruned {
   changed: number;
 }
 
-function unlessGone(error: unknown): void {
-  if (!(error instanceof GatewayError && error.status === 404)) throw error;
+const hasStatus = (error: unknown, status: number) => error instanceof GatewayError && error.status === status;
+
+/** The delete names the ETag that was read, so a store that judges conditions keeps a record that changes in between. */
+async function deleteIfUnchanged(
+  gateway: Client,
+  entity: string,
+  id: string,
+  isUnchanged: (stored: Stored) => boolean,
+) {
+  const exact = withDataAs(gateway, (data) => ({ stored: new Map(membersOf(data)) }));
+  try {
+    const { record, etag } = await withRetries(() => exact.records<{ stored: Stored }>(entity).read(id));
+    if (!isUnchanged(record.stored)) return "changed";
+    await withRetries(() => gateway.records(entity).delete(id, { ifMatch: etag }));
+    return "deleted";
+  } catch (error) {
+    if (hasStatus(error, 412)) return "changed";
+    if (hasStatus(error, 404)) return "gone";
+    throw error;
+  }
 }
 
 /** Deletes the records that the plan counted. Call it only after the whole plan is imported. Throws `PruningStopped`. */
@@ -26,27 +46,21 @@ export async function runPruning(
   signal?: AbortSignal,
 ): Promise<Pruned> {
   const done = { deleted: 0, changed: 0 };
-  if (stale.size === 0) return done;
 
   async function remove(id: string): Promise<void> {
-    await withRetries(() => gateway.records(entity).delete(id));
-    done.deleted++;
+    const outcome = await deleteIfUnchanged(gateway, entity, id, (stored) => stateOf(stored, key) === stale.get(id));
+    if (outcome !== "gone") done[outcome]++;
     onProgress?.(done.deleted);
   }
 
   async function removeAll(ids: string[]): Promise<void> {
     if (signal?.aborted) throw new Error("It was interrupted.");
     for (const outcome of await Promise.allSettled(ids.map(remove)))
-      if (outcome.status === "rejected") unlessGone(outcome.reason);
+      if (outcome.status === "rejected") throw outcome.reason;
   }
 
   try {
-    const ids: string[] = [];
-    for await (const stored of storedRecords(gateway, entity)) {
-      const id = cellOf(stored.get("id") ?? "");
-      if (stale.get(id) === stateOf(stored, key)) ids.push(structuredClone(id));
-      else if (stale.has(id)) done.changed++;
-    }
+    const ids = [...stale.keys()];
     for (let at = 0; at < ids.length; at += AT_ONCE) await removeAll(ids.slice(at, at + AT_ONCE));
     return done;
   } catch (error) {

@@ -1,4 +1,4 @@
-import { type Client, GatewayError, type Imported } from "../client/index.ts";
+import type { Client, Imported } from "../client/index.ts";
 import { membersOf, partsOf } from "./reading/json-text.ts";
 import { withRetries } from "./retry.ts";
 
@@ -61,29 +61,26 @@ export async function* batchesOf(records: AsyncIterable<string> | Iterable<strin
   if (batch.length > 0) yield batch;
 }
 
-/** Sends one batch, and splits it in halves if the stored records that it would change are too large together. */
-export async function importBatch(
+/** One call, which stores all of the records or none. */
+export function importBatch(
   gateway: Client,
-  collection: Collection,
+  { area, name }: Collection,
   records: string[],
   options: { key?: string; replace?: boolean } = {},
 ): Promise<Imported> {
-  const { area, name } = collection;
   const body = { records: [], ...options };
   const exact = sending(
     gateway,
     JSON.stringify(body).replace("[]", () => `[${records.join(",")}]`),
   );
-  try {
-    return await withRetries(() =>
-      area === "entities"
-        ? exact.call("POST /api/entities/{entity}/import", { params: { entity: name }, body })
-        : exact.call("POST /api/channels/{name}/import", { params: { name }, body }),
-    );
-  } catch (error) {
-    if (!(error instanceof GatewayError && error.status === 413 && records.length > 1)) throw error;
-    const first = await importBatch(gateway, collection, records.slice(0, records.length >> 1), options);
-    const second = await importBatch(gateway, collection, records.slice(records.length >> 1), options);
-    return { created: first.created + second.created, updated: first.updated + second.updated };
-  }
+  return withRetries(() =>
+    area === "entities"
+      ? exact.call("POST /api/entities/{entity}/import", { params: { entity: name }, body })
+      : exact.call("POST /api/channels/{name}/import", { params: { name }, body }),
+  );
 }
+
+export const halvesOf = (records: string[]): string[][] => [
+  records.slice(0, records.length >> 1),
+  records.slice(records.length >> 1),
+];

@@ -1,7 +1,7 @@
 import { stat } from "node:fs/promises";
 import { type Client, GatewayError } from "../../client/index.ts";
 import { mappedTables } from "../../sheets/index.ts";
-import { batchesOf, type Collection, importBatch, MAX_BATCH_BYTES } from "../../sheets/transfer.ts";
+import { batchesOf, type Collection, halvesOf, importBatch, MAX_BATCH_BYTES } from "../../sheets/transfer.ts";
 import { CONNECTION_HELP, connectAsAdmin } from "../connection.ts";
 import { CliError, explainFileError } from "../errors.ts";
 import { isPart, readBackup } from "./backup-file.ts";
@@ -60,8 +60,7 @@ class Restore {
       const [first, second] = records;
       if (!isAboutRecords(error) || !first || this.refused.length === MAX_REFUSED) throw error;
       if (second) {
-        await this.#put(collection, records.slice(0, records.length >> 1));
-        await this.#put(collection, records.slice(records.length >> 1));
+        for (const half of halvesOf(records)) await this.#put(collection, half);
       } else {
         this.refused.push(`  ${collection.name} ${idOf(first)}: ${error.message}`);
       }

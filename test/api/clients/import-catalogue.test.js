@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { Client } from "../../../src/client/index.ts";
-import { openEntity, planImport, runPruning } from "../../../src/sheets/index.ts";
+import { openEntity, planImport, runImport, runPruning } from "../../../src/sheets/index.ts";
 import { backUp, contentsOf, restore } from "../../support/backups.js";
 import { fileOf, runCommand } from "../../support/file-commands.js";
 import { ok } from "../../support/http.js";
@@ -17,11 +17,17 @@ const storedSkus = async () => (await stored()).map(({ sku }) => sku);
 const withSkus = (...skus) => skus.map((sku) => ({ sku, name: "Mug" }));
 const numbered = (count) => Array.from({ length: count }, (_, index) => `S${index}`);
 
-const connect = () => new Client({ url: shop.admin.url, credential: shop.admin.headers.Authorization.split(" ")[1] });
+const connect = (fetch) =>
+  new Client({ url: shop.admin.url, credential: shop.admin.headers.Authorization.split(" ")[1], fetch });
+const sourceOf = (content) => ({ name: "products.csv", open: () => [Buffer.from(content)] });
 
 async function planFor(content, options) {
-  const file = { name: "products.csv", open: () => [Buffer.from(content)] };
-  return planImport(file, { key: "sku", prune: true, ...options }, undefined, await openEntity(connect(), "products"));
+  return planImport(
+    sourceOf(content),
+    { key: "sku", prune: true, ...options },
+    undefined,
+    await openEntity(connect(), "products"),
+  );
 }
 
 test("a grouped import resumes by records, and a later file replaces lists and prunes products", async () => {
@@ -96,6 +102,31 @@ test("a record that is added or changed after the count stays", async () => {
   await storing(withSkus("d"));
   expect(await runPruning(connect(), "products", plan)).toEqual({ deleted: 1, changed: 1 });
   expect(await storedSkus()).toEqual(["a", "c", "d"]);
+});
+
+test("a record that changes while others are being deleted stays, even just before its own delete", async () => {
+  await storing(numbered(10).map((sku) => ({ id: sku, sku, updatedAt: "2020-01-01T00:00:00Z" })));
+  async function meddling(url, init) {
+    if (init.method === "DELETE" && url.endsWith("/S1")) {
+      for (const id of ["S1", "S9"]) await ok(shop.admin.patch(`${PRODUCTS}/${id}`, { name: "Cup" }));
+      await ok(shop.admin.delete(`${PRODUCTS}/S8`));
+    }
+    return fetch(url, init);
+  }
+  const pruned = await runPruning(connect(meddling), "products", await planFor("sku,name\nS0,Mug"));
+  expect([pruned, await storedSkus()]).toEqual([{ deleted: 6, changed: 2 }, ["S0", "S1", "S9"]]);
+});
+
+test("a batch that goes in halves counts the half that is stored, and names the right line", async () => {
+  await storing(withSkus("twin", "twin"));
+  const content = "sku,name\na,Mug\nb,Mug\nc,Mug\ntwin,Mug\n";
+  const takingTwo = async (url, init) =>
+    JSON.parse(init.body).records.length > 2 ? new Response(null, { status: 413 }) : fetch(url, init);
+  const plan = await planFor(content, { prune: false });
+  await expect(runImport(connect(takingTwo), "products", sourceOf(content), plan)).rejects.toMatchObject({
+    message: expect.stringMatching(/^Line 5: sku belongs to several.*The first 2 of 4 records are stored/),
+    done: { created: 2, updated: 0 },
+  });
 });
 
 test("pruning that is interrupted says how far it came", async () => {
