@@ -124,6 +124,9 @@ export class Records<Fields extends object> {
 
   /** With a `key`, a request whose answer is lost is sent again, if the store is known to keep keys. */
   async create(data: Partial<Fields>, { key, signal, headers }: CreateOptions = {}): Promise<Stored<Fields>> {
+    // The gateway takes a blank key for none, so a repeat would make a second record.
+    if (key !== undefined && !String(key ?? "").trim())
+      throw new GatewayError("key is empty: give it a value, or leave it out.");
     // A key counts per caller, so a repeat must not go out as somebody who has signed in meanwhile.
     const session = await this.#caller.loadSession();
     const ask = async <Result>(route: Route, input: AnyInput) =>

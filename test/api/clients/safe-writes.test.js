@@ -99,6 +99,12 @@ test.each([
   expect(sent.filter((method) => method === "POST")).toHaveLength(posts);
 });
 
+test("a blank key is refused, since a repeat would make a second record", async () => {
+  const { products, sent } = await faulty((_, forward) => forward());
+  for (const key of ["", " ", null]) await expect(products.create({}, { key })).rejects.toThrow("key is empty");
+  expect(sent).toEqual([]);
+});
+
 test("a repeat that is throttled does not pass for a refusal of the create", async () => {
   skipWaits();
   const { products } = await faulty((method, forward, count) =>
