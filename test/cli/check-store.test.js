@@ -151,3 +151,19 @@ test.for([
   expect(stdout + stderr).toContain(message);
   expect(stderr).not.toMatch(/^\s+at /m);
 });
+
+test.for([
+  ["a right hasMore", ({ total }, offset) => ({ hasMore: offset + 1 < total }), []],
+  ["hasMore after any full page", () => ({ hasMore: true }), ["total=false is ignored, or gives hasMore"]],
+  ["neither", () => ({}), ["total=false is ignored, or gives hasMore"]],
+])("total=false is judged where it gives %s", async ([_, pagingOf, faults]) => {
+  const store = await withProducts(carelessStore());
+  async function heeding(request) {
+    const [response, { searchParams }] = [await store.fetch(request), new URL(request.url)];
+    if (!searchParams.has("total")) return response;
+    const { data } = await response.json();
+    const paging = pagingOf(data, Number(searchParams.get("offset")));
+    return Response.json({ success: true, data: { items: data.items, ...paging } });
+  }
+  expect((await check(heeding, ["--tenant-id", "shop"])).titles("FAULT")).toEqual(faults);
+});

@@ -1,8 +1,8 @@
 import { randomUUID } from "node:crypto";
 import { valueAt } from "../../../rules/values.ts";
-import { asRow, mustList, namesIn } from "../answers.ts";
+import { asRow, mustList, namesIn, totalIn } from "../answers.ts";
 import type { Part } from "../check.ts";
-import { missing, must, offered } from "../findings.ts";
+import { missing, must, mustSucceed, offered, skipped } from "../findings.ts";
 import { pathOf } from "../store.ts";
 
 export const EXTRAS: Part = {
@@ -47,6 +47,24 @@ export const EXTRAS: Part = {
         const { createdAt } = await scratch.stored(record.id);
         must(Date.parse(String(createdAt)) === Date.parse(record.createdAt), "The given createdAt was not kept.");
         must(valueAt(await send(), "data.updated") === 1, "The same import again did not give updated: 1.");
+      },
+    },
+    {
+      title: "total=false is ignored, or gives hasMore",
+      advice: "The client pages by that. Give the totals as usual, or in their place whether any record follows.",
+      async read({ sample }) {
+        const { entity } = await sample();
+        const total = totalIn(await entity.list({ limit: "1" }));
+        if (typeof total !== "number") throw skipped("A list has no total to compare with.");
+        for (const offset of new Set([0, total - 1])) {
+          const answer = await entity.list({ limit: "1", offset: String(offset), total: "false" });
+          const hasMore = valueAt(mustSucceed(answer, "A list with total=false").body, "data.hasMore");
+          const goesOn = offset + 1 < total;
+          must(
+            hasMore === undefined ? totalIn(answer) === total : hasMore === goesOn,
+            `limit=1&offset=${offset}&total=false gave neither total: ${total} nor hasMore: ${goesOn}.`,
+          );
+        }
       },
     },
     {
