@@ -14,3 +14,6 @@ export const isRecordId = (text: string): boolean => text.length <= MAX_ID_LENGT
 
 /** In lower case, as ours and PostgreSQL's are written. */
 export const UUID = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/;
+
+/** In either case, as other systems write them. */
+export const isUuid = (text: string): boolean => UUID.test(text.toLowerCase());

@@ -113,3 +113,16 @@ test.each([
 ])("refuses a file with: %s", async (message, content) => {
   expect(await importUsers(content)).toMatchObject({ code: 1, stdout: "", stderr: expect.stringContaining(message) });
 });
+
+test("--role gives every user a custom role, and a note counts those who would have none", async () => {
+  const [shopper, packer] = [await shop.role({ products: ["read"] }), await shop.role({ orders: ["read"] })];
+  const csv = `email,roleIds\nana@example.com,\nbo@example.com,${packer.id} ${shopper.id.toUpperCase()}\n`;
+  const { stdout } = await importUsers(csv, { flags: ["--dry-run"] });
+  expect(stdout).toMatch(/Without a custom role.*--role\): 1 user, on line 2\./);
+  const refused = await importUsers(csv, { flags: ["--role=admin"] });
+  expect([refused.code, refused.stderr, await stored()]).toEqual([1, expect.stringContaining(shopper.name), []]);
+
+  expect((await importUsers(csv, { flags: [`--role=${shopper.name}`] })).stdout).not.toContain("Without a custom role");
+  const held = (await stored()).map(({ roles }) => roles.map(({ id }) => id).sort());
+  expect(held).toEqual([[shopper.id], [shopper.id, packer.id].sort()]);
+});

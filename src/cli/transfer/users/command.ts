@@ -8,6 +8,7 @@ import { clearProgress, showProgress } from "../progress.ts";
 import { sourceAt } from "../source.ts";
 import { type Entry, readUsers, type UserOptions } from "./read.ts";
 import { describeFile, describeOutcome, describeSamples, users, withoutHashes } from "./report.ts";
+import { roleIdsOf } from "./roles.ts";
 import { inBatches, sendUsers } from "./send.ts";
 
 export const help = `Usage: fyso-gateway import-users FILE [options]
@@ -16,6 +17,7 @@ Checks a CSV, TSV, JSON or JSON Lines file from start to end, and then imports i
 It knows the column names of Supabase, Clerk and WordPress. Existing users are never changed, so it can be repeated.
 
   --dry-run             Show how the file is read, and write nothing. Needs no gateway
+  --role NAME           Give every new user this custom role, by its name or id. May be repeated
   --verified            Count every email address as verified
   --drop-bad-hashes     Import a user without a password if their hash cannot be used
   --field COLUMN=FIELD  Give a column another name, such as Mail=email. May be repeated
@@ -29,7 +31,14 @@ It knows the column names of Supabase, Clerk and WordPress. Existing users are n
 ${CONNECTION_HELP}`;
 
 const flag = { type: "boolean" } as const;
-const OPTIONS = { ...LAYOUT_FLAGS, ...TENANT_FLAG, "dry-run": flag, verified: flag, "drop-bad-hashes": flag };
+const OPTIONS = {
+  ...LAYOUT_FLAGS,
+  ...TENANT_FLAG,
+  role: { type: "string", multiple: true } as const,
+  "dry-run": flag,
+  verified: flag,
+  "drop-bad-hashes": flag,
+};
 
 const counting = (verb: string) => (count: number) => showProgress(`${verb} ${users(count)}`);
 
@@ -66,8 +75,11 @@ export async function run(args: string[]): Promise<void> {
   const options = { ...readOptions(values), allVerified: values.verified, dropsBadHashes: values["drop-bad-hashes"] };
   const isDry = values["dry-run"];
   const gateway = isDry && !process.env.FYSO_API_URL ? undefined : connect(help, values.tenant);
+  const roles = values.role ?? [];
+  // Without a gateway nothing is sent, so the names can stand in for the ids.
+  const roleIds = gateway ? await roleIdsOf(gateway, roles) : roles;
 
-  const { file, batches, forecast } = await check(path, options, gateway);
+  const { file, batches, forecast } = await check(path, { ...options, roleIds }, gateway);
   console.log(describeFile(path, file));
   if (gateway && !isDry) return console.log(describeOutcome("Imported", await write(gateway, batches)));
   console.log(describeSamples(file));

@@ -1,5 +1,6 @@
 import { domainToASCII } from "node:url";
 import { faultOfHash } from "../../../rules/password-hashes.ts";
+import { distinct } from "../../../rules/values.ts";
 import { FileError, type ImportOptions, type Layout, type Source } from "../../../sheets/index.ts";
 import { findLayout } from "../../../sheets/reading/detect-format.ts";
 import { Columns } from "./columns.ts";
@@ -12,6 +13,8 @@ const MAX_USERS = 200_000;
 export interface UserOptions extends ImportOptions {
   allVerified?: boolean;
   dropsBadHashes?: boolean;
+  /** For every user, beside those in their row. */
+  roleIds?: string[];
 }
 
 export interface Entry {
@@ -20,7 +23,7 @@ export interface Entry {
 }
 
 /** What is worth a note about a row. */
-export type Remark = "shutOut" | "noEmail" | "newId" | "noHash" | "badHash" | "unverified" | "secondFactor";
+export type Remark = "shutOut" | "noEmail" | "newId" | "noHash" | "badHash" | "unverified" | "secondFactor" | "noRole";
 
 export interface UserFile {
   layout: Layout;
@@ -48,12 +51,19 @@ function readRow(row: Row, options: UserOptions, remark: (remark: Remark) => voi
   if (problem && !options.dropsBadHashes)
     throw fault(row, `passwordHash ${problem}. To import such users without a password, use --drop-bad-hashes`);
   const emailVerified = options.allVerified || user.emailVerified;
+  const roleIds = distinct([...(user.roleIds ?? []), ...(options.roleIds ?? [])]);
   if (problem) remark("badHash");
   if (!user.passwordHash) remark("noHash");
   if (row.id && !user.id) remark("newId");
   if (!emailVerified) remark("unverified");
   if (row.secondFactor) remark("secondFactor");
-  return { ...user, emailVerified, passwordHash: problem ? undefined : user.passwordHash };
+  if (roleIds.length === 0) remark("noRole");
+  return {
+    ...user,
+    emailVerified,
+    roleIds: roleIds.length > 0 ? roleIds : undefined,
+    passwordHash: problem ? undefined : user.passwordHash,
+  };
 }
 
 function assertNoRepeats(entries: Entry[], field: string, read: (user: User) => string | undefined): void {

@@ -14,6 +14,7 @@ const REMARKS: Record<Remark, string> = {
   badHash: "Without a password, as their hash cannot be used",
   unverified: "Not verified, so a first mailed code ends their old password (see --verified)",
   secondFactor: "Without their second factor, which they must set up again",
+  noRole: "Without a custom role, so they get only the members' default permissions (see --role)",
 };
 
 export const users = (count: number): string => `${count.toLocaleString("en")} user${count === 1 ? "" : "s"}`;

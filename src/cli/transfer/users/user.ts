@@ -1,3 +1,4 @@
+import { isUuid } from "../../../rules/ids.ts";
 import { holdsHash } from "../../../rules/password-hashes.ts";
 import { isObject, type JsonObject } from "../../../rules/values.ts";
 import { FileError } from "../../../sheets/index.ts";
@@ -19,7 +20,6 @@ export interface Row extends Cells {
   line: number;
 }
 
-const UUID = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i;
 const EMAIL = /^[^\s@,;<>]+@[^\s@,;<>]+\.[^\s@,;<>]+$/;
 const MAX_NAME_LENGTH = 200;
 
@@ -97,7 +97,7 @@ function isVerified(row: Row, email: string): boolean {
 /** An id that is no UUID cannot be the user's id here, so it is kept in their metadata. */
 function idAndMetadata(row: Row): Pick<User, "id" | "metadata"> {
   const metadata = objectIn(row, "metadata");
-  if (row.id === undefined || UUID.test(row.id)) return { id: row.id?.toLowerCase(), metadata };
+  if (row.id === undefined || isUuid(row.id)) return { id: row.id?.toLowerCase(), metadata };
   if (holdsHash(row.id)) throw fault(row, "id looks like a password hash: the columns may have slipped");
   return { metadata: { importedId: row.id, ...metadata } };
 }
@@ -106,13 +106,13 @@ export function userOf(row: Row, email: string): User {
   if (!EMAIL.test(email) || holdsHash(email))
     throw fault(row, "email must be an email address such as name@example.com");
   const roleIds = listIn(row.roleIds);
-  if (!roleIds.every((id) => UUID.test(id))) throw fault(row, "roleIds must be the ids of roles");
+  if (!roleIds.every(isUuid)) throw fault(row, "roleIds must be the ids of roles");
   return {
     ...idAndMetadata(row),
     email,
     name: nameOf(row, email),
     passwordHash: row.passwordHash,
     emailVerified: isVerified(row, email),
-    roleIds: roleIds.length > 0 ? roleIds : undefined,
+    roleIds: roleIds.map((id) => id.toLowerCase()),
   };
 }
