@@ -1,6 +1,6 @@
 import { emptySetup, type Part, type Setup } from "./parts.ts";
 
-const naming = (what: string, names: string[]) => `  ${what}${names.length > 0 ? `: ${names.join(", ")}` : ""}.`;
+const naming = (what: string, names: string[]) => (names.length > 0 ? [`  ${what}: ${names.join(", ")}.`] : []);
 
 /** What a backup holds besides records and users, and what it could not hold. */
 export class Survey {
@@ -21,14 +21,14 @@ export class Survey {
   /** For whoever moves the tenant. */
   gaps(): string[] {
     const { domain, bot, provider, settings } = this.setup;
-    const sealed = provider.filter(({ hasSecret }) => hasSecret).map(({ slug }) => slug);
+    const withSecrets = provider.filter(({ hasSecret }) => hasSecret).map(({ slug }) => slug);
     const hosts = [...this.#passkeyDomains].filter((each) => each !== settings[0]?.passkeyDomain);
     return [
       "A backup cannot hold these, so another deployment needs them anew:",
-      naming("API, public and platform keys", []),
-      naming("Domains", domain),
-      naming("Bots", bot),
-      naming("Sealed secrets of providers", sealed),
+      "  API, public and platform keys.",
+      ...naming("Domains", domain),
+      ...naming("Bots", bot),
+      ...naming("The secrets of providers", withSecrets),
       "Nor does it hold sessions, guests, invitations, activity or the audit log.",
       ...hosts.map((host) => `Passkeys made on ${host} work only where the gateway answers under that name.`),
     ];
