@@ -1,6 +1,5 @@
 import type { Scope } from "../identity/principal.ts";
 import { usesShippedStore } from "../runtime/http/call.ts";
-import { success } from "../runtime/http/envelope.ts";
 import { isRead } from "../runtime/http/methods.ts";
 import { isEmptying } from "../stores/target.ts";
 import type { StoreRequest } from "./authorise.ts";
@@ -24,11 +23,8 @@ function read(scope: Scope, request: StoreRequest): Promise<Response> {
 
 function write(scope: Scope, request: StoreRequest): Promise<Response> {
   const { method, target } = request;
-  // A later step of emptying may fail, or the caller may leave, after records have gone.
   const writing =
-    isEmptying(method, target) && usesShippedStore(scope)
-      ? emptyInSteps(scope, request, () => announceAfter(Promise.resolve(success(null)), scope, target))
-      : askStore(scope, request);
+    isEmptying(method, target) && usesShippedStore(scope) ? emptyInSteps(scope, request) : askStore(scope, request);
   announceAfter(writing, scope, target);
   return writing;
 }

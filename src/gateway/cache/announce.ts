@@ -43,7 +43,7 @@ async function hasTenantChanged({ call, tenant }: Scope): Promise<boolean> {
   }
 }
 
-async function announce({ call, tenant }: Scope): Promise<void> {
+async function raiseVersion({ call, tenant }: Scope): Promise<void> {
   const now = Date.now();
   const last = tenants.get(tenant.id)?.announcedAt ?? 0;
   const isDue = last > now;
@@ -74,20 +74,25 @@ const repeatAfterMs = ({ call }: Scope) => [
   25 * SECOND - call.config.ACCESS_LEASE_MS / 2,
 ];
 
+async function announceIfCached(scope: Scope, target: Target): Promise<void> {
+  if (isCachedTarget(scope, target) || (await hasTenantChanged(scope))) await raiseVersion(scope);
+}
+
+const attempt = (scope: Scope, target: Target) =>
+  announceIfCached(scope, target).catch(logFailure("cache announcement failed", scope.call.requestId));
+
+/** For a write that has been made. */
+export const announce = (scope: Scope, target: Target): void => scope.call.context.waitUntil(attempt(scope, target));
+
+/** For a write that is under way. */
 export function announceAfter(writing: Promise<Response>, scope: Scope, target: Target): void {
-  const { context, requestId } = scope.call;
-
-  async function announceIfCached() {
-    if (isCachedTarget(scope, target) || (await hasTenantChanged(scope))) await announce(scope);
-  }
-  const attempt = () => announceIfCached().catch(logFailure("cache announcement failed", requestId));
-
   async function afterwards(status: number) {
     if (isRefusal(status)) return;
+    const once = () => attempt(scope, target);
     const repeats = mayLandLater(status) ? repeatAfterMs(scope) : [];
-    await Promise.all([attempt(), ...repeats.map((ms) => sleep(ms).then(attempt))]);
+    await Promise.all([once(), ...repeats.map((ms) => sleep(ms).then(once))]);
   }
-  context.waitUntil(
+  scope.call.context.waitUntil(
     writing.then(
       ({ status }) => afterwards(status),
       () => afterwards(502),

@@ -2,6 +2,7 @@ import type { Scope } from "../../identity/principal.ts";
 import { success } from "../../runtime/http/envelope.ts";
 import { StoreError } from "../../runtime/http/errors.ts";
 import type { StoreRequest } from "../authorise.ts";
+import { announce } from "../cache/announce.ts";
 import { askStore } from "./proxy.ts";
 
 /** Well within the subrequests that one request may make. */
@@ -15,7 +16,7 @@ const stoppedAfter = (deleted: number, cause: unknown) =>
   });
 
 /** The stores that we ship delete a bounded number of records at a call, so that other requests get their turns. */
-export async function emptyInSteps(scope: Scope, request: StoreRequest, afterStep: () => void): Promise<Response> {
+export async function emptyInSteps(scope: Scope, request: StoreRequest): Promise<Response> {
   let deleted = 0;
   for (let step = 1; ; step++) {
     const answer = await askStore(scope, request).catch((error) => {
@@ -26,7 +27,8 @@ export async function emptyInSteps(scope: Scope, request: StoreRequest, afterSte
       await answer.body?.cancel();
       throw stoppedAfter(deleted, `the store answered ${answer.status}`);
     }
-    afterStep();
+    // A later step may fail, or the caller may leave, after these records have gone.
+    announce(scope, request.target);
     const { data } = await answer.json<{ data: { deleted: number; remaining: number } }>();
     deleted += data.deleted;
     if (data.remaining === 0 || step === MAX_STEPS) return success({ deleted, remaining: data.remaining });
