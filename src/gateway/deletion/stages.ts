@@ -2,6 +2,7 @@ import { eraseUnusedCopies, eraseUnusedLists } from "../../cors/unused-lists.ts"
 import { releaseClaims } from "../../identity/tenants/claims/release.ts";
 import { eraseCounters } from "../../limiter/quota.ts";
 import { configOf, type Env } from "../../runtime/config.ts";
+import { deleteSome, type Rows } from "../../runtime/db/delete-some.ts";
 import { all } from "../../runtime/db/query.ts";
 import { Sql, sql } from "../../runtime/db/sql.ts";
 import { bundledStores, eraseSomeRecords } from "../store/whole-tenant.ts";
@@ -12,7 +13,6 @@ import { bundledStores, eraseSomeRecords } from "../store/whole-tenant.ts";
  */
 export type Stage = (env: Env, tenantId: string, cursor?: string) => Promise<boolean | string | undefined>;
 
-/** D1 runs one query at a time for all tenants, so each is kept short. */
 const ROWS_AT_A_TIME = 500;
 
 /** Each of these has an object to erase, and rows of its own in other tables. */
@@ -23,19 +23,16 @@ const records: Stage = async (env, tenantId) => {
   return (await Promise.all(stores.map((store) => eraseSomeRecords(store, tenantId)))).includes(true);
 };
 
-/** `key` is a column that identifies a row. */
-function rowsOf(table: string, key = "rowid"): Stage {
-  const [from, id] = [new Sql(table), new Sql(key)];
-  return async (env, tenantId) => {
-    const some = sql`SELECT ${id} FROM ${from} WHERE tenant_id = ${tenantId} LIMIT ${ROWS_AT_A_TIME}`;
-    return (
-      (await all({ env }, sql`DELETE FROM ${from} WHERE ${id} IN (${some}) RETURNING 1`)).length === ROWS_AT_A_TIME
-    );
-  };
-}
+/** Tells whether more may remain. */
+const deleteStep = async (env: Env, rows: Rows) => (await deleteSome(env, rows, ROWS_AT_A_TIME)) === ROWS_AT_A_TIME;
 
-/** The object goes before the row, which is the only thing that names it. `belonging` deletes what refers to the rows. */
-function holdersOf(table: string, belonging: (ids: Sql) => Sql): Stage {
+const rowsOf =
+  (table: string, key?: string): Stage =>
+  (env, tenantId) =>
+    deleteStep(env, { table, key, where: sql`tenant_id = ${tenantId}` });
+
+/** The object goes before the row, which is the only thing that names it. `belonging` finds what refers to the rows. */
+function holdersOf(table: string, belonging: (ids: Sql) => Rows): Stage {
   const from = new Sql(table);
   return async (env, tenantId) => {
     const rows = await all<{ id: string }>(
@@ -43,25 +40,17 @@ function holdersOf(table: string, belonging: (ids: Sql) => Sql): Stage {
       sql`SELECT id FROM ${from} WHERE tenant_id = ${tenantId} LIMIT ${HOLDERS_AT_A_TIME}`,
     );
     const ids = sql`SELECT value FROM json_each(${rows.map(({ id }) => id)})`;
-    if ((await all({ env }, sql`${belonging(ids)} RETURNING 1`)).length === ROWS_AT_A_TIME) return true;
+    if (await deleteStep(env, belonging(ids))) return true;
     await Promise.all(rows.map(({ id }) => eraseCounters({ env }, id)));
     await all({ env }, sql`DELETE FROM ${from} WHERE id IN (${ids})`);
     return rows.length === HOLDERS_AT_A_TIME;
   };
 }
 
-const keys = holdersOf(
-  "keys",
-  (ids) =>
-    sql`DELETE FROM key_secrets WHERE hash IN (SELECT hash FROM key_secrets WHERE key_id IN (${ids}) LIMIT ${ROWS_AT_A_TIME})`,
-);
+const keys = holdersOf("keys", (ids) => ({ table: "key_secrets", key: "hash", where: sql`key_id IN (${ids})` }));
 
 /** A user can have any number of sessions. Their other rows are few, and go with them. */
-const users = holdersOf(
-  "users",
-  (ids) =>
-    sql`DELETE FROM sessions WHERE id IN (SELECT id FROM sessions WHERE user_id IN (${ids}) LIMIT ${ROWS_AT_A_TIME})`,
-);
+const users = holdersOf("users", (ids) => ({ table: "sessions", key: "id", where: sql`user_id IN (${ids})` }));
 
 const ownOrigins: Stage = async (env, tenantId) => {
   await all({ env }, sql`UPDATE tenants SET origins_hash = NULL WHERE id = ${tenantId}`);
