@@ -7,11 +7,11 @@ import { jsonResponse } from "../../runtime/http/envelope.ts";
 import type { StoreRequest } from "../authorise.ts";
 import { parsedAnswer } from "../store/answer.ts";
 import { askStore } from "../store/proxy.ts";
-import { readByIds } from "./read-as-caller.ts";
+import { readByIds, type Wanted } from "./read-by-ids.ts";
 import type { Resolving } from "./resolving.ts";
 
 const MAX_RECORDS_PER_LEVEL = 500;
-const MAX_CALLS_PER_LEVEL = 10;
+const MAX_ENTITIES_PER_LEVEL = 10;
 
 /** One large record can be named a thousand times, so what is added to an answer is counted as it is placed. */
 const MAX_ADDED_CHARACTERS = 8 * 1024 * 1024;
@@ -45,33 +45,37 @@ class Resolver {
     return [...related.values()].filter(({ times }) => times > 0);
   }
 
-  /** The ids to read, by entity. */
-  #wanted(relations: Relation[]): Map<string, Set<string>> {
-    const wanted = new Map<string, Set<string>>();
+  #wanted(relations: Relation[]): Wanted {
+    const wanted: Wanted = new Map();
     let count = 0;
     for (const { holder, name, entity } of relations) {
       mapIds(valueAt(holder, name), (value) => {
         const id = idIn(value);
         const ids = wanted.get(entity);
         if (id === undefined || ids?.has(id)) return;
-        if (++count > MAX_RECORDS_PER_LEVEL || (!ids && wanted.size === MAX_CALLS_PER_LEVEL)) this.isCapped = true;
+        if (++count > MAX_RECORDS_PER_LEVEL || (!ids && wanted.size === MAX_ENTITIES_PER_LEVEL)) this.isCapped = true;
         else wanted.set(entity, (ids ?? new Set<string>()).add(id));
       });
     }
     return wanted;
   }
 
-  /** Keyed by entity and id. */
-  async #read(wanted: Map<string, Set<string>>): Promise<Map<string, Related>> {
+  /** Keyed by entity and id. It holds no more than the answer has room for. */
+  async #read(wanted: Wanted): Promise<Map<string, Related>> {
     const related = new Map<string, Related>();
-    await Promise.all(
-      [...wanted].map(async ([entity, ids]) => {
-        const { records, isCut } = await readByIds(this.#scope, entity, [...ids]);
-        this.isCapped ||= isCut;
-        for (const [id, record] of records)
-          related.set(`${entity}/${id}`, { entity, record, times: 0, size: JSON.stringify(record).length });
-      }),
-    );
+    let room = this.#room;
+    await readByIds(this.#scope, wanted, ({ entity, records, isCut }) => {
+      this.isCapped ||= isCut;
+      for (const [id, record] of records) {
+        const size = JSON.stringify(record).length;
+        if (size > room) {
+          this.isCapped = true;
+          continue;
+        }
+        room -= size;
+        related.set(`${entity}/${id}`, { entity, record, times: 0, size });
+      }
+    });
     return related;
   }
 

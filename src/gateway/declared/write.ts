@@ -2,26 +2,24 @@ import type { Scope } from "../../identity/principal.ts";
 import type { Fault } from "../../rules/declared/check.ts";
 import { type Reference, referencesIn } from "../../rules/declared/relations.ts";
 import { isAdminRole } from "../../rules/roles.ts";
-import { distinct, isObject } from "../../rules/values.ts";
+import { isObject } from "../../rules/values.ts";
 import { REPLAYED_HEADER } from "../../stores/create-key.ts";
 import type { StoreRequest } from "../authorise.ts";
 import { askStore } from "../store/proxy.ts";
-import { readAsCaller, readByIds } from "./read-as-caller.ts";
+import { readAsCaller } from "./read-as-caller.ts";
+import { readByIds, type Wanted } from "./read-by-ids.ts";
 import { type DeclaredVerdict, MAX_REFERENCES, refusalOf } from "./verdict.ts";
 
-async function readableIds(scope: Scope, entity: string, ids: string[]): Promise<string[]> {
-  const { records, isCut } = await readByIds(scope, entity, ids);
-  const [readable, rest] = [[...records.keys()], ids.filter((id) => !records.has(id))];
-  const mayBeMore = isCut && readable.length > 0 && rest.length > 0;
-  return mayBeMore ? [...readable, ...(await readableIds(scope, entity, rest))] : readable;
-}
-
 async function unreadable(scope: Scope, references: Reference[]): Promise<Reference[]> {
-  const byEntity = [...Map.groupBy(references, ({ entity }) => entity)].map(async ([entity, named]) => {
-    const readable = new Set(await readableIds(scope, entity, distinct(named.map(({ id }) => id))));
-    return named.filter(({ id }) => !readable.has(id));
+  const unseen: Wanted = new Map();
+  for (const { entity, id } of references) unseen.set(entity, (unseen.get(entity) ?? new Set<string>()).add(id));
+  let mayBeMore = false;
+  await readByIds(scope, unseen, ({ entity, records, isCut }) => {
+    for (const id of records.keys()) unseen.get(entity)?.delete(id);
+    mayBeMore ||= isCut && records.size > 0;
   });
-  return (await Promise.all(byEntity)).flat();
+  const rest = references.filter(({ entity, id }) => unseen.get(entity)?.has(id));
+  return mayBeMore ? unreadable(scope, rest) : rest;
 }
 
 /**

@@ -128,6 +128,24 @@ test("the gateway resolves by itself, with one list under the caller's rules", a
   expect(await statusOf(caller.get(`${PRODUCTS}?resolve_depth=1`))).toBe(403);
 });
 
+test("resolve reads five lists at a time, and keeps what fits in the answer", async () => {
+  const names = Array.from({ length: 10 }, (_, index) => `part${index}`);
+  const fields = names.map((name) => ({ fieldKey: name, fieldType: "relation", config: { relatedEntity: name } }));
+  await ok(shop.admin.put("/api/metadata/entities/kits", { fields }));
+  const kit = Object.fromEntries(names.map((name) => [name, "large"]));
+  const large = json(listOf([{ id: "large", text: "x".repeat(1_000_000) }]));
+  const held = [];
+  store.answer = inTurn(json(listOf([kit])), ...names.map(() => (response) => held.push(response)));
+  const reading = shop.admin.get("/api/entities/kits/records?resolve_depth=1");
+  for (let left = names.length; left > 0; left--) {
+    await expect.poll(() => held.length).toBe(Math.min(left, 5));
+    large(held.shift());
+  }
+  const { data, headers } = await reading;
+  const stayed = Object.values(data.items[0]).filter((value) => value === "large");
+  expect([stayed.length, headers["x-fyso-resolve"]]).toEqual([2, "capped"]);
+});
+
 test("the store gets only writes that fit the declaration, folded and with their defaults", async () => {
   await declareOrders();
   const caller = await holder({ ...PUBLISHED, orders: ["create"] });
