@@ -14,6 +14,10 @@ const SCHEMA = `
   CREATE VIEW named AS SELECT name AS id, cost FROM products WHERE name IS NOT NULL;
   CREATE VIEW shares AS SELECT id, 100 / stock AS share FROM products;
   CREATE TABLE hosts (id inet PRIMARY KEY, brand known_brand);
+  CREATE TABLE eras (id serial PRIMARY KEY, day date, wall timestamp, instant timestamptz);
+  INSERT INTO eras (day, wall, instant) SELECT at::date, at, at AT TIME ZONE 'UTC' FROM unnest(ARRAY[
+    '-infinity', '3000-03-15 BC', '0001-12-31 BC', '0001-01-01', '9999-12-31', '10000-01-01', 'infinity', NULL
+  ]::timestamp[]) AS at;
   CREATE TABLE notes (id serial PRIMARY KEY, text text);
   ALTER TABLE notes ENABLE ROW LEVEL SECURITY, FORCE ROW LEVEL SECURITY;
   CREATE POLICY open ON notes USING (TRUE);
@@ -33,6 +37,7 @@ const MAPPING = [
   entity("named", '[{ column = "id", field = "name" }, "cost"]'),
   entity("shares", '["share"]', 'tenant = "shop"'),
   entity("hosts", "[]", 'tenant_column = "brand"'),
+  entity("eras", '["day", "wall", "instant"]', 'tenant = "shop"'),
   entity("notes", '["text"]'),
   entity("odd", `[{ column = '$1 \\ ?', field = "größe" }]`, undefined, 'a "b" ?'),
   entity("orders", '["customer", "category", "total"]', 'tenant = "shop"'),
@@ -67,6 +72,23 @@ test("a value that no column could hold matches nothing", async () => {
   for (const path of [filtered("hosts", "id = nonsense"), filtered("products", 'path = "a b" AND name = "\0"')])
     expect((await ok(admin.get(path))).total).toBe(0);
   expect(await statusOf(admin.get(at("hosts", "records/nonsense")))).toBe(404);
+});
+
+test.each([
+  ["day", "", ""],
+  ["wall", "T00:00:00", "Z"],
+  ["instant", "T00:00:00", "Z"],
+])("a rule on %s puts times outside the years 1 to 9999 where they belong", async (field, clock, zone) => {
+  const earlier = ["-infinity", `-3000-03-15${clock} BC`, `-0001-12-31${clock} BC`, `0001-01-01${clock}${zone}`];
+  const later = [`9999-12-31${clock}${zone}`, `Y10000-01-01${clock}`, "infinity"];
+  for (const [rowFilter, values, statuses] of [
+    [`${field} < "2026-03-01"`, earlier, [200, 404]],
+    [`not (${field} < "2026-03-01")`, [...later, null], [404, 200]],
+  ]) {
+    const caller = await user({ eras: { actions: ["read"], rowFilter } });
+    expect((await ok(caller.get(at("eras")))).items.map((record) => record[field])).toEqual(values);
+    expect(await Promise.all([2, 6].map((id) => statusOf(caller.get(at("eras", `records/${id}`)))))).toEqual(statuses);
+  }
 });
 
 test("a character that the database's encoding lacks is a 400", async () => {

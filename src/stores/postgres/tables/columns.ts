@@ -12,7 +12,17 @@ export const columnSql = ({ name }: Column): Sql => sql`t.${quoted(name)}`;
 
 export const holdsJson = ({ kind, isArray }: Column): boolean => kind === "json" || isArray === true;
 
-const inUtc = (time: Sql) => sql`((to_json(${time}) #>> '{}') || CASE WHEN isfinite(${time}) THEN 'Z' ELSE '' END)`;
+/**
+ * A time outside the years 1 to 9999 has no ISO form, so the gateway's check of a row rule compares it as text. It gets
+ * a first character that sorts before or after every digit, or that check would disagree with the database.
+ */
+function timeText(time: Sql, zone = sql``): Sql {
+  const text = sql`(to_json(${time}) #>> '{}')`;
+  return sql`(CASE WHEN NOT isfinite(${time}) THEN ${text} WHEN ${time} < '0001-01-01' THEN '-' || ${text}
+    WHEN ${time} < '10000-01-01' THEN ${text} ${zone} ELSE 'Y' || ${text} END)`;
+}
+
+const inUtc = (time: Sql) => timeText(time, sql`|| 'Z'`);
 
 /** The column as it is served, in a type that PostgreSQL writes as that JSON. So a number keeps every digit. */
 export function servedSql(column: Column): Sql {
@@ -21,10 +31,12 @@ export function servedSql(column: Column): Sql {
   switch (column.kind) {
     case "spelt":
       return sql`${value}::text`;
+    case "date":
+      return timeText(value);
     case "timestamp":
       return inUtc(value);
     case "timestamptz":
-      return inUtc(sql`${value} AT TIME ZONE 'UTC'`);
+      return inUtc(sql`(${value} AT TIME ZONE 'UTC')`);
     default:
       return value;
   }

@@ -58,7 +58,7 @@ function compareNumber(column: Column, op: Operator, given: number | ExactNumber
 }
 
 /** An instant as a value for this column, to the microsecond. A time without a zone is in UTC. */
-export function timeSql({ kind }: Column, instant: string): Sql {
+function timeSql({ kind }: Column, instant: string): Sql {
   const time = instant.slice(0, -3);
   return kind === "timestamptz" ? sql`${`${time}Z`}::timestamptz` : sql`${time}::timestamp`;
 }

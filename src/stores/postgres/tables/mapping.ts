@@ -62,7 +62,7 @@ export interface Mapping {
   hasOwnTables: boolean;
 }
 
-export const MAPPING_PREFIX = "FYSO_GATEWAY_MAPPING_";
+const MAPPING_PREFIX = "FYSO_GATEWAY_MAPPING_";
 
 /** A Worker's variable holds 5 KB. These are in base64, so that no tool on the way reads anything into them. */
 const CHARACTERS_PER_VARIABLE = 4800;
