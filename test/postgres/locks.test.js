@@ -78,3 +78,17 @@ test("a write outlasts a pool that is exhausted for a moment, and is made once",
   expect((await client.query("SELECT last_value FROM tries")).rows).toEqual([{ last_value: "3" }]);
   expect((await ok(shop.admin.get("/api/entities/notes/records"))).total).toBe(1);
 });
+
+test("a read commits and closes its connection, although its answer does not wait for that", async () => {
+  await shop.record({ name: "Mug" });
+  const client = await connected();
+  async function rollbacksOnceAlone() {
+    const others = `SELECT pid FROM pg_stat_activity
+      WHERE datname = current_database() AND backend_type = 'client backend' AND pid != pg_backend_pid()`;
+    await expect.poll(async () => (await client.query(others)).rows).toEqual([]);
+    return (await client.query("SELECT xact_rollback FROM pg_stat_database WHERE datname = current_database()")).rows;
+  }
+  const before = await rollbacksOnceAlone();
+  await times(5, () => ok(shop.admin.get(PRODUCTS)));
+  expect(await rollbacksOnceAlone()).toEqual(before);
+});

@@ -9,6 +9,9 @@ const CONNECT_MS = 3 * SECOND;
 const STATEMENT_MS = 8 * SECOND;
 const TOTAL_MS = 12 * SECOND;
 
+/** How long the COMMIT of a read may take after its answer has gone. */
+const COMMIT_MS = 3 * SECOND;
+
 /**
  * How long a writer may hold a pooled connection while it waits for its turn. It does the rest of its waiting without.
  */
@@ -55,6 +58,10 @@ for (const type of [types.builtins.INT8, types.builtins.NUMERIC]) NUMBERS.setTyp
 
 export const codeOf = (error: unknown): string | undefined =>
   /^[0-9A-Z]{5}$/.exec(String((error as { code?: unknown })?.code))?.[0];
+
+function close(client: Client): void {
+  client.end().catch(() => {});
+}
 
 /** One request's connection. Hyperdrive keeps the pool, so making one is cheap. */
 export class Session {
@@ -112,10 +119,20 @@ export class Session {
         throw error;
       });
       this.isCommitting = turn !== undefined;
-      await this.query(sql`COMMIT`);
+      if (turn) await this.query(sql`COMMIT`);
+      else this.#endReading();
       return result;
     };
     return this.#bounded(start, run());
+  }
+
+  /** A read has nothing to lose, so its answer does not wait. It still commits, for the pool to keep the connection. */
+  #endReading(): void {
+    const client = this.#client;
+    if (!client) return;
+    this.#client = undefined;
+    const committing = client.query("COMMIT").catch(() => {});
+    this.#context.waitUntil(within<unknown>(COMMIT_MS, committing, () => {}).then(() => close(client)));
   }
 
   async #bounded<Result>(start: number, running: Promise<Result>): Promise<Result> {
@@ -157,7 +174,7 @@ export class Session {
   }
 
   #disconnect(): void {
-    this.#client?.end().catch(() => {});
+    if (this.#client) close(this.#client);
     this.#client = undefined;
   }
 
@@ -179,7 +196,7 @@ export class Session {
       await client.connect();
       this.#client = client;
     } catch (error) {
-      client.end().catch(() => {});
+      close(client);
       throw error;
     }
   }
