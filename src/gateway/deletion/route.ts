@@ -12,6 +12,7 @@ import { logFailure } from "../../runtime/http/log.ts";
 import { timestamp } from "../../runtime/time.ts";
 import { readAsCaller } from "../declared/read-as-caller.ts";
 import { isInMapping } from "../store/whole-tenant.ts";
+import { hasUsedOutsideStore, noteOutsideTenants } from "./outside-store.ts";
 import { startDeletion } from "./start.ts";
 
 /** With a tenant column, a mapping names no tenant. Its rows do. */
@@ -27,7 +28,8 @@ async function entityWithRows(scope: Scope): Promise<string | undefined> {
 async function assertNotNamed(scope: Scope): Promise<void> {
   if (await isInMapping(scope)) throw conflict("The mapping of tables names this tenant: take it out, and deploy.");
   if (scope.call.config.RECORD_STORE_TENANTS?.has(scope.tenant.slug)) {
-    // Once it is taken out, nothing tells that the tenant was ever there.
+    // The hourly job may not have seen it there yet.
+    await noteOutsideTenants(scope.call.env, scope.call.config);
     const remaining = usesShippedStore(scope) ? "" : " Its records in the outside store will remain: erase them there.";
     throw conflict(`RECORD_STORE_TENANTS names this tenant: take it out, and deploy.${remaining}`);
   }
@@ -63,14 +65,15 @@ export const deleteTenantRoute = route({
     id: uuid,
     slug: z.string(),
     deletingSince: time,
-    outsideRecordsRemain: z.boolean().describe("Its records are in an outside store, which the gateway cannot erase"),
+    outsideRecordsRemain: z.boolean().describe("It has used an outside store, whose records the gateway cannot erase"),
   }),
   async handle(scope, { body }) {
     const { call, tenant } = scope;
     if (body.confirm !== tenant.slug) throw invalid("confirm", "must be the tenant's slug");
+    const outsideRecordsRemain = await hasUsedOutsideStore(scope);
     const deletingSince = tenant.deletingSince ?? (await markDeleted(scope));
     // The hourly job starts it otherwise.
     await startDeletion(call.env, tenant.id).catch(logFailure("tenant deletion did not start", call.requestId));
-    return { id: tenant.id, slug: tenant.slug, deletingSince, outsideRecordsRemain: !usesShippedStore(scope) };
+    return { id: tenant.id, slug: tenant.slug, deletingSince, outsideRecordsRemain };
   },
 });

@@ -11,6 +11,7 @@ const withVars = (vars) => (worker) => ({ ...worker, bindings: { ...worker.bindi
 
 const VARIANTS = {
   usual: (worker) => worker,
+  shortened: withVars({ RECORD_STORE_TENANTS: "legacy" }),
   unset: withVars({ RECORD_STORE_TENANTS: "" }),
   bound: (worker) => ({
     ...withVars({ RECORD_STORE_KIND: "postgres" })(worker),
@@ -35,7 +36,7 @@ const gateway = await startGateway({
     RECORD_STORE_URL: store.url,
     RECORD_STORE_TOKEN: "the store's token",
     RECORD_STORE_STRICT: "true",
-    RECORD_STORE_TENANTS: "other, Legacy",
+    RECORD_STORE_TENANTS: "other, Legacy, moved",
   },
   adjust: (worker, index) => Object.values(VARIANTS)[index](worker),
   others: [{ name: "store", compatibilityDate, modulesRoot: ROOT, modules: [esModule("store.js", BOUND_STORE)] }],
@@ -95,20 +96,29 @@ test("no read runs ahead of a refusal to the outside store", async () => {
   expect(store.requests).toEqual([]);
 });
 
+async function removed({ id, slug }, variant) {
+  const [operator, path] = [gateway.operator.via(isolate(variant)), `/api/auth/tenants/${id}`];
+  await ok(operator.patch(path, { isActive: false }));
+  return operator.send("DELETE", path, { confirm: slug });
+}
+
 test("a listed tenant is not deleted, and a deletion tells of records in the outside store", async () => {
-  async function removed({ id, slug }, variant) {
-    const [operator, path] = [gateway.operator.via(isolate(variant)), `/api/auth/tenants/${id}`];
-    await ok(operator.patch(path, { isActive: false }));
-    return operator.send("DELETE", path, { confirm: slug });
-  }
   const other = await createWorkspace(gateway, "other");
   expect(await removed(other, "usual")).toMatchObject({
     status: 409,
     error: { message: expect.stringMatching(/^RECORD_STORE_TENANTS names .* outside store will remain/) },
   });
-  expect(await ok(removed(other, "unset"))).toMatchObject({ outsideRecordsRemain: true });
+  expect(await ok(removed(other, "shortened"))).toMatchObject({ outsideRecordsRemain: true });
+  expect(await ok(removed(await createWorkspace(gateway), "unset"))).toMatchObject({ outsideRecordsRemain: true });
   expect(await ok(removed(await createWorkspace(gateway), "usual"))).toMatchObject({ outsideRecordsRemain: false });
   expect(store.requests).toEqual([]);
+});
+
+test("a deletion tells of the outside store in which the hourly job once saw the tenant", async () => {
+  const [moved, embedded] = [await createWorkspace(gateway, "moved"), await createWorkspace(gateway)];
+  await gateway.visitor.via(isolate("usual")).post("/__probe", { runScheduled: true });
+  expect(await ok(removed(moved, "shortened"))).toMatchObject({ outsideRecordsRemain: true });
+  expect(await ok(removed(embedded, "shortened"))).toMatchObject({ outsideRecordsRemain: false });
 });
 
 test.each([
