@@ -64,6 +64,8 @@ export interface Session {
   idleMs: number;
   /** Until when it counts as a recent sign-in. */
   recentUntil: number;
+  /** It was given for an outside token. */
+  isExchanged: boolean;
   userHasFactor: boolean;
   isGuest: boolean;
 }

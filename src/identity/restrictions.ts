@@ -18,8 +18,8 @@ export type Recency = "always" | "with a second factor";
 export function assertRecentSignIn({ session }: Principal, recency: Recency): void {
   if (session?.isGuest) throw forbidden("A guest must register first.");
   if (!session || Date.now() < session.recentUntil || (recency !== "always" && !session.userHasFactor)) return;
-  throw new ApiError(
-    "RECENT_SIGN_IN_REQUIRED",
-    "This needs a sign-in of the last 10 minutes. Sign in again, and repeat it.",
-  );
+  const advice = session.isExchanged
+    ? "An exchanged token never counts as one: sign in another way, or ask an admin to do this."
+    : "Sign in again, and repeat it.";
+  throw new ApiError("RECENT_SIGN_IN_REQUIRED", `This needs a sign-in of the last 10 minutes. ${advice}`);
 }

@@ -84,6 +84,7 @@ export async function userVerdict(call: Call, claims: Claims): Promise<Verdict> 
       idleMs,
       lastUsedAt,
       recentUntil: recentUntil(user, session),
+      isExchanged: session.method === "exchange",
       userHasFactor: hasFactor(user),
       isGuest: user.is_guest === 1,
     },

@@ -38,6 +38,11 @@ test("a session lasts an hour whatever the token and the tenant say, and is neve
   expect(await ok(user.caller.get(`${T}/sessions`))).toMatchObject([{ method: "exchange" }]);
   expect(await outcomeOf(user.caller.post(`${T}/me/totp`))).toBe("403 RECENT_SIGN_IN_REQUIRED");
   expect(await outcomeOf(exchangeAs(user, { link: true }))).toBe("403 RECENT_SIGN_IN_REQUIRED");
+  await shop.settings({ selfDeletionEnabled: true });
+  expect((await user.caller.delete(`${T}/me`)).error).toMatchObject({
+    code: "RECENT_SIGN_IN_REQUIRED",
+    message: expect.stringContaining("An exchanged token never counts"),
+  });
   await gateway.advance(HOUR - MINUTE);
   expect(await works(user)).toBe(true);
   await gateway.advance(MINUTE + 1000);
