@@ -180,6 +180,30 @@ test("an earlier address that is now another user's stays in that user's invitat
   expect(JSON.stringify(await ok(shop.admin.get(`/api/audit?targetId=${ana.id}`)))).not.toContain("@");
 });
 
+test("the manual's statement has the hourly job erase users whom an earlier release deleted", async () => {
+  const [gone, kept] = [await shop.account(), await shop.account()];
+  await addEntries(gone, 1);
+  await addEntries(kept, 1);
+  await query("DELETE FROM users WHERE id = ?", gone.id);
+  await query(
+    `INSERT INTO audit (id, tenant_id, action, actor_kind, actor_id, target_id, details, request_id, created_at)
+     VALUES ('old', ?, 'user.delete', 'operator', 'operator', ?, ?, 'a request', ?)`,
+    shop.id,
+    gone.id,
+    JSON.stringify({ email: gone.email }),
+    new Date(gateway.now() - HOUR).toISOString(),
+  );
+  await hourly();
+  expect(await tablesWith(gone.email)).toEqual(["audit"]);
+
+  await query(`INSERT OR IGNORE INTO erasures SELECT tenant_id, target_id, created_at FROM audit
+    WHERE action = 'user.delete' AND target_id NOT IN (SELECT id FROM users)`);
+  await hourly();
+  expect(await tablesWith(gone.email)).toEqual([]);
+  expect(await tablesWith(kept.email)).toEqual(["audit", "users"]);
+  await query("DELETE FROM audit WHERE actor_id IN (?, ?)", gone.id, kept.id);
+});
+
 test("the hourly job finishes a long erasure, and erases the guests that it removes", async () => {
   await shop.settings({ guestRoleId: (await shop.role({})).id });
   const guest = await steps.signedIn(steps.post("guest"));
