@@ -1,5 +1,5 @@
 import type { JWTPayload } from "jose";
-import { type OutsideIdentity, outsideIdentity } from "../identities.ts";
+import { type OutsideIdentity, outsideIdentity } from "../outside-identity.ts";
 import type { ProviderRow } from "../rows.ts";
 import { tokenRefused } from "./verify.ts";
 

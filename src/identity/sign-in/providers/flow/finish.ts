@@ -10,7 +10,8 @@ import { spendChallenge } from "../../challenges.ts";
 import { presentSession } from "../../present-session.ts";
 import { mayRegister } from "../../registration.ts";
 import { signedInView } from "../../session.ts";
-import { linkToCaller, signInByIdentity } from "../identities.ts";
+import { signInByIdentity } from "../identities.ts";
+import { linkToCaller } from "../link.ts";
 import { challengeOf, type ProviderTicket, providerOfFlow } from "./state.ts";
 
 /** Whoever began the flow, if their session is still alive. */

@@ -3,7 +3,7 @@ import type { Config } from "../../../../runtime/config.ts";
 import { first } from "../../../../runtime/db/query.ts";
 import { conflict } from "../../../../runtime/http/errors.ts";
 import type { Scope, Tenant } from "../../../principal.ts";
-import type { OutsideIdentity } from "../identities.ts";
+import type { OutsideIdentity } from "../outside-identity.ts";
 import { type ProviderRow, providerNamed } from "../rows.ts";
 
 /** What is stored from `start` to the callback, under the hash of the state. */

@@ -1,7 +1,7 @@
 import { importPKCS8, SignJWT } from "jose";
 import * as z from "zod";
 import { ApiError } from "../../../../../rules/errors.ts";
-import { outsideIdentity } from "../../identities.ts";
+import { outsideIdentity } from "../../outside-identity.ts";
 import { secretOf } from "../../rows.ts";
 import { inBody } from "./client-secret.ts";
 import { type Connection, isTrue, type Kind } from "./kind.ts";

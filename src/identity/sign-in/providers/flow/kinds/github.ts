@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { outsideIdentity } from "../../identities.ts";
+import { outsideIdentity } from "../../outside-identity.ts";
 import { askAsUser } from "./ask-as-user.ts";
 import { secretInBody } from "./client-secret.ts";
 import type { Kind } from "./kind.ts";

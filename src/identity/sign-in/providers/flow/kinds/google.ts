@@ -1,4 +1,4 @@
-import { outsideIdentity } from "../../identities.ts";
+import { outsideIdentity } from "../../outside-identity.ts";
 import { secretInBody } from "./client-secret.ts";
 import { isTrue, type Kind } from "./kind.ts";
 

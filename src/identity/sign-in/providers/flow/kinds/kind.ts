@@ -1,6 +1,6 @@
 import type { AuthorizationServer, ClientAuth, IDToken } from "oauth4webapi";
 import type { Call } from "../../../../../runtime/http/call.ts";
-import type { OutsideIdentity } from "../../identities.ts";
+import type { OutsideIdentity } from "../../outside-identity.ts";
 import type { ProviderRow } from "../../rows.ts";
 
 /** A provider's metadata, in the form of a discovery document. */

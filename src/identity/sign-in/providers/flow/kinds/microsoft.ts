@@ -1,5 +1,5 @@
-import { outsideIdentity } from "../../identities.ts";
 import { providerFailed } from "../../outside-fetch.ts";
+import { outsideIdentity } from "../../outside-identity.ts";
 import { secretInBody } from "./client-secret.ts";
 import { isTrue, type Kind } from "./kind.ts";
 

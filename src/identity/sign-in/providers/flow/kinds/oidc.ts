@@ -1,6 +1,6 @@
 import * as z from "zod";
-import { outsideIdentity } from "../../identities.ts";
 import { providerFailed } from "../../outside-fetch.ts";
+import { outsideIdentity } from "../../outside-identity.ts";
 import { secretOf } from "../../rows.ts";
 import { askAsUser } from "./ask-as-user.ts";
 import { inBody, inHeader } from "./client-secret.ts";
