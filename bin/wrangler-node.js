@@ -48,10 +48,13 @@ function findNode() {
   return FETCHED;
 }
 
+const isInstalling = process.argv.includes("--optional");
+
 try {
-  console.log(findNode());
+  const path = findNode();
+  if (!isInstalling) console.log(path);
 } catch (error) {
   console.error(`No Node could be fetched for wrangler: ${error.message}.`);
   // An install goes on: the client and most commands need no wrangler, and the others try again.
-  process.exitCode = process.argv.includes("--optional") ? 0 : 1;
+  process.exitCode = isInstalling ? 0 : 1;
 }

@@ -42,9 +42,12 @@ export async function localResolver(state: State, settings: Settings): Promise<s
   return `http://${LOOPBACK}:${(server.address() as AddressInfo).port}/dns-query`;
 }
 
+/** Without the `--`, npm would keep a flag for itself. */
+const startCommand = () => (process.env.npm_lifecycle_event === "start" ? "npm start --" : "npx fyso-gateway dev");
+
 export function aboutClaims(state: State, { DOMAIN_TARGET, DNS_RESOLVER_URL }: Settings): string {
   if (!DOMAIN_TARGET)
-    return "To try adding a domain, with a file in place of real DNS, start with --var DOMAIN_TARGET:shops.example.com";
+    return `To try adding a domain, with a file in place of real DNS:\n  ${startCommand()} --var DOMAIN_TARGET:shops.example.com`;
   if (DNS_RESOLVER_URL) return `Domain claims are checked with the resolver at ${DNS_RESOLVER_URL}`;
   return `Domain claims are not checked in real DNS here. ${howToAdd(state)}`;
 }

@@ -19,8 +19,8 @@ function mailIn(line: string): string | undefined {
 /** The Worker logs each request itself. Wrangler's line would repeat it, with a path that can hold a token. */
 const WRANGLERS_REQUEST_LINE = /^\[wrangler:\w+\] [A-Z]+ \/\S* \d{3} /;
 
-/** The hourly job's line is worth showing only if it has deleted something. */
-const NOTHING_PRUNED = /^\{"event":"pruned"(,"\w+":(0|true))*\}$/;
+/** The hourly job's line is worth showing only if it has deleted something. With two Workers, wrangler names each. */
+const NOTHING_PRUNED = /^(\[[\w-]+\] )?\{"event":"pruned"(,"\w+":(0|true))*\}$/;
 
 /** Holds wrangler's output back while the demo is set up. `release` shows it from then on, or all of it on a failure. */
 export function relayOutput(streams: Readable[], redact = (line: string) => line) {
