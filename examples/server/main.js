@@ -14,11 +14,13 @@ if (!url || !credential || flags.some((flag) => flag !== "--once")) {
 }
 const gateway = new Client({ url: url.replace(/\/api\/?$/, ""), credential });
 
+if (!isOnce) console.log(`Looking for new orders every ${PAUSE_MS / 1000} seconds. Ctrl-C stops it.`);
 for (;;) {
   try {
     const { conditions } = await gateway.call("GET /api/metadata/store");
     if (!conditions) throw new Error("The store is not known to judge If-Match: see RECORD_STORE_CONDITIONS.");
-    await handleNewOrders(gateway, console.log);
+    const found = await handleNewOrders(gateway, console.log);
+    if (isOnce && found === 0) console.log("There are no new orders.");
   } catch (error) {
     // A failure is no different from a kill: the next round goes on from what is stored.
     console.error(error.message);

@@ -1,4 +1,4 @@
-import { holdStock, itemOf, NotNow, readOrder, settleHolds, Unfillable } from "./stock.js";
+import { holdStock, itemOf, NotNow, nameOf, readOrder, settleHolds, Unfillable } from "./stock.js";
 
 /** Where orders are not declared, a shopper can send anything as `items`. */
 const isLine = (line) =>
@@ -10,7 +10,7 @@ const isLine = (line) =>
 /** Prices come from the product, never from the order. */
 function centsOf(product, line) {
   const price = itemOf(product, line)?.price ?? product.price;
-  if (typeof price !== "number") throw new Unfillable(`${product.name} has no price.`);
+  if (typeof price !== "number") throw new Unfillable(`${nameOf(product)} has no price.`);
   return Math.round(price * 100) * line.quantity;
 }
 
@@ -59,15 +59,17 @@ async function forEach(records, where, work) {
       else if (!isOvertaken) throw error;
     });
   }
-  return refusals;
+  return { found: ids.length, refusals };
 }
 
-/** One round. It may stop anywhere, and any number of rounds may run at once. */
+/** One round, which gives the number of new orders that it found. It may stop anywhere, and any number of rounds may run at once. */
 export async function handleNewOrders(gateway, log) {
   const [orders, products] = [gateway.records("orders"), gateway.records("products")];
-  const refusals = [
-    ...(await forEach(orders, { status: "new", acceptedVersion: null }, (id) => handleOrder(gateway, id, log))),
-    ...(await forEach(products, { holds: { ne: null } }, (id) => settleHolds(gateway, id))),
-  ];
+  const handled = await forEach(orders, { status: "new", acceptedVersion: null }, (id) =>
+    handleOrder(gateway, id, log),
+  );
+  const settled = await forEach(products, { holds: { ne: null } }, (id) => settleHolds(gateway, id));
+  const refusals = [...handled.refusals, ...settled.refusals];
   if (refusals.length > 0) throw new Error(refusals.join("\n"));
+  return handled.found;
 }

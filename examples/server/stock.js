@@ -7,6 +7,8 @@ export class Unfillable extends Error {}
 /** The order is left for the next round. */
 export class NotNow extends Error {}
 
+export const nameOf = (product) => product.name ?? product.title ?? product.id;
+
 /** What has the stock and price for a line: the variant that it names, or a product that has no variants. */
 export function itemOf(product, { variant }) {
   const variants = Array.isArray(product.variants) ? product.variants : [];
@@ -63,12 +65,12 @@ export async function holdStock(gateway, productId, hold) {
     if (product.published !== true) throw gone;
 
     const items = hold.lines.map((line) => itemOf(product, line));
-    if (items.includes(undefined)) throw new Unfillable(`${product.name} does not come in that variant.`);
+    if (items.includes(undefined)) throw new Unfillable(`${nameOf(product)} does not come in that variant.`);
     const others = await openHoldsOf(gateway, product);
     addStock(product, hold.lines, -1);
     if (items.some(({ stock }) => stock < 0)) {
       // What another order holds may yet come back.
-      throw others.length > 0 ? new NotNow() : new Unfillable(`There is not enough of ${product.name} in stock.`);
+      throw others.length > 0 ? new NotNow() : new Unfillable(`There is not enough of ${nameOf(product)} in stock.`);
     }
     return changesOf(product, [...others, hold]);
   }

@@ -113,6 +113,7 @@ test("the page's commands handle the orders, with a key that can do little else"
     "Order first is accepted: 240.5\nOrder second is rejected: There is not enough of Mug in stock.\n",
   );
   expect(await outcome()).toEqual(OUTCOME);
+  expect(await paste(RUN, { SERVER_KEY: credential })).toBe("There are no new orders.\n");
   await expect(paste(RUN, { SERVER_KEY: "wrong" })).rejects.toMatchObject({ code: 1 });
 
   const server = new Client({ url, credential });
