@@ -65,6 +65,19 @@ test("the tutorial's pick prints the gateway's error", async () => {
   await expect(paste([takenSlug])).rejects.toMatchObject({ stdout: "", stderr: `${refusal.error.message}\n` });
 });
 
+test("the pages that follow the tutorial keep its functions, and print the gateway's error", async () => {
+  const pages = ["server", "server-rendering", "your-database"].map((name) => read(`docs/${name}.md`));
+  const functionsIn = (text) => text.match(/^\w+(?=\(\) \{)/gm);
+  expect(pages.flatMap(functionsIn).filter((name) => functionsIn(steps.join("")).includes(name))).toEqual([]);
+  const [create] = /^create\(\) \{.*?^\}\n/ms.exec(pages[0]);
+  for (const page of pages) expect(page).toContain(create);
+  const [setUp] = commandsIn(read("docs/api.md"));
+  const { error } = await new Caller(dev.demo.url).as(dev.demo.apiKey).post("/api/roles", {});
+  await expect(paste([setUp, `${create}create /api/roles {}`])).rejects.toMatchObject({
+    stderr: expect.stringContaining(error.message),
+  });
+});
+
 test("what the tutorial repeats in production makes no user and no order, and it names no password", async () => {
   const repeated = /Repeat steps (\d) and (\d)/.exec(steps[5]).slice(1).flatMap(commandsOfStep);
   const [, importing, configuring] = commandsOfStep(6);

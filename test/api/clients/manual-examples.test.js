@@ -38,7 +38,7 @@ test("without mail, the tutorial still turns on all that needs none", async () =
 
 /** The page's key and Worker, as a function that makes a browser's request. */
 async function startSite() {
-  const { key } = JSON.parse(await paste(blocksOf("server-rendering.md", "sh")[0])).data;
+  const key = (await paste(blocksOf("server-rendering.md", "sh")[0])).trim();
   const folder = temporaryFolder();
   onTestFinished(() => rmSync(folder, { recursive: true }));
   const [source] = blocksOf("server-rendering.md", "js");
