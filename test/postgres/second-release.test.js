@@ -13,15 +13,15 @@ const released = JSON.parse(fileOfRelease("postgres/migrations.json"));
 
 /** Loads the release's tables, applies today's migrations, and starts today's gateway and store on them. */
 async function upgrade(server) {
-  const { url } = await server.newDatabase();
+  const { name, url } = await server.newDatabase();
   execFileSync(programOf("psql"), ["--no-psqlrc", "--set", "ON_ERROR_STOP=1", url], {
     input: fileOfRelease("postgres/dump.sql"),
   });
-  return { applied: await createTables(url), gateway: await openFixture(fixture, onPostgres(url)) };
+  return { name, applied: await createTables(url), gateway: await openFixture(fixture, onPostgres(url)) };
 }
 
 const server = await startPostgres();
-const { applied, gateway } = await upgrade(server).catch(async (error) => {
+const { name, applied, gateway } = await upgrade(server).catch(async (error) => {
   await server.stop();
   throw error;
 });
@@ -38,3 +38,11 @@ describe("the second release's tables give the second release's answers", () => 
 });
 
 testStore(gateway);
+
+test("the stored counts cover the release's records, and every write since", async () => {
+  const rowsOf = async (text) => (await server.asSuperuser(`${text} ORDER BY 1, 2, 3, 4`, name)).rows;
+  const counted = await rowsOf(`SELECT collection, path, rank, exact, count(*) FROM fyso_gateway.entries
+    WHERE fyso_gateway.is_counted(depth, path, rank) GROUP BY 1, 2, 3, 4`);
+  expect(counted.length).toBeGreaterThan(10);
+  expect(await rowsOf("SELECT * FROM fyso_gateway.value_counts")).toEqual(counted);
+});

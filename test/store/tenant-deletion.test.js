@@ -61,7 +61,8 @@ async function postgresRows(tenantId) {
     `SELECT to_json(c)::text FROM fyso_gateway.collections c WHERE tenant = $1
      UNION ALL SELECT to_json(k)::text FROM fyso_gateway.create_keys k WHERE tenant = $1
      UNION ALL SELECT 'an orphan' FROM (SELECT collection FROM fyso_gateway.records UNION SELECT collection FROM fyso_gateway.entries
-       UNION SELECT collection FROM fyso_gateway.texts EXCEPT SELECT seq FROM fyso_gateway.collections) AS orphans`,
+       UNION SELECT collection FROM fyso_gateway.texts UNION SELECT collection FROM fyso_gateway.value_counts
+       EXCEPT SELECT seq FROM fyso_gateway.collections) AS orphans`,
     [tenantId],
   );
   await client.end();

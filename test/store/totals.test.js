@@ -71,3 +71,39 @@ test("a large total is exact after every kind of write", async () => {
     ).toEqual([expected, expected]);
   }
 });
+
+test("a total counts each record once, whether it has the value itself, in an array, or spelt otherwise", async () => {
+  const long = "x".repeat(31);
+  const states = [
+    true,
+    "true",
+    [true, "true"],
+    "live",
+    "Live",
+    "lïve",
+    ["live", "draft"],
+    "draft",
+    null,
+    long,
+    `${long}x`,
+  ];
+  const records = [...states.map((state) => ({ state })), {}, { in: { state: "live" } }, { in: [{ state: "live" }] }];
+  await ok(importing(records, {}, "states"));
+  for (const [filters, expected] of [
+    ["state = true", 3],
+    ["state = 'true'", 2],
+    ["state = live", 2],
+    ["state in (live, draft)", 3],
+    ["state != live", 12],
+    ["in.state = live", 2],
+    [`state = ${long}`, 1],
+    [`state = ${long}x`, 1],
+    [`state in (${long}, ${long}x)`, 2],
+    ["state = gone", 0],
+  ]) {
+    const { total, items } = await ok(
+      shop.admin.get(`/api/entities/states/records?${new URLSearchParams({ filters })}`),
+    );
+    expect([total, items.length], filters).toEqual([expected, expected]);
+  }
+});

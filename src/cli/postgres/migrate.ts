@@ -44,20 +44,30 @@ async function prepareSchema(client: pg.Client): Promise<void> {
   await client.query("CREATE TABLE IF NOT EXISTS migrations (name text PRIMARY KEY)");
 }
 
-/** Applies the files in `folder` that this database has not had, all or none, and gives their names. */
+/** Applies the first of the files that this database has not had, and gives its name. */
+async function applyNext(client: pg.Client, folder: string): Promise<string | undefined> {
+  await client.query(`BEGIN; SELECT pg_advisory_xact_lock(hashtextextended('${SCHEMA} migrations', 0))`);
+  await prepareSchema(client);
+  const applied = (await client.query("SELECT name FROM migrations")).rows.map(({ name }) => name);
+  const next = readdirSync(folder)
+    .sort()
+    .find((name) => name.endsWith(".sql") && !applied.includes(name));
+  if (next) {
+    await client.query(readFileSync(join(folder, next), "utf8"));
+    await client.query("INSERT INTO migrations (name) VALUES ($1)", [next]);
+  }
+  await client.query("COMMIT");
+  return next;
+}
+
+/**
+ * Applies the files in `folder` that this database has not had, and gives their names. Each has a transaction of its
+ * own, so that a slow one does not prolong the locks of those before it.
+ */
 export function migratePostgres(url: string, folder: string): Promise<string[]> {
   return connected(url, async (client) => {
-    await client.query(`BEGIN; SELECT pg_advisory_xact_lock(hashtextextended('${SCHEMA} migrations', 0))`);
-    await prepareSchema(client);
-    const applied = (await client.query("SELECT name FROM migrations")).rows.map(({ name }) => name);
-    const missing = readdirSync(folder)
-      .sort()
-      .filter((name) => name.endsWith(".sql") && !applied.includes(name));
-    for (const name of missing) {
-      await client.query(readFileSync(join(folder, name), "utf8"));
-      await client.query("INSERT INTO migrations (name) VALUES ($1)", [name]);
-    }
-    await client.query("COMMIT");
-    return missing;
+    const names: string[] = [];
+    for (let name = await applyNext(client, folder); name; name = await applyNext(client, folder)) names.push(name);
+    return names;
   });
 }

@@ -1,6 +1,7 @@
 import type { Sql } from "../../runtime/db/sql.ts";
 import type { CreateKey, KeptKey } from "../create-key.ts";
 import type { Area, Target } from "../target.ts";
+import type { Query } from "./query.ts";
 import type { Prepared } from "./record.ts";
 import type { Words } from "./texts.ts";
 
@@ -44,6 +45,8 @@ export interface Database {
   readonly dialect: Dialect;
   /** Only a database that sees every write has these. The condition is about `found.record`. */
   readonly tallies?: { of(collection: number, condition: Sql): Tally | undefined };
+  /** How many records meet the query, if the database can tell without counting them. */
+  storedTotal?(collection: Collection, query: Query): Promise<number | undefined>;
   select<Row>(query: Sql): Awaitable<Row[]>;
   /** Runs `work` on one state of the data. */
   reading<Result>(work: () => Promise<Result>): Promise<Result>;

@@ -61,11 +61,11 @@ export class IndexedList {
     if (this.#parts.length === 0) return { hits: await this.#walk(range), total: size - this.#except.length };
 
     const tally = this.#tally();
-    const known = tally?.get();
+    const known = tally?.get() ?? (await this.#storedTotal());
     if (known !== undefined && known >= this.#enoughToWalk(range))
       return { hits: known > range.offset ? await this.#walk(range) : [], total: known };
 
-    const { start, matching } = await this.#matching();
+    const { start, matching } = await this.#matching(known);
     if (start && start.count < FEW) return this.#sorted(matching, range);
 
     const total = known ?? (await this.#count(matching));
@@ -111,6 +111,12 @@ export class IndexedList {
     return tallies.of(this.#collection.seq, this.#meets(this.#parts, sql`found.record`));
   }
 
+  #storedTotal(): Promise<number | undefined> | undefined {
+    const [only, ...others] = this.#parts;
+    if (!only || others.length + this.#except.length > 0) return undefined;
+    return this.#database.storedTotal?.(this.#collection, only);
+  }
+
   /**
    * The page, if a short scan in sort order fills it. This asks no index for candidates, since PostgreSQL collects all
    * records with a word before it gives the first.
@@ -133,18 +139,18 @@ export class IndexedList {
     return hits.length === limit ? hits : undefined;
   }
 
-  async #matching(): Promise<{ start?: Start; matching: Sql }> {
-    const start = await this.#narrowest();
+  async #matching(total?: number): Promise<{ start?: Start; matching: Sql }> {
+    const start = await this.#narrowest(this.#parts.length === 1 ? total : undefined);
     const rest = this.#parts.filter((part) => part !== start?.part || !start.isExact);
     const candidates = sql`(${start?.records ?? this.#everyRecord()}) AS found`;
     return { start, matching: sql`${candidates} WHERE ${this.#meets(rest, sql`found.record`)}` };
   }
 
-  /** Counts each part's candidates, but never further than is needed to see which has fewest. */
-  async #narrowest(): Promise<Start | undefined> {
+  /** Counts each part's candidates, unless that is known, but never further than is needed to see which has fewest. */
+  async #narrowest(known?: number): Promise<Start | undefined> {
     const sources = this.#parts.flatMap((part) => {
       const source = this.#sql.source(part);
-      return source ? [{ ...source, part }] : [];
+      return source ? [{ atMost: known, ...source, part }] : [];
     });
     for (let enough = FEW; sources.length > 0; enough *= 10) {
       let best: Start | undefined;

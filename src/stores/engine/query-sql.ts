@@ -102,7 +102,7 @@ export class QuerySql {
       if (ids) return [this.#withIds(ids)];
       const select = query.depths.every((depth) => depth === OWN) ? sql`SELECT` : sql`SELECT DISTINCT`;
       const entries = sql`${select} record FROM entries WHERE collection = ${this.#collection} AND ${this.#at(query)}`;
-      return query.tests.map((test) => ({ records: sql`${entries} AND ${this.#test(test)}`, isExact: true }));
+      return query.tests.map((test) => ({ records: sql`${entries} AND ${this.passes(test)}`, isExact: true }));
     }
     if (query.op === "not") return undefined;
     const parts = query.of.map((part) => this.#selects(part));
@@ -119,7 +119,7 @@ export class QuerySql {
   #finds(probe: Probe): Sql {
     return sql`${this.#at(probe)} AND ${joined(
       "or",
-      probe.tests.map((test) => this.#test(test)),
+      probe.tests.map((test) => this.passes(test)),
     )}`;
   }
 
@@ -127,7 +127,8 @@ export class QuerySql {
     return sql`path = ${path} AND depth IN (${new Sql(depths.join())})`;
   }
 
-  #test(test: Span | OneOf): Sql {
+  /** A condition on the columns `rank` and `exact`. */
+  passes(test: Span | OneOf): Sql {
     if ("ranks" in test) {
       const ranked = this.#dialect.among(sql`rank`, test.ranks);
       if (test.texts.length === 0) return ranked;

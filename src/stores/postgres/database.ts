@@ -3,11 +3,13 @@ import { found } from "../../runtime/http/errors.ts";
 import { type CreateKey, type KeptKey, keptSql } from "../create-key.ts";
 import type { Collection, Database, StoredRecord, VersionedRecord } from "../engine/database.ts";
 import { PARTIAL } from "../engine/entries.ts";
+import type { Query } from "../engine/query.ts";
 import type { Prepared } from "../engine/record.ts";
 import type { Area, Target } from "../target.ts";
 import { keepKeySql } from "./create-keys.ts";
 import { POSTGRES } from "./dialect.ts";
 import type { Session } from "./session.ts";
+import { totalFromCounts } from "./value-counts.ts";
 
 const { among } = POSTGRES;
 
@@ -49,6 +51,11 @@ export class PostgresDatabase implements Database {
         sql`SELECT seq, size, (${partial}) IS NOT NULL AS "hasPartial" ${this.#from(target)}`,
       )
     )[0];
+  }
+
+  async storedTotal(collection: Collection, query: Query): Promise<number | undefined> {
+    const total = totalFromCounts(collection, query);
+    return total && (await this.select<{ total: number }>(sql`SELECT ${total} AS total`))[0]?.total;
   }
 
   find(target: Target, ids: string[]): Promise<VersionedRecord[]> {

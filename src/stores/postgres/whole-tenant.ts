@@ -29,7 +29,8 @@ export function wholeTenant(session: Session, tenant: string): WholeTenant {
     async bytes() {
       const row = await first<{ bytes: number | null }>(sql`
         SELECT round(sum(size) FILTER (WHERE tenant = ${tenant}) / nullif(sum(size), 0)
-          * (pg_total_relation_size('records') + pg_total_relation_size('entries') + pg_total_relation_size('texts'))) AS bytes
+          * (pg_total_relation_size('records') + pg_total_relation_size('entries') + pg_total_relation_size('texts')
+            + pg_total_relation_size('value_counts'))) AS bytes
         FROM collections`);
       return row?.bytes ?? 0;
     },
