@@ -15,7 +15,7 @@ import { checkOrigin } from "./origin.ts";
 import { answerPreflight } from "./preflight.ts";
 import { answerCallback, isCallback } from "./provider-callback.ts";
 import { checkRecordSize } from "./record-size.ts";
-import { addResponseHeaders } from "./response-headers.ts";
+import { addResponseHeaders, sandbox } from "./response-headers.ts";
 import { serve } from "./serve.ts";
 import { requireTenant } from "./tenant.ts";
 import { Trace } from "./trace.ts";
@@ -66,6 +66,7 @@ export async function handleRequest(request: Request, env: Env, context: Executi
     response = failure(trace.error, requestId);
   }
   addResponseHeaders(response, request, trace);
+  if (call?.keysInQuery) sandbox(response);
   if (call?.config.REQUEST_LOG !== "refusals" || trace.error || response.status >= 400)
     trace.log(request.method, response.status);
   if (call) noteActivity(call, trace, response);

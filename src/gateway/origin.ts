@@ -5,9 +5,18 @@ import { ApiError } from "../rules/errors.ts";
 import type { Call } from "../runtime/http/call.ts";
 import type { Meanwhile } from "./authenticate.ts";
 
+/**
+ * A page's image, script, frame or `no-cors` fetch sends no `Origin`. It can send no key in a header either, but it can
+ * in the query. A page that withholds its `Referer` is on no list.
+ */
+function pageBehind({ headers }: Request): string | null {
+  if (!headers.get("Sec-Fetch-Site")?.endsWith("-site")) return null;
+  return URL.parse(headers.get("Referer") ?? "")?.origin ?? "null";
+}
+
 /** The origin that a list must allow. There is none outside browsers, or on the gateway's own pages. */
-export function foreignOrigin({ request, url }: Call): string | undefined {
-  const origin = request.headers.get("Origin");
+export function foreignOrigin({ request, url, keysInQuery }: Call): string | undefined {
+  const origin = request.headers.get("Origin") ?? (keysInQuery ? pageBehind(request) : null);
   return origin === null || origin === url.origin ? undefined : origin;
 }
 

@@ -27,3 +27,8 @@ export function addResponseHeaders({ headers }: Response, request: Request, trac
     headers.set("X-RateLimit-Reset", String(admission.receipt.resetsAt / 1000));
   }
 }
+
+/** With a key in its URL, a browser can open an outside store's answer as a page, at the admin panel's origin. */
+export function sandbox({ headers }: Response): void {
+  headers.set("Content-Security-Policy", "default-src 'none'; sandbox");
+}

@@ -40,6 +40,29 @@ test("it shares the header's cached answers, origin list and revocation", async 
   expect(await statusOf(from(Origin))).toBe(401);
 });
 
+test("a page that sends no Origin is still held to the list", async () => {
+  const { key } = await shop.publicKey(READ_PRODUCTS, { allowedOrigins: ["https://shop.example"] });
+  for (const [headers, status] of [
+    [{ "Sec-Fetch-Site": "cross-site", Referer: "https://shop.example/mugs" }, 200],
+    [{ "Sec-Fetch-Site": "cross-site", Referer: "https://other.example/" }, 403],
+    [{ "Sec-Fetch-Site": "same-site" }, 403],
+    [{ "Sec-Fetch-Site": "same-origin" }, 200],
+    [{ "Sec-Fetch-Site": "none" }, 200],
+    [{}, 200],
+  ])
+    expect([headers, await statusOf(visitor.with(headers).get(`${PRODUCTS}?public_key=${key}`))]).toEqual([
+      headers,
+      status,
+    ]);
+});
+
+test("an answer that is opened as a page cannot run a store's scripts", async () => {
+  const { key } = await shop.publicKey();
+  store.answer = json("<script></script>", 200, { "Content-Type": "text/html", "Content-Security-Policy": "" });
+  const { headers } = await visitor.get(`${PRODUCTS}?public_key=${key}`);
+  expect(headers["content-security-policy"]).toBe("default-src 'none'; sandbox");
+});
+
 test("any other credential there is refused, even beside a valid header", async () => {
   const keys = [await shop.apiKey(), await shop.platformKey(READ_PRODUCTS)].map(({ key }) => key);
   for (const secret of [...keys, (await shop.user()).token, SECRETS.OPERATOR_TOKEN]) {
