@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { inLanes, ok, send } from "../test/support/http.js";
 import { createWorkspace, HIDE_COST, PRODUCTS, PUBLISHED, READ_PRODUCTS } from "../test/support/workspace.js";
 import { measure, median } from "./load.js";
-import { rivalKey, startGateway, startRival, startStore } from "./runtimes.js";
+import { rivalKey, startGateway, startRival, startStore, stopAll } from "./runtimes.js";
 import { GENEROUS_LIMITS, HIT, Origin } from "./shop.js";
 
 // Targets, as a share of the bare Worker's throughput through miniflare's entry Worker: 75% for a public key, a user's
@@ -13,9 +13,6 @@ const RESTRICTIONS = { allowedOrigins: [Origin], ...GENEROUS_LIMITS };
 
 /** One key at 60 a minute would soon answer 429, so that case goes round this many. */
 const DEFAULT_KEYS = 400;
-
-/** Their objects are evicted while the other cases run, and this is long enough to wake every one. */
-const WAKE_SECONDS = 3;
 
 const VISITORS = 500;
 const VISITOR_LIMITS = { rateLimitPerVisitorPerMin: 10_000, rateLimitPerVisitorPerDay: 1_000_000 };
@@ -64,30 +61,38 @@ async function rivalCase(name, storeUrl) {
   return { name, runtime, headerSets: [await rivalKey(runtime)] };
 }
 
-async function prepareCases(isQuick) {
-  const storeUrl = await startStore();
-  const own = await gatewayCases(storeUrl, { ...QUICK_CASES, ...(!isQuick && MORE_CASES) });
-  const bare = { ...own[0], name: "bare", runtime: await startRival("bare", storeUrl) };
-  if (isQuick) return [bare, ...own];
+/**
+ * Each group is measured by itself, beside the bare Worker. A gateway that sat idle through the other groups' rounds would
+ * begin each of its own by waking its objects and writing its activity, which a busy one does once in ten seconds.
+ */
+const GROUPS = [
+  { prepare: (url) => gatewayCases(url, { ...QUICK_CASES, ...MORE_CASES }), rounds: 13 },
+  {
+    prepare: (url) =>
+      gatewayCases(url, { publicKeyLoggingRefusals: QUICK_CASES.publicKey }, { REQUEST_LOG: "refusals" }),
+    rounds: 41,
+  },
+  // Locally all objects live in the gateway's isolate, so these hundreds would weigh on the other cases too.
+  { prepare: (url) => gatewayCases(url, DEFAULT_LIMITS_CASE), rounds: 11 },
+  {
+    prepare: async (url) => [await rivalCase("plain", url), await rivalCase("better-auth", url), storeAlone(url)],
+    rounds: 7,
+  },
+];
 
-  return [
-    bare,
-    ...own,
-    ...(await gatewayCases(storeUrl, { publicKeyLoggingRefusals: QUICK_CASES.publicKey }, { REQUEST_LOG: "refusals" })),
-    // Locally all objects live in the gateway's isolate, so these hundreds would weigh on the other cases too.
-    ...(await gatewayCases(storeUrl, DEFAULT_LIMITS_CASE)),
-    await rivalCase("plain", storeUrl),
-    await rivalCase("better-auth", storeUrl),
-    { ...bare, name: "store alone", runtime: { visitor: { url: storeUrl }, directUrl: storeUrl } },
-  ];
-}
+const QUICK_GROUP = { prepare: (url) => gatewayCases(url, QUICK_CASES), rounds: 13 };
+
+const storeAlone = (url) => ({ name: "store alone", runtime: { visitor: { url }, directUrl: url }, headerSets: [{}] });
 
 /** Rounds are interleaved, so that a slow spell of the machine falls on every case alike. */
-export async function measureThroughput({ isQuick, isDirect }) {
-  const { warmUp, settle, rounds, seconds } = isQuick
-    ? { warmUp: 1.5, settle: 0.05, rounds: 13, seconds: 0.4 }
-    : { warmUp: 3, settle: 0.7, rounds: 11, seconds: 1.2 };
-  const cases = (await prepareCases(isQuick)).map(({ name, runtime, headerSets }) => ({
+async function measureGroup({ prepare, rounds }, { isQuick, isDirect }) {
+  const { warmUp, settle, seconds } = isQuick
+    ? { warmUp: 1.5, settle: 0.05, seconds: 0.4 }
+    : { warmUp: 3, settle: 0.5, seconds: 1 };
+  const storeUrl = await startStore();
+  const own = await prepare(storeUrl);
+  const bare = { ...own[0], name: "bare", runtime: await startRival("bare", storeUrl) };
+  const cases = [bare, ...own].map(({ name, runtime, headerSets }) => ({
     name,
     url: new URL(PRODUCTS, isDirect ? runtime.directUrl : runtime.visitor.url),
     headerSets: headerSets.map((headers) => ({ ...headers, Origin })),
@@ -102,10 +107,11 @@ export async function measureThroughput({ isQuick, isDirect }) {
   }
   for (let round = 0; round < rounds; round++) {
     for (const each of cases) {
-      await measure(each, each.name === "defaultLimits" ? WAKE_SECONDS : settle);
+      await measure(each, settle);
       each.results.push(await measure(each, seconds));
     }
   }
+  await stopAll();
 
   const medianOf = ({ results }, figure) => median(results.map((result) => result[figure]));
   const againstBare = ({ perSecond }, round) => perSecond / cases[0].results[round].perSecond;
@@ -116,4 +122,12 @@ export async function measureThroughput({ isQuick, isDirect }) {
     p50: Number(medianOf(each, "p50").toFixed(1)),
     p99: Number(medianOf(each, "p99").toFixed(1)),
   }));
+}
+
+/** The bare Worker's row is that of the first group. */
+export async function measureThroughput(options) {
+  const rows = [];
+  for (const group of options.isQuick ? [QUICK_GROUP] : GROUPS)
+    rows.push(...(await measureGroup(group, options)).slice(rows.length > 0 ? 1 : 0));
+  return rows;
 }
