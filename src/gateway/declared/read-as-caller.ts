@@ -4,7 +4,7 @@ import type { JsonObject } from "../../rules/values.ts";
 import { badGateway } from "../../runtime/http/errors.ts";
 import { parseTarget } from "../../stores/target.ts";
 import { authorise } from "../authorise.ts";
-import { parsedAnswer } from "../store/answer.ts";
+import { parsedAnswer } from "../store/buffered.ts";
 import { askStore } from "../store/proxy.ts";
 
 /**

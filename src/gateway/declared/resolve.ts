@@ -5,7 +5,7 @@ import { mapIds, type Relation, relationsIn } from "../../rules/declared/relatio
 import { isObject, type JsonObject, valueAt } from "../../rules/values.ts";
 import { jsonResponse } from "../../runtime/http/envelope.ts";
 import type { StoreRequest } from "../authorise.ts";
-import { parsedAnswer } from "../store/answer.ts";
+import { parsedAnswer } from "../store/buffered.ts";
 import { askStore } from "../store/proxy.ts";
 import { readByIds, type Wanted } from "./read-by-ids.ts";
 import type { Resolving } from "./resolving.ts";
