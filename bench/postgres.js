@@ -28,7 +28,13 @@ function copyInto(url, table) {
   return spawn(programOf("psql"), args, { env: { PGPASSWORD: password }, stdio: ["pipe", "ignore", "inherit"] });
 }
 
-/** The rows that the store would write, copied in with the indexes made afterwards. A million through the import route would take too long. */
+const WITHOUT_COUNTS = `DROP TABLE value_counts; DROP FUNCTION count_values, is_counted CASCADE;
+  DELETE FROM migrations WHERE name = '0005_value_counts.sql'`;
+
+/**
+ * The rows that the store would write, copied in, with the indexes and counts made afterwards. A million through the
+ * import route would take too long.
+ */
 const copying =
   (server, { name, url }) =>
   async (shop, size, stored) => {
@@ -39,7 +45,7 @@ const copying =
     const { rows: indexes } = await run(
       "SELECT indexname, indexdef FROM pg_indexes WHERE schemaname = 'fyso_gateway' AND indexname LIKE '%\\_by\\_%'",
     );
-    await run(`DROP INDEX ${indexes.map(({ indexname }) => indexname)};
+    await run(`DROP INDEX ${indexes.map(({ indexname }) => indexname)}; ${WITHOUT_COUNTS};
     INSERT INTO collections (tenant, area, name, size) VALUES ('${shop.id}', 'entities', 'products', ${size});
     SELECT setval('records_seq_seq', ${size})`);
 
@@ -63,6 +69,11 @@ const copying =
     for (const { stdin } of copies) stdin.end();
     if ((await Promise.all(ended)).some(([code]) => code !== 0)) throw new Error("COPY failed");
     await Promise.all(indexes.map(({ indexdef }) => run(indexdef)));
+    const startedAt = performance.now();
+    await createTables(url);
+    console.error(
+      `Counting the values of ${size} records took ${((performance.now() - startedAt) / 1000).toFixed(1)} s.`,
+    );
     await server.asSuperuser("VACUUM ANALYZE", name);
     await server.asSuperuser("CHECKPOINT", name);
   };
