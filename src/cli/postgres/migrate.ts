@@ -5,6 +5,12 @@ import { connected } from "./connect.ts";
 
 const SCHEMA = "fyso_gateway";
 
+/**
+ * The database's own defaults must not apply. With a stricter isolation, a migration would miss what was committed
+ * while it waited for a lock. With a time limit, one that reads a large table could never finish.
+ */
+const BEGIN = "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL statement_timeout = 0";
+
 async function rowOf<Row>(client: pg.Client, text: string): Promise<Row | undefined> {
   return (await client.query(text)).rows[0];
 }
@@ -46,7 +52,7 @@ async function prepareSchema(client: pg.Client): Promise<void> {
 
 /** Applies the first of the files that this database has not had, and gives its name. */
 async function applyNext(client: pg.Client, folder: string): Promise<string | undefined> {
-  await client.query(`BEGIN; SELECT pg_advisory_xact_lock(hashtextextended('${SCHEMA} migrations', 0))`);
+  await client.query(`${BEGIN}; SELECT pg_advisory_xact_lock(hashtextextended('${SCHEMA} migrations', 0))`);
   await prepareSchema(client);
   const applied = (await client.query("SELECT name FROM migrations")).rows.map(({ name }) => name);
   const next = readdirSync(folder)
