@@ -19,6 +19,10 @@ CREATE FUNCTION count_values() RETURNS trigger LANGUAGE plpgsql SET search_path 
 DECLARE
   unused tid[];
 BEGIN
+  -- An older Worker deletes before it locks the collection's row. Holding a count by then, it would deadlock a newer one.
+  IF TG_OP = 'DELETE' THEN
+    PERFORM FROM collections WHERE seq = ANY (ARRAY(SELECT DISTINCT collection FROM changed)) FOR NO KEY UPDATE;
+  END IF;
   WITH counted AS (
     INSERT INTO value_counts AS known
     SELECT collection, path, rank, exact, count(*) * CASE TG_OP WHEN 'INSERT' THEN 1 ELSE -1 END
