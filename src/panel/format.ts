@@ -10,8 +10,9 @@ export function formatBytes(bytes: number): string {
 
 export const formatDate = (time: string) => new Date(time).toLocaleDateString("en", { dateStyle: "medium" });
 
+/** A line never breaks before AM or PM. */
 export const formatTime = (time: string) =>
-  new Date(time).toLocaleString("en", { dateStyle: "medium", timeStyle: "short" });
+  new Date(time).toLocaleString("en", { dateStyle: "medium", timeStyle: "short" }).replace(/ (?=[AP]M)/, "\u00a0");
 
 export const plural = (count: number, noun: string) => `${formatNumber(count)} ${noun}${count === 1 ? "" : "s"}`;
 
@@ -46,6 +47,11 @@ export const inPlainWords = (message: string) =>
     .replace(/^jwksUrl /, "The key set URL ")
     .replace(/^clientSecret /, "The secret ")
     .replace(/^current_password /, "The current password ")
+    .replace(/\bthe clientId or the clientSecret\b/, "the client ID or the secret")
+    .replace(/^mailReplyTo /, "The reply address ")
+    .replace(/^primaryDomain /, "The primary domain ")
+    .replace(/^passwordResetUrl /, "Your own reset page ")
+    .replace(/^passwordResetEnabled /, "Password reset ")
     .replace(/^passkeyDomain /, "The passkey domain ")
     .replace(/^(?:emailCodeEnabled|requireVerifiedEmail) needs /, "Mailed codes and verified addresses need ")
     .replace(/^(?:new_|owner\.)?(password|email|name|slug|label|hostname|scopes|token|code|issuer) /, "The $1 ");

@@ -21,7 +21,7 @@ export const savedSignIn = (): SignIn | undefined =>
 export const saveSignIn = (signIn: SignIn | undefined) =>
   signIn ? sessionStorage.setItem(STORAGE_KEY, JSON.stringify(signIn)) : sessionStorage.removeItem(STORAGE_KEY);
 
-/** If the gateway cannot be told, the token is still forgotten here, and a login expires within a day. */
+/** If the gateway cannot be told, the token is still forgotten here, and its session ends within a day. */
 export const logOut = (credential: string) =>
   gateway
     .with({ credential })

@@ -1,6 +1,6 @@
 import { type Client, GatewayError } from "../client/index.ts";
 import { plannedRecords } from "./grouping/records.ts";
-import { FileError, type ImportPlan, type ImportProgress, ImportStopped, type Source } from "./plan.ts";
+import { counted, FileError, type ImportPlan, type ImportProgress, ImportStopped, type Source } from "./plan.ts";
 import { batchesOf, halvesOf, importBatch } from "./transfer.ts";
 import { textToSend } from "./updates.ts";
 
@@ -79,9 +79,11 @@ export async function runImport(
     const isUnsure = error instanceof GatewayError && (error.status < 400 || error.status >= 500);
     const message = [
       reason,
-      stored > 0 ? `The first ${stored} of ${plan.count} records are stored.` : !isUnsure && "Nothing is stored.",
+      stored > 0
+        ? `The first ${stored.toLocaleString("en")} of ${counted(plan.count, "record")} are stored.`
+        : !isUnsure && "Nothing is stored.",
       isUnsure &&
-        `The ${inFlight} from line ${lines[0]} on got no clear answer: either all of them are stored, or none.`,
+        `The ${inFlight.toLocaleString("en")} from line ${lines[0]} on got no clear answer: either all of them are stored, or none.`,
       (stored > 0 || isUnsure) &&
         (plan.isRepeatable
           ? "Importing the file again is safe."

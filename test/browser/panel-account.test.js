@@ -33,7 +33,7 @@ async function enterMailedCode(page, send) {
   await press(page, send);
   const code = () => /(\d{8}) is your code/.exec(output().slice(before))?.[1];
   await expect.poll(code).toBeDefined();
-  await page.getByLabel("Code from the mail").fill(code());
+  await page.getByLabel("Code from the email").fill(code());
 }
 
 const visitorOf = (slug) => new Caller(demo.url, { "X-Tenant-ID": slug });
@@ -123,7 +123,7 @@ test("a change that needs a recent sign-in waits for one, and loses nothing if t
   await press(page, "Create key");
   await again.getByLabel("Password").fill("not the password");
   await press(page, "Sign in");
-  await see(page, "The email or the password is wrong.");
+  await see(page, "The password is wrong.");
   await look(page, "sign-in-again");
   await fill(page, { Password: PASSWORD });
   await press(page, "Sign in");
@@ -232,7 +232,11 @@ test("an admin verifies their address, finds a user by id, removes their factors
   await expect.poll(() => statusOf(returned.get(`${T}/me`))).toBe(401);
 
   await follow(page, "Settings");
-  await fill(page, { "A login lasts (hours)": "720", "Ends when unused for (hours)": "48", "Shortest password": "10" });
+  await fill(page, {
+    "A session lasts (hours)": "720",
+    "Ends when unused for (hours)": "48",
+    "Shortest password": "10",
+  });
   expect(await page.getByText(/Passkey domain|Second factor for admins/).count()).toBe(0);
   await press(page, "Save settings");
   await see(page, "Settings saved");

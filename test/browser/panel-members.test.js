@@ -95,7 +95,7 @@ test("somebody without permissions gets their account, also by a mailed code and
   await press(page, "Send code");
   const code = () => /\b\d{8}\b(?!-)/.exec(output().slice(before))?.[0];
   await expect.poll(code).toBeDefined();
-  await fill(page, { "Code from the mail": code() });
+  await fill(page, { "Code from the email": code() });
   await press(page, "Continue");
 
   const devtools = await page.context().newCDPSession(page);

@@ -152,7 +152,7 @@ test("an edit sends only what changed, and keeps every digit, type and line end"
   await edit({
     "Value of code": "008",
     "Value of note": "a\nb\nc",
-    "Value of sold": { label: "true" },
+    "Value of sold": { label: "Yes" },
     "Value of supplier": supplier.replace("Oslo", "Bergen"),
   });
   expect(sent).toEqual([

@@ -32,7 +32,7 @@ function AssignedRoles() {
     <Loaded resource={roles}>
       {(roles) =>
         roles.some(({ isSystem }) => !isSystem) && (
-          <Group legend="Assigned roles">
+          <Group legend="Custom roles">
             <div class="inline">
               {roles
                 .filter(({ isSystem }) => !isSystem)
@@ -62,7 +62,7 @@ export function InviteForm({ dialogs }: { dialogs: Dialogs }) {
       "Invitation created",
       <SecretDialog title="Invitation link" what="link" secret={inviteUrl} onClose={dialogs.close}>
         <p>
-          {isMailed ? `It is also being mailed to ${email}.` : "No mail was sent, so pass it on yourself."} It works
+          {isMailed ? `It is also being mailed to ${email}.` : "No email was sent, so pass it on yourself."} It works
           once.
         </p>
       </SecretDialog>,
@@ -118,7 +118,7 @@ export function Invitations() {
               canStillWork(invitation) &&
               ranksWith(me, invitation.role) && (
                 <RowButton of={inviteeOf(invitation)} onClick={() => revoke(invitation)}>
-                  Revoke
+                  {invitation.status === "pending" ? "Revoke" : "Revoke for good"}
                 </RowButton>
               )
             }
@@ -129,7 +129,8 @@ export function Invitations() {
       {invitations.data?.some(({ status }) => status === "revoked") && (
         <p class="muted">
           An invitation also shows as revoked while whoever made it cannot grant its roles. It ends for good when their
-          password is reset or their key is rotated without grace, or when another for the same email is accepted.
+          password is reset or their key is rotated without grace, or when another for the same email address is
+          accepted.
         </p>
       )}
       {dialogs.dialog}

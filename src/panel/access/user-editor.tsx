@@ -92,7 +92,7 @@ export function UserEditor({ user, roles, dialogs }: { user?: User; roles: Role[
         />
       </div>
       {assignable.length > 0 && (
-        <Group legend="Assigned roles">
+        <Group legend="Custom roles">
           <div class="inline">
             {assignable.map(({ id, name }) => (
               <Checkbox
@@ -118,7 +118,7 @@ export function UserEditor({ user, roles, dialogs }: { user?: User; roles: Role[
       </Group>
       <Flags initial={user?.permissions} isViewer={isViewer} />
       {user && (
-        <Checkbox label="Active" name="isActive" hint="An inactive user cannot log in." initial={user.isActive} />
+        <Checkbox label="Active" name="isActive" hint="An inactive user cannot sign in." initial={user.isActive} />
       )}
     </FormDialog>
   );

@@ -76,9 +76,9 @@ export function Users() {
                 </>
               ),
               Role: ({ role, isGuest }) => (isGuest ? <Badge tone="warning">Guest</Badge> : capitalise(role)),
-              "Assigned roles": ({ roles }) =>
+              "Custom roles": ({ roles }) =>
                 roles.map(({ name }) => name).join(", ") || <span class="muted">None</span>,
-              "Last login": ({ lastLogin }) => <Ago time={lastLogin} otherwise="Never" />,
+              "Last sign-in": ({ lastLogin }) => <Ago time={lastLogin} otherwise="Never" />,
               Status: ({ isActive }) => (
                 <Badge tone={isActive ? "good" : "plain"}>{isActive ? "Active" : "Inactive"}</Badge>
               ),

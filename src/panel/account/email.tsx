@@ -13,7 +13,7 @@ async function prove(api: Client, dialogs: Dialogs, email: string, done: string)
     dialogs.finish(done);
   }
   dialogs.open(
-    <FormDialog title="Check your mail" submit="Confirm" onClose={dialogs.close} onSubmit={confirm}>
+    <FormDialog title="Check your email" submit="Confirm" onClose={dialogs.close} onSubmit={confirm}>
       <MailedCodeInput email={email} />
     </FormDialog>,
   );

@@ -63,7 +63,7 @@ export function Profile({ offered, ...props }: Props & { offered: SignInMethods 
       />
       {isUnverified && !canMailCodes && holds(me, "canManageSettings") && (
         <p class="muted">
-          To verify your address, turn on mailed codes under <a href="#/settings">Settings</a>.
+          To verify your email address, turn on mailed codes under <a href="#/settings">Settings</a>.
         </p>
       )}
       <div class="buttons">

@@ -153,7 +153,8 @@ export function Default(props: ShapeProps) {
 /** The options that are set, in a line. */
 export function summaryOf({ fieldType, config }: ShapeDraft): string[] {
   const bounds = Object.entries(BOUNDS[fieldType] ?? {}).filter(([name]) => config[name] !== undefined);
-  const shownDefault = typeof config.default === "object" ? "Has a default" : `Default ${config.default}`;
+  const inWords = config.default === true ? "Yes" : config.default === false ? "No" : config.default;
+  const shownDefault = typeof config.default === "object" ? "Has a default" : `Default ${inWords}`;
   return [
     ...bounds.map(([name, label]) => `${label} ${config[name]}`),
     ...(config.integer ? ["Whole numbers"] : []),

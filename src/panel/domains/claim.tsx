@@ -88,7 +88,7 @@ export function Claim({ claim, onCheck, onRemove }: Props) {
       {problem && <Notice tone="warning">{problem}</Notice>}
       <Form submit="Check now" onSubmit={onCheck}>
         <p class="muted">
-          Last checked: <Ago time={claim.checkedAt} otherwise="never" />
+          Last checked: <Ago time={claim.checkedAt} otherwise="Never" />
         </p>
       </Form>
     </section>

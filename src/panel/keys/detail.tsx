@@ -59,10 +59,10 @@ export function KeyDetail({ mayEdit, ...props }: KeyProps & { mayEdit: boolean }
               Status: <Status of={key} />,
               Access: accessOf(key, catalogue),
               ...(key.scopes && { Scopes: key.scopes.join(", ") }),
-              Limits: keyLimitsOf(key) || "None",
-              "Per visitor": visitorLimitsOf(key) || "None",
+              Limits: keyLimitsOf(key) || "No limit",
+              "Per visitor": visitorLimitsOf(key) || "No limit",
               ...(kind === "public"
-                ? { Cache: cacheOf(key) || "None" }
+                ? { Cache: cacheOf(key) || "Off" }
                 : { "Names its visitors": key.namesVisitors ? "Yes" : "No" }),
               Created: formatDate(key.createdAt),
               "Last used": <LastUse time={key.lastUsedAt} />,

@@ -49,7 +49,7 @@ export function Restrictions({ kind, of, isSuggested }: { kind: Kind; of: Partia
         <Checkbox
           name="namesVisitors"
           label="Names its visitors"
-          hint="For a server that calls for many people. The address in its X-Fyso-Visitor header then counts as the visitor's."
+          hint="For a server that calls for many people. The IP address in its X-Fyso-Visitor header then counts as the visitor's."
           initial={of.namesVisitors}
         />
       )}

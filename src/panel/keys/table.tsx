@@ -28,7 +28,7 @@ export function KeyTable({ kind, catalogue, search }: { kind: Kind; catalogue: C
           Access: (key) => accessOf(key, catalogue),
           Limits: (key) => (
             <>
-              {keyLimitsOf(key) || (visitorLimitsOf(key) ? "None overall" : "None")}
+              {keyLimitsOf(key) || (visitorLimitsOf(key) ? "No overall limit" : "No limit")}
               {visitorLimitsOf(key) && <small>Per visitor: {visitorLimitsOf(key)}</small>}
               {cacheOf(key) && <small>Cache: {cacheOf(key)}</small>}
             </>

@@ -14,7 +14,7 @@ export function FirstSteps({ hasRole, settings }: { hasRole: boolean; settings: 
     [
       "settings",
       "Make sign-in safe and easy",
-      "Turn on mailed codes, require verified email addresses and refuse common passwords. Let a login last 720 hours.",
+      "Turn on mailed codes, require verified email addresses and refuse common passwords. Let a session last 720 hours.",
       settings.emailCodeEnabled && settings.requireVerifiedEmail && settings.refuseCommonPasswords,
     ],
     ...(me.role === "owner"

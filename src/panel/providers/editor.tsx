@@ -75,7 +75,7 @@ function KindFields({ kind, provider }: { kind: Kind; provider?: Provider }) {
         <Checkbox
           name="trustsEmail"
           label="Trust its verified email addresses"
-          hint="It can then sign in to the account of any verified user who is not staff, by naming their address."
+          hint="It can then sign in to the account of any verified user who is not staff, by naming their email address."
           initial={provider?.trustsEmail}
         />
       )}

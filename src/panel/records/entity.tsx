@@ -68,7 +68,12 @@ export function EntityRecords({ entity }: { entity: string }) {
             <RefreshButton onClick={reload} />
             {isAdminRole(me.role) &&
               Object.entries(forAdmins).map(([label, dialog]) => (
-                <button key={label} type="button" onClick={() => open(dialog)}>
+                <button
+                  key={label}
+                  type="button"
+                  class={label === "Empty" ? "wary" : undefined}
+                  onClick={() => open(dialog)}
+                >
                   {label}
                 </button>
               ))}

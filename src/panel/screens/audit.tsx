@@ -68,7 +68,7 @@ const Details = ({ entry, page, onClose }: { entry: AuditEntry; page: AuditEntry
         When: formatTime(entry.createdAt),
         By: actorOf(entry),
         Subject: subjectOf(entry, page),
-        "Target id": <span class="mono">{entry.targetId}</span>,
+        "Subject's id": <span class="mono">{entry.targetId}</span>,
       }}
     />
     {Object.keys(entry.details).length > 0 && <pre>{JSON.stringify(entry.details, null, 2)}</pre>}
@@ -92,7 +92,7 @@ export function Audit() {
           onSubmit={async ({ text }) => setFilter({ action: text("action").trim(), targetId: text("targetId").trim() })}
         >
           <Input label="Action" name="action" placeholder="public_key.revoke" />
-          <Input label="Target id" name="targetId" />
+          <Input label="Subject's id" name="targetId" />
         </Form>
       </div>
       <Loaded resource={page}>

@@ -33,7 +33,7 @@ export function ResetPassword() {
   }
   if (!token) {
     return (
-      <Doorstep title="This link is incomplete" lead="Open the whole link from the mail, or ask for a new one.">
+      <Doorstep title="This link is incomplete" lead="Open the whole link from the email, or ask for a new one.">
         {signIn}
       </Doorstep>
     );

@@ -153,7 +153,7 @@ function SettingsForm({ slug, settings, roles, domains }: Props) {
           <h2>Browsers</h2>
           <Origins
             initial={settings.allowedOrigins}
-            hint="For logins, user tokens, and keys with no list of their own. If empty, any origin passes."
+            hint="For signing in, user tokens, and keys with no list of their own. If empty, any origin passes."
           />
         </section>
         <section class="card">

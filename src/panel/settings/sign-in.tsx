@@ -17,7 +17,7 @@ export function SignInSettings({ settings, isOwner }: { settings: Settings; isOw
         {toggle(
           "emailCodeEnabled",
           "Mailed codes",
-          "Users can sign in, and verify their address, with a code by mail.",
+          "Users can sign in, and verify their email address, with a mailed code.",
         )}
         {isOwner && (
           <>
@@ -41,7 +41,11 @@ export function SignInSettings({ settings, isOwner }: { settings: Settings; isOw
       </section>
       <section class="card">
         <h2>Passwords</h2>
-        {toggle("refuseCommonPasswords", "Refuse common passwords", "Also the tenant's name and the user's address.")}
+        {toggle(
+          "refuseCommonPasswords",
+          "Refuse common passwords",
+          "Also the tenant's name and the user's email address.",
+        )}
         {toggle("passwordResetEnabled", "Password reset by mail", "Users can ask for a link to choose a new password.")}
         <div class="pair">
           <Input
@@ -68,7 +72,7 @@ export function SignInSettings({ settings, isOwner }: { settings: Settings; isOw
         <h2>Sessions and tokens</h2>
         <div class="pair">
           <Input
-            label="A login lasts (hours)"
+            label="A session lasts (hours)"
             name="sessionHours"
             type="number"
             min={1}

@@ -1,5 +1,5 @@
 import { useRef, useState } from "preact/hooks";
-import type { OwnUser } from "../../client/index.ts";
+import { GatewayError, type OwnUser } from "../../client/index.ts";
 import { hasEmail } from "../format.ts";
 import { useResource } from "../hooks.ts";
 import { gateway, logOut, useSession } from "../session.ts";
@@ -61,7 +61,12 @@ function Ways({ user, onEnd }: Props & { user: OwnUser }) {
   }
 
   // Sent with the present token, a code that first proves the mailbox ends none of the user's other ways in.
-  const submit = ({ text }: Entries) => begin(way, api, { email: user.email, password: text("password") });
+  const submit = ({ text }: Entries) =>
+    begin(way, api, { email: user.email, password: text("password") }).catch((error) => {
+      // The gateway's message names the email address too, which is not asked for here.
+      const isWrong = way === "Password" && error instanceof GatewayError && error.code === "UNAUTHORIZED";
+      throw isWrong ? new Error("The password is wrong.") : error;
+    });
 
   if (step) return <>{step}</>;
   const providers = user.methods.includes("provider") && <LinkedProviders isOnlyWay={ways.length === 0} />;

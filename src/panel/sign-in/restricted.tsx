@@ -45,7 +45,7 @@ const Verify = ({ user, dialogs }: Props) => (
   <>
     <VerifyEmail email={user.email} dialogs={dialogs} />
     <button type="button" onClick={() => dialogs.open(<ChangeEmail canMailCodes dialogs={dialogs} />)}>
-      Use another address
+      Use another email address
     </button>
   </>
 );

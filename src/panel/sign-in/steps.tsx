@@ -16,11 +16,11 @@ export const PasswordInput = () => (
 
 export const MailedCodeInput = ({ email }: { email: string }) => (
   <Input
-    label="Code from the mail"
+    label="Code from the email"
     name="code"
     inputMode="numeric"
     autocomplete="one-time-code"
-    hint={`Look for 8 digits in the mail to ${email}. They work for 10 minutes.`}
+    hint={`Look for 8 digits in the email to ${email}. They work for 10 minutes.`}
     isFocused
     required
   />
@@ -38,7 +38,7 @@ const SecondFactorInput = () => (
 );
 
 /**
- * Leads from the first form of any way in to a login. `step` is the form to show in its place meanwhile: the mailed code,
+ * Leads from the first form of any way in to a session. `step` is the form to show in its place meanwhile: the mailed code,
  * then the second factor. What `onLogin` throws is shown in the form that was sent.
  */
 export function useSignInSteps(onLogin: (login: Login) => Promise<void>, onCancel?: () => void) {

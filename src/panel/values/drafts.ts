@@ -1,7 +1,7 @@
 import { isNumber, type JsonObject, mayHaveLongNumber, parseExact } from "../../rules/values.ts";
 import { prettyJson } from "./exact.ts";
 
-export const KINDS = { text: "Text", number: "Number", boolean: "True or false", json: "JSON", null: "Null" };
+export const KINDS = { text: "Text", number: "Number", boolean: "Yes or no", json: "JSON", null: "Null" };
 export type Kind = keyof typeof KINDS;
 
 /** One named value, as it is being typed. */
@@ -63,7 +63,7 @@ export function typedValue(subject: string, kind: Kind, text: string): unknown {
 function valueIn({ name, kind, text, stored }: Draft): unknown {
   if (kind === "null") return null;
   if (kind === "text") return stored?.kind === "text" && stored.text.includes("\r") ? withCrLf(text) : text;
-  if (kind === "boolean" && text !== "true" && text !== "false") throw new Error(`Choose true or false for “${name}”.`);
+  if (kind === "boolean" && text !== "true" && text !== "false") throw new Error(`Choose Yes or No for “${name}”.`);
   return typedValue(`“${name}”`, kind, text);
 }
 

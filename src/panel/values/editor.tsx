@@ -13,8 +13,8 @@ function Value({ draft: { name, kind, text, isOffer }, onChange }: RowProps) {
     return (
       <select aria-label={label} value={text} onChange={(event) => onChange({ text: event.currentTarget.value })}>
         {(isOffer || !["true", "false"].includes(text)) && <option value={isOffer ? "" : text} label=" " />}
-        <option>true</option>
-        <option>false</option>
+        <option value="true">Yes</option>
+        <option value="false">No</option>
       </select>
     );
   }

@@ -40,7 +40,7 @@ test("an import that stops says what is stored, and goes on from there", async (
   const file = fileOf(numbered(1200));
   const { code, stderr } = await importing(file, "--key=sku");
   expect(code).toBe(1);
-  expect(stderr).toMatch(/Line 1102: sku belongs to several.*first 1000 of 1200.*--resume-after 1000/s);
+  expect(stderr).toMatch(/Line 1102: sku belongs to several.*first 1,000 of 1,200.*--resume-after 1000/s);
 
   await ok(shop.admin.delete(`${PRODUCTS}/${twin.id}`));
   expect((await importing(file, "--key=sku", "--resume-after=1000")).stdout).toContain("199 created, 1 updated");
