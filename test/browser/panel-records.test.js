@@ -293,6 +293,41 @@ test.each(["with", "without"])("another's change is reported %s an ETag, and nei
   expect(saved).not.toHaveProperty("due");
 });
 
+test("deleting spares a record that was changed since it was listed, but not one whose relation was", async () => {
+  const [changed, untouched] = [await sell("6 Dock Road"), await sell("7 Dock Road")];
+  const statusOf = async ({ id }) => (await admin.get(`${recordsOf("sales")}/${id}`)).status;
+  const page = await openEntity("sales");
+  await fill(page, { [`Select ${changed.id}`]: true, [`Select ${untouched.id}`]: true });
+  await press(page, "Delete selected");
+  await ok(admin.patch(`${recordsOf("sales")}/${changed.id}`, { address: "<b>8</b> Dock Road" }));
+  await ok(admin.patch(`${recordsOf("teas")}/${assam.id}`, { stock: 3 }));
+  await press(page, "Delete records");
+  await see(page, "Deleted 1 of 2 records. Check what changed");
+  expect(await page.getByLabel("Changed meanwhile").locator("dl").textContent()).toBe(
+    "Address is now<b>8</b> Dock Road",
+  );
+  await look(page, "delete-conflict");
+  expect([await statusOf(changed), await statusOf(untouched)]).toEqual([200, 404]);
+  await submit(page, "Delete record");
+  expect(await statusOf(changed)).toBe(404);
+});
+
+test("a change in the last moment stops a delete too", async () => {
+  const order = await sell("9 Dock Road");
+  const url = `${recordsOf("sales")}/${order.id}`;
+  const page = await openEntity("sales", { expectedErrors: /412/ });
+  await page.route(`**${url}`, async (route) => {
+    if (route.request().method() === "DELETE") await ok(admin.patch(url, { status: "paid" }));
+    await route.continue();
+  });
+  await press(page, `View ${order.id}`);
+  await press(page, "Delete");
+  await press(page, "Delete record");
+  await see(page, "Somebody else changed this record meanwhile.");
+  await see(page, "Status is now");
+  expect((await read("sales", order)).status).toBe("paid");
+});
+
 test("a member is offered only what their grant allows, and nothing that they ask for is refused", async () => {
   const order = await sell("5 Secret Street");
   const page = await open(`${demo.url}/admin?tenant=${demo.tenant}#/records/sales`);

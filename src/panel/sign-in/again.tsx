@@ -1,5 +1,6 @@
 import { useRef, useState } from "preact/hooks";
-import { GatewayError, type OwnUser } from "../../client/index.ts";
+import type { OwnUser } from "../../client/index.ts";
+import { hasCode } from "../errors.ts";
 import { hasEmail } from "../format.ts";
 import { useResource } from "../hooks.ts";
 import { gateway, logOut, useSession } from "../session.ts";
@@ -64,7 +65,7 @@ function Ways({ user, onEnd }: Props & { user: OwnUser }) {
   const submit = ({ text }: Entries) =>
     begin(way, api, { email: user.email, password: text("password") }).catch((error) => {
       // The gateway's message names the email address too, which is not asked for here.
-      const isWrong = way === "Password" && error instanceof GatewayError && error.code === "UNAUTHORIZED";
+      const isWrong = way === "Password" && hasCode(error, "UNAUTHORIZED");
       throw isWrong ? new Error("The password is wrong.") : error;
     });
 

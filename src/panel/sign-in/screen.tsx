@@ -40,7 +40,7 @@ function ForgotPassword({ tenant, onBack }: { tenant?: string; onBack(): void })
       .call("POST /api/auth/tenant/forgot-password", { body: { email: entries.text("email") } })
       .then(() => setSent(true));
   return (
-    <Doorstep title="Forgot your password?" lead="We will mail you a link to choose a new one.">
+    <Doorstep title="Forgot your password?" lead="We will email you a link to choose a new one.">
       {isSent ? (
         <Notice tone="good">If an account has this email, a link is on its way. It works for an hour.</Notice>
       ) : (

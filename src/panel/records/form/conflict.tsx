@@ -11,7 +11,7 @@ export interface Conflict {
   before: JsonObject;
   now: JsonObject;
   /** What could not be saved. */
-  mine: JsonObject;
+  mine?: JsonObject;
 }
 
 export const differences = (before: JsonObject, now: JsonObject): string[] =>
@@ -19,8 +19,8 @@ export const differences = (before: JsonObject, now: JsonObject): string[] =>
     (name) => !OWN_FIELDS.includes(name) && !isSame(memberOf(before, name), memberOf(now, name)),
   );
 
-export function ConflictNotice({ outline, conflict }: { outline: Outline; conflict: Conflict }) {
-  const { before, now, mine } = conflict;
+export function ConflictNotice({ title, outline, conflict }: { title: string; outline: Outline; conflict: Conflict }) {
+  const { before, now, mine = {} } = conflict;
   const box = useRef<HTMLElement>(null);
   useEffect(() => {
     box.current?.scrollIntoView({ block: "nearest" });
@@ -32,7 +32,7 @@ export function ConflictNotice({ outline, conflict }: { outline: Outline; confli
   const clashes = (name: string) => Object.hasOwn(mine, name) && !isSame(mine[name], memberOf(now, name));
   return (
     <section ref={box} class="notice warning conflict" aria-label="Changed meanwhile">
-      <strong>Somebody else changed this record while you were editing it.</strong>
+      <strong>{title}</strong>
       {changed.length === 0 && <p>No value that you can see is different.</p>}
       <dl class="members">
         {changed.map((name) => (

@@ -1,7 +1,7 @@
 import type { ComponentChildren } from "preact";
 import { useRef, useState } from "preact/hooks";
-import { GatewayError } from "../../../client/index.ts";
 import { grantsFor } from "../../allowed.ts";
+import { hasCode } from "../../errors.ts";
 import { useResource } from "../../hooks.ts";
 import { useSession } from "../../session.ts";
 import { Dialog, type Dialogs } from "../../ui/dialog.tsx";
@@ -32,8 +32,6 @@ function Guarded(props: { title: string; onClose(): void; children(leave: () => 
     </>
   );
 }
-
-const hasCode = (error: unknown, code: string) => error instanceof GatewayError && error.code === code;
 
 /** `randomUUID` is missing over plain HTTP. */
 const newKey = () => crypto.getRandomValues(new Uint32Array(4)).join("-");
@@ -109,7 +107,13 @@ function Editor({ id, first, outline, dialogs, onCancel }: Props & { id: string;
       onSave={save}
       onCancel={onCancel}
     >
-      {conflict && <ConflictNotice outline={outline} conflict={conflict} />}
+      {conflict && (
+        <ConflictNotice
+          title="Somebody else changed this record while you were editing it."
+          outline={outline}
+          conflict={conflict}
+        />
+      )}
     </RecordForm>
   );
 }
