@@ -52,6 +52,7 @@ test("an ambiguous file asks, and the answer settles it", async () => {
   const page = await openEntity("weights");
   await choose(page, "name;weight\nAnvil;1,250\nVice;2,500\n");
   await see(page, "Nothing was written");
+  expect(await page.getByLabel("Decimal mark").getAttribute("aria-invalid")).toBe("true");
   await look(page, "import-ambiguous");
   await fill(page, { "Decimal mark": { label: "Comma" } });
   await submit(page, "Import 2 records");
@@ -70,7 +71,13 @@ test("an import that fails part of the way shows its progress, and goes on witho
   await press(page, "Import 1,500 records");
   await see(page, "The store is away.");
   await see(page, "1,000 added, 0 updated, of 1,500");
-  await see(page, "Skip the 500 records without a clear answer");
+  await see(page, "The first 1,000 of 1,500 records are stored.");
+  const skip = page.getByLabel("Skip the 500 records without a clear answer");
+  const isUncovered = (box) => {
+    const { x, y } = box.getBoundingClientRect();
+    return document.elementFromPoint(x + 8, y + 8) === box;
+  };
+  await expect.poll(() => skip.evaluate(isUncovered)).toBe(true);
   await look(page, "import-stopped");
   await submit(page, "Continue");
   await see(page, "1,500 added");

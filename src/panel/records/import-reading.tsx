@@ -61,6 +61,7 @@ export function Reading({ options, plan, fault, onChange }: Props) {
               label={SETTINGS[name].label}
               name={name}
               initial={chosen}
+              error={fault?.option === name ? "Choose the right one." : undefined}
               options={[
                 ["", found[name] && !chosen ? `Found: ${inWords(found[name])}` : "Automatic"],
                 ...values.filter(Boolean).map((value): [string, string] => [value, inWords(value)]),

@@ -42,7 +42,8 @@ export function ImportRun({ source, plan, entity, dialogs, onLock, onWrite }: Pr
   const isWhole = useRef(false);
   const signal = useClosing();
   const status = useRef<HTMLDivElement>(null);
-  useEffect(() => void status.current?.scrollIntoView({ block: "nearest" }), [!done]);
+  // The choice to skip stands below the progress, and must be seen before Continue sends those records again.
+  useEffect(() => void status.current?.scrollIntoView({ block: "start" }), [!done, inDoubt]);
   const toPrune = plan.stale?.size ?? 0;
 
   /** Gives the end of the sentence that reports the import. */
