@@ -103,6 +103,11 @@ test("saving a role, a user, a platform API or the defaults keeps every form of 
   await ok(admin.put(SETTINGS, { defaultPermissions }));
 
   const page = await openPanel(demo.apiKey);
+  // Grants that nobody touched are not sent at all.
+  async function addGrant() {
+    await page.getByRole("button", { name: "Add grant" }).last().click();
+    await fill(page, { Entity: "added" });
+  }
   for (const [section, edit, save] of [
     ["Roles", "Edit kept", "Save role"],
     ["Users", "Edit kept@example.com", "Save user"],
@@ -113,9 +118,12 @@ test("saving a role, a user, a platform API or the defaults keeps every form of 
     await look(page, `summary-${section}`);
     await press(page, edit);
     await look(page, `grants-${section}`);
+    await addGrant();
     await submit(page, save);
   }
   await follow(page, "Settings");
+  await page.getByRole("group", { name: "Every viewer" }).waitFor();
+  await addGrant();
   await press(page, "Save settings");
   await submit(page, "Save anyway");
   await see(page, "Settings saved");
@@ -123,10 +131,11 @@ test("saving a role, a user, a platform API or the defaults keeps every form of 
   expect(await writeBoxes(page.getByRole("group", { name: "Every member" }))).toBe(18);
 
   const bare = { actions: ["read"], fields: ["id"] };
-  expect((await named("/api/roles", "kept")).permissions).toEqual({ entities: { ...ENTITIES, bare } });
-  expect((await named(USERS, "kept")).permissions).toEqual(permissions);
-  expect((await named("/api/apis", "kept")).permissions).toEqual(matrix);
-  expect((await ok(admin.get(SETTINGS))).defaultPermissions).toEqual(defaultPermissions);
+  const entities = { ...ENTITIES, added: ["read"] };
+  expect((await named("/api/roles", "kept")).permissions).toEqual({ entities: { ...entities, bare } });
+  expect((await named(USERS, "kept")).permissions).toEqual({ entities });
+  expect((await named("/api/apis", "kept")).permissions).toEqual({ ...matrix, added: { partner: ["read"] } });
+  expect((await ok(admin.get(SETTINGS))).defaultPermissions).toEqual({ member: permissions, viewer: { entities } });
 });
 
 test("a bot gets a rule, and is warned that it is no user", async () => {

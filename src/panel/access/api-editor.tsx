@@ -2,6 +2,7 @@ import { useState } from "preact/hooks";
 import type { PlatformApi } from "../../client/index.ts";
 import { columnOf } from "../../rules/matrix.ts";
 import type { Entities } from "../../rules/permissions.ts";
+import { changedFrom, isEmpty } from "../changes.ts";
 import { useSession } from "../session.ts";
 import { type Dialogs, FormDialog } from "../ui/dialog.tsx";
 import { Input } from "../ui/fields.tsx";
@@ -31,9 +32,10 @@ const draft = (name: string, rows = [blankRow()]): RoleDraft => ({ key: Math.ran
 
 export function ApiEditor({ of, dialogs }: { of?: PlatformApi; dialogs: Dialogs }) {
   const { api } = useSession();
-  const [drafts, setDrafts] = useState(
+  const [firstDrafts] = useState(
     () => of?.roles.map((role) => draft(role, toRows(columnOf(of.permissions, role)))) ?? [draft("viewer")],
   );
+  const [drafts, setDrafts] = useState(firstDrafts);
   const change = (changed: RoleDraft) =>
     setDrafts(drafts.map((other) => (other.key === changed.key ? changed : other)));
   const roles = drafts.map(({ name }) => name.trim());
@@ -42,9 +44,10 @@ export function ApiEditor({ of, dialogs }: { of?: PlatformApi; dialogs: Dialogs 
   async function save(entries: Entries) {
     if (new Set(roles).size < roles.length) throw new Error("Two roles have the same name. Rename one.");
     const body = { name: entries.text("name"), slug: entries.text("slug"), roles, permissions: toMatrix(drafts) };
-    await (of
-      ? api.call("PUT /api/apis/{apiId}", { params: { apiId: of.id }, body })
-      : api.call("POST /api/apis", { body }));
+    if (of) {
+      const changes = changedFrom({ ...of, permissions: toMatrix(firstDrafts) }, body);
+      if (!isEmpty(changes)) await api.call("PUT /api/apis/{apiId}", { params: { apiId: of.id }, body: changes });
+    } else await api.call("POST /api/apis", { body });
     dialogs.finish("API saved");
   }
 

@@ -1,4 +1,5 @@
 import type { User } from "../../client/index.ts";
+import { changedFrom, isEmpty } from "../changes.ts";
 import { useSession } from "../session.ts";
 import { type Dialogs, FormDialog } from "../ui/dialog.tsx";
 import { Checkbox, Input } from "../ui/fields.tsx";
@@ -8,8 +9,8 @@ export function GuestEditor({ guest, dialogs }: { guest: User; dialogs: Dialogs 
   const { api } = useSession();
 
   async function save({ text, isChecked }: Entries) {
-    const body = { name: text("name"), isActive: isChecked("isActive") };
-    await api.call("PATCH /api/auth/tenant/users/{id}", { params: { id: guest.id }, body });
+    const body = changedFrom(guest, { name: text("name"), isActive: isChecked("isActive") });
+    if (!isEmpty(body)) await api.call("PATCH /api/auth/tenant/users/{id}", { params: { id: guest.id }, body });
     dialogs.finish("Guest saved");
   }
 

@@ -1,5 +1,6 @@
 import { useState } from "preact/hooks";
 import type { Role } from "../../client/index.ts";
+import { changedFrom, isEmpty } from "../changes.ts";
 import { useResource } from "../hooks.ts";
 import { useSession } from "../session.ts";
 import { type Dialogs, FormDialog, useDialog } from "../ui/dialog.tsx";
@@ -8,21 +9,26 @@ import type { Entries } from "../ui/form.tsx";
 import { CreateButton, Page, RowButton } from "../ui/page.tsx";
 import { Badge, Loaded } from "../ui/states.tsx";
 import { Table } from "../ui/table.tsx";
-import { blankRow, toRows } from "./grant-rows.ts";
+import { blankRow, type GrantRow, toRows } from "./grant-rows.ts";
 import { Matrix } from "./matrix.tsx";
 import { Flags, PermissionSummary, readPermissions } from "./permissions.tsx";
+
+const readRole = (rows: GrantRow[], entries: Entries) => ({
+  name: entries.text("name"),
+  description: entries.text("description").trim() || null,
+  permissions: readPermissions(rows, entries),
+});
 
 function RoleEditor({ role, dialogs }: { role?: Role; dialogs: Dialogs }) {
   const { api } = useSession();
   const [rows, setRows] = useState(() => (role ? toRows(role.permissions.entities) : [blankRow()]));
 
-  async function save(entries: Entries) {
-    const body = {
-      name: entries.text("name"),
-      description: entries.text("description").trim() || null,
-      permissions: readPermissions(rows, entries),
-    };
-    await (role ? api.call("PUT /api/roles/{id}", { params: role, body }) : api.call("POST /api/roles", { body }));
+  async function save(entries: Entries, initial: Entries) {
+    const entered = readRole(rows, entries);
+    if (role) {
+      const body = changedFrom(readRole(toRows(role.permissions.entities), initial), entered);
+      if (!isEmpty(body)) await api.call("PUT /api/roles/{id}", { params: role, body });
+    } else await api.call("POST /api/roles", { body: entered });
     dialogs.finish("Role saved");
   }
 

@@ -2,6 +2,7 @@ import { useRef, useState } from "preact/hooks";
 import type { Role, User } from "../../client/index.ts";
 import { SYSTEM_ROLES } from "../../rules/roles.ts";
 import { holds } from "../allowed.ts";
+import { changedFrom, isEmpty } from "../changes.ts";
 import { hasEmail } from "../format.ts";
 import { useSession } from "../session.ts";
 import { usePasswordMinLength } from "../sign-in/methods.ts";
@@ -10,11 +11,19 @@ import { Checkbox, Group, Input } from "../ui/fields.tsx";
 import type { Entries } from "../ui/form.tsx";
 import { draftsOf } from "../values/drafts.ts";
 import { ValuesEditor } from "../values/editor.tsx";
-import { toRows } from "./grant-rows.ts";
+import { type GrantRow, toRows } from "./grant-rows.ts";
 import { Matrix } from "./matrix.tsx";
 import { editedMetadata } from "./metadata.ts";
 import { Flags, readPermissions } from "./permissions.tsx";
 import { RoleSelect } from "./role-select.tsx";
+
+const readUser = (rows: GrantRow[], entries: Entries) => ({
+  name: entries.text("name"),
+  email: entries.text("email") || undefined,
+  role: entries.choice("role", SYSTEM_ROLES),
+  permissions: readPermissions(rows, entries),
+  isActive: entries.isChecked("isActive"),
+});
 
 export function UserEditor({ user, roles, dialogs }: { user?: User; roles: Role[]; dialogs: Dialogs }) {
   const { api, me } = useSession();
@@ -24,33 +33,34 @@ export function UserEditor({ user, roles, dialogs }: { user?: User; roles: Role[
   const [isViewer, setIsViewer] = useState(user?.role === "viewer");
   /** So that saving again after a failed assignment does not create the user twice. */
   const savedId = useRef(user?.id);
-  const mayAssign = holds(me, "canManageRoles");
-  const assignable = mayAssign ? roles.filter((role) => !role.isSystem) : [];
+  const sent = useRef<ReturnType<typeof readUser>>(undefined);
+  /** Only a role whose box was clicked is assigned or taken away. Somebody else may have changed the others. */
+  const clicked = useRef(new Set<string>());
+  const assignable = holds(me, "canManageRoles") ? roles.filter((role) => !role.isSystem) : [];
 
-  async function save(entries: Entries) {
-    const [email, password] = [entries.text("email"), entries.text("password")];
-    const fields = {
-      name: entries.text("name"),
-      role: entries.choice("role", SYSTEM_ROLES),
-      permissions: readPermissions(rows, entries),
-      metadata: await editedMetadata(api, metadata, user),
-    };
-    const saved = await (savedId.current
-      ? api.call("PATCH /api/auth/tenant/users/{id}", {
-          params: { id: savedId.current },
-          body: {
-            ...fields,
-            email: email || undefined,
-            password: password || undefined,
-            isActive: user && entries.isChecked("isActive"),
-          },
-        })
-      : api.call("POST /api/auth/tenant/users", { body: { ...fields, email, password } }));
+  async function write(entries: Entries, initial: Entries): Promise<User> {
+    const entered = readUser(rows, entries);
+    const [id, password] = [savedId.current, entries.text("password")];
+    const edited = await editedMetadata(api, metadata, user);
+    if (!id) {
+      const { isActive: _, email = "", ...fields } = entered;
+      return api.call("POST /api/auth/tenant/users", { body: { ...fields, email, password, metadata: edited } });
+    }
+    const before = sent.current ?? readUser(toRows(user?.permissions.entities), initial);
+    const body = { ...changedFrom(before, entered), password: password || undefined, metadata: edited };
+    return isEmpty(body)
+      ? api.call("GET /api/auth/tenant/users/{id}", { params: { id } })
+      : api.call("PATCH /api/auth/tenant/users/{id}", { params: { id }, body });
+  }
+
+  async function save(entries: Entries, initial: Entries) {
+    const saved = await write(entries, initial);
     savedId.current = saved.id;
+    sent.current = readUser(rows, entries);
 
     const userId = saved.id;
-    const had = saved.roles.map(({ id }) => id);
-    const wanted = mayAssign ? entries.all("roles") : had;
+    const had = saved.roles.map(({ id }) => id).filter((id) => clicked.current.has(id));
+    const wanted = entries.all("roles").filter((id) => clicked.current.has(id));
     const assign = (roleId: string) =>
       api.call("POST /api/roles/users/{userId}/roles", { params: { userId }, body: { roleId } });
     const unassign = (roleId: string) =>
@@ -101,6 +111,7 @@ export function UserEditor({ user, roles, dialogs }: { user?: User; roles: Role[
                 name="roles"
                 value={id}
                 initial={user?.roles.some((role) => role.id === id)}
+                onChange={() => clicked.current.add(id)}
               />
             ))}
           </div>

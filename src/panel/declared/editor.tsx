@@ -1,4 +1,4 @@
-import { useState } from "preact/hooks";
+import { useRef, useState } from "preact/hooks";
 import type { Output } from "../../client/index.ts";
 import type { Declaration } from "../../rules/declared/types.ts";
 import { declarationOf } from "../fields/known.ts";
@@ -12,6 +12,9 @@ import { DeclarationForm } from "./form.tsx";
 import { guessFromRecords } from "./guess.ts";
 
 type Saved = Output<"PUT /api/metadata/entities/{entity}">;
+
+const CHANGED_MEANWHILE =
+  "Nothing was saved, since somebody else changed these fields meanwhile. Open Fields anew to see their version, or save again to replace it.";
 
 function StoredRecords({ report }: { report: Saved["storedRecords"] }) {
   if (!report) return <Notice tone="warning">The store could not be read, so its records were not checked.</Notice>;
@@ -42,13 +45,21 @@ export function DeclarationEditor({ entity, isTable, onClose, onSaved }: Props) 
     return { declared, guessed: isTable && !declared ? await guessFromRecords(api, entity) : [] };
   }, entity);
   const [saved, setSaved] = useState<Saved>();
+  const warnedOf = useRef<string>(undefined);
   const { warning, beforeLeaving } = useLeaveWarning();
   const removal = useDialog(onSaved);
   const params = { entity };
 
   const close = () => beforeLeaving(onClose);
-  const save = async (body: Declaration) =>
+  /** A declaration is replaced whole and has no ETag, so it is compared just before. */
+  async function save(body: Declaration) {
+    const stored = JSON.stringify(await declarationOf(api, entity));
+    if (stored !== (warnedOf.current ?? JSON.stringify(start.data?.declared))) {
+      warnedOf.current = stored;
+      throw new Error(CHANGED_MEANWHILE);
+    }
     setSaved(await api.call("PUT /api/metadata/entities/{entity}", { params, body }));
+  }
   const remove = () =>
     removal.confirm({
       title: `Remove the declaration of ${entity}?`,

@@ -9,7 +9,7 @@ import { CreateButton, Page } from "../ui/page.tsx";
 import { Empty, Loaded } from "../ui/states.tsx";
 import { Claim } from "./claim.tsx";
 import { loadDomains } from "./load.ts";
-import { SetupAdvice } from "./setup.tsx";
+import { DOMAIN_STOPS, SetupAdvice } from "./setup.tsx";
 
 /** One claim at a time, which leaves most of the tenant's allowance of checks to the button. */
 const RECHECK_MS = 30_000;
@@ -65,7 +65,7 @@ export function DomainsScreen() {
       warning:
         status === "pending"
           ? "If you add it again, it needs a new TXT record."
-          : "It stops working at once, and so do the links that were mailed with it and the passkeys that were made on it. If you add it again, it needs a new TXT record.",
+          : `${DOMAIN_STOPS} If you add it again, it needs a new TXT record.`,
       done: "Domain removed",
       run: () => api.call("DELETE /api/auth/tenants/{id}/domain-claims/{hostname}", { params: { id, hostname } }),
     });

@@ -4,6 +4,9 @@ import { Notice } from "../ui/states.tsx";
 
 export type Setup = Output<"GET /api/auth/tenants/{id}/domain-setup">;
 
+export const DOMAIN_STOPS =
+  "It stops working at once, and so do the links that were mailed with it and the passkeys that were made on it.";
+
 /** What the operator has yet to do. `waiting` are the proven domains that the gateway has not seen working. */
 export function SetupAdvice({ setup, waiting }: { setup: Setup; waiting: string[] }) {
   const isOperator = useSession().me.kind === "operator";

@@ -1,5 +1,6 @@
 import type { IssuedKey, Key } from "../../client/index.ts";
 import { SCOPES } from "../../rules/roles.ts";
+import { changedFrom, isEmpty } from "../changes.ts";
 import { useSession } from "../session.ts";
 import { type Dialogs, FormDialog } from "../ui/dialog.tsx";
 import { Input, Select } from "../ui/fields.tsx";
@@ -71,9 +72,13 @@ export function CreateKey(props: Props) {
 
 export function EditKey({ kind, of: key, dialogs }: KeyProps) {
   const { api } = useSession();
-  async function save(entries: Entries) {
-    const body = { ...readRestrictions(kind, entries), label: entries.text("label") || undefined };
-    await api.call(`PATCH ${COLLECTIONS[kind]}/{id}`, { params: paramsOf(key), body });
+  const read = (entries: Entries) => ({
+    ...readRestrictions(kind, entries),
+    label: entries.text("label") || undefined,
+  });
+  async function save(entries: Entries, initial: Entries) {
+    const body = changedFrom(read(initial), read(entries));
+    if (!isEmpty(body)) await api.call(`PATCH ${COLLECTIONS[kind]}/{id}`, { params: paramsOf(key), body });
     dialogs.finish("Key saved");
   }
   return (

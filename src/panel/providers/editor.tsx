@@ -1,5 +1,6 @@
 import { useState } from "preact/hooks";
 import type { Provider, Role, Settings } from "../../client/index.ts";
+import { changedFrom, isEmpty } from "../changes.ts";
 import { splitList } from "../format.ts";
 import { useSession } from "../session.ts";
 import { NewcomerRole } from "../settings/newcomer-role.tsx";
@@ -109,11 +110,13 @@ export function ProviderEditor({ provider, roles, settings, dialogs }: Props) {
   const { api } = useSession();
   const [kind, setKind] = useState(provider?.kind);
 
-  async function save(entries: Entries) {
+  async function save(entries: Entries, initial: Entries) {
     if (!kind) return;
     const body = read(entries, kind, provider);
     if (provider) {
-      await api.call("PATCH /api/auth/providers/{slug}", { params: { slug: provider.id }, body });
+      const changes = changedFrom(read(initial, kind, provider), body);
+      if (!isEmpty(changes))
+        await api.call("PATCH /api/auth/providers/{slug}", { params: { slug: provider.id }, body: changes });
       return dialogs.finish("Provider saved");
     }
     const added = await api.call("POST /api/auth/providers", { body: { ...body, kind } });

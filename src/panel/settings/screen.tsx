@@ -1,4 +1,4 @@
-import { useRef, useState } from "preact/hooks";
+import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { Role, Settings } from "../../client/index.ts";
 import type { MailTexts } from "../../rules/mail/kinds.ts";
 import { registrationWarnings } from "../../rules/registration.ts";
@@ -6,6 +6,7 @@ import { distinct } from "../../rules/values.ts";
 import { toEntities, toRows } from "../access/grant-rows.ts";
 import { Matrix } from "../access/matrix.tsx";
 import { isAdmin } from "../allowed.ts";
+import { changedFrom, isEmpty } from "../changes.ts";
 import { splitList } from "../format.ts";
 import { useResource } from "../hooks.ts";
 import { type Session, useSession } from "../session.ts";
@@ -31,7 +32,8 @@ interface Props {
 }
 
 function SettingsForm({ slug, settings, roles, domains }: Props) {
-  const { api, me, reloadMe } = useSession();
+  const session = useSession();
+  const { api, me, reloadMe } = session;
   const isOwner = me.role === "owner";
   const [member, setMember] = useState(() => toRows(settings.defaultPermissions.member?.entities));
   const [viewer, setViewer] = useState(() => toRows(settings.defaultPermissions.viewer?.entities));
@@ -43,7 +45,13 @@ function SettingsForm({ slug, settings, roles, domains }: Props) {
   const dialogs = useDialog(reloadMe);
   const form = useRef<HTMLFormElement>(null);
   const markSaved = useUnsaved(() => form.current && read(new Entries(form.current)));
+  /** What the form held, and what the gateway had, when the form was opened or last saved. */
+  const last = useRef<{ entered?: Entered; stored: Settings }>({ stored: settings });
+  useLayoutEffect(() => {
+    if (form.current) last.current.entered = read(new Entries(form.current));
+  }, []);
 
+  type Entered = ReturnType<typeof read>;
   function read(entries: Entries) {
     return {
       ...readSignInSettings(entries, isOwner),
@@ -60,31 +68,33 @@ function SettingsForm({ slug, settings, roles, domains }: Props) {
     };
   }
 
-  async function save(entered: ReturnType<typeof read>) {
-    const { name, ...body } = entered;
-    const params = { id: slug };
-    await api.call("PUT /api/auth/tenants/{id}/settings", { params, body });
-    if (name !== undefined && name !== me.tenant?.name)
-      await api.call("PATCH /api/auth/tenants/{id}", { params, body: { name } });
-    markSaved(entered);
-    dialogs.finish("Settings saved");
-  }
-
   async function saveOrAsk(entries: Entries) {
     assertMailTexts(mailTexts);
-    const body = read(entries);
-    const warnings = registrationWarnings(
-      body,
-      roles.find(({ id }) => id === body.selfRegistrationRoleId)?.permissions,
-    );
-    if (warnings.length === 0) return save(body);
+    const entered = read(entries);
+    const { name, ...body } = changedFrom(last.current.entered ?? {}, entered);
+    const stored = await loadSettings(session);
+    const isOutdated = !isEmpty(changedFrom(last.current.stored, stored));
+
+    async function save() {
+      const params = { id: slug };
+      if (!isEmpty(body)) last.current.stored = await api.call("PUT /api/auth/tenants/{id}/settings", { params, body });
+      if (name !== undefined) await api.call("PATCH /api/auth/tenants/{id}", { params, body: { name } });
+      last.current.entered = entered;
+      markSaved(entered);
+      dialogs.finish(isOutdated ? "Settings saved. Reload to see what somebody else changed" : "Settings saved");
+    }
+
+    const after = { ...stored, ...body };
+    const newcomers = roles.find(({ id }) => id === after.selfRegistrationRoleId);
+    const warnings = registrationWarnings(after, newcomers?.permissions);
+    if (warnings.length === 0) return save();
     dialogs.open(
       <FormDialog
         isDestructive
         title="Open these records to anybody?"
         submit="Save anyway"
         onClose={dialogs.close}
-        onSubmit={() => save(body)}
+        onSubmit={save}
       >
         <Warnings of={warnings} />
       </FormDialog>,

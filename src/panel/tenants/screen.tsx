@@ -1,5 +1,6 @@
 import { useState } from "preact/hooks";
 import type { Tenant } from "../../client/index.ts";
+import { changedFrom, isEmpty } from "../changes.ts";
 import { Issued } from "../keys/issued.tsx";
 import { useSession } from "../session.ts";
 import { type Dialogs, FormDialog, useDialog } from "../ui/dialog.tsx";
@@ -46,8 +47,8 @@ function CreateTenant({ dialogs }: { dialogs: Dialogs }) {
 function EditTenant({ tenant, dialogs }: { tenant: Tenant; dialogs: Dialogs }) {
   const { api } = useSession();
   async function save({ text, isChecked }: Entries) {
-    const body = { name: text("name"), isActive: !isChecked("isSuspended") };
-    await api.call("PATCH /api/auth/tenants/{id}", { params: tenant, body });
+    const body = changedFrom(tenant, { name: text("name"), isActive: !isChecked("isSuspended") });
+    if (!isEmpty(body)) await api.call("PATCH /api/auth/tenants/{id}", { params: tenant, body });
     dialogs.finish("Tenant saved");
   }
   return (

@@ -1,5 +1,5 @@
 import type { ComponentChildren, Ref } from "preact";
-import { useEffect, useRef, useState } from "preact/hooks";
+import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
 import { inPlainWords } from "../format.ts";
 import { Notice } from "./states.tsx";
 
@@ -22,8 +22,8 @@ export class Entries {
 export interface FormProps {
   submit: string;
   isDestructive?: boolean;
-  /** What it throws is shown above the buttons, and everything that was typed stays. */
-  onSubmit(entries: Entries): Promise<unknown>;
+  /** `initial` is what the form began with. What it throws is shown above the buttons, and all that was typed stays. */
+  onSubmit(entries: Entries, initial: Entries): Promise<unknown>;
   onCancel?(): void;
   formRef?: Ref<HTMLFormElement>;
   children?: ComponentChildren;
@@ -32,6 +32,11 @@ export interface FormProps {
 export function Form({ submit, isDestructive, onSubmit, onCancel, formRef, children }: FormProps) {
   const [{ isBusy, error }, setState] = useState<{ isBusy?: boolean; error?: string }>({});
   const footer = useRef<HTMLElement>(null);
+  const initial = useRef<Entries>(undefined);
+  useLayoutEffect(() => {
+    const form = footer.current?.closest("form");
+    if (form) initial.current = new Entries(form);
+  }, []);
   useEffect(() => {
     // In a dialog the footer is always in view.
     if (error && !footer.current?.closest("dialog")) footer.current?.scrollIntoView({ block: "nearest" });
@@ -42,7 +47,8 @@ export function Form({ submit, isDestructive, onSubmit, onCancel, formRef, child
     if (isBusy) return;
     setState({ isBusy: true });
     try {
-      await onSubmit(new Entries(event.currentTarget as HTMLFormElement));
+      const entries = new Entries(event.currentTarget as HTMLFormElement);
+      await onSubmit(entries, initial.current ?? entries);
       setState({});
     } catch (error) {
       setState({ error: inPlainWords((error as Error).message) });
