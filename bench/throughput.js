@@ -14,6 +14,9 @@ const RESTRICTIONS = { allowedOrigins: [Origin], ...GENEROUS_LIMITS };
 /** One key at 60 a minute would soon answer 429, so that case goes round this many. */
 const DEFAULT_KEYS = 400;
 
+/** A gateway with one case has no others to warm it up. */
+const ALONE_WARM_UP_SECONDS = 12;
+
 const VISITORS = 500;
 const VISITOR_LIMITS = { rateLimitPerVisitorPerMin: 10_000, rateLimitPerVisitorPerDay: 1_000_000 };
 
@@ -66,26 +69,28 @@ async function rivalCase(name, storeUrl) {
  * begin each of its own by waking its objects and writing its activity, which a busy one does once in ten seconds.
  */
 const GROUPS = [
-  { prepare: (url) => gatewayCases(url, { ...QUICK_CASES, ...MORE_CASES }), rounds: 13 },
+  { prepare: (url) => gatewayCases(url, { ...QUICK_CASES, ...MORE_CASES }), runs: 3, rounds: 5 },
   {
     prepare: (url) =>
       gatewayCases(url, { publicKeyLoggingRefusals: QUICK_CASES.publicKey }, { REQUEST_LOG: "refusals" }),
-    rounds: 41,
+    runs: 5,
+    rounds: 7,
   },
   // Locally all objects live in the gateway's isolate, so these hundreds would weigh on the other cases too.
-  { prepare: (url) => gatewayCases(url, DEFAULT_LIMITS_CASE), rounds: 11 },
+  { prepare: (url) => gatewayCases(url, DEFAULT_LIMITS_CASE), runs: 1, rounds: 11 },
   {
     prepare: async (url) => [await rivalCase("plain", url), await rivalCase("better-auth", url), storeAlone(url)],
+    runs: 1,
     rounds: 7,
   },
 ];
 
-const QUICK_GROUP = { prepare: (url) => gatewayCases(url, QUICK_CASES), rounds: 13 };
+const QUICK_GROUP = { prepare: (url) => gatewayCases(url, QUICK_CASES), runs: 1, rounds: 13 };
 
 const storeAlone = (url) => ({ name: "store alone", runtime: { visitor: { url }, directUrl: url }, headerSets: [{}] });
 
 /** Rounds are interleaved, so that a slow spell of the machine falls on every case alike. */
-async function measureGroup({ prepare, rounds }, { isQuick, isDirect }) {
+async function runOnce({ prepare, rounds }, { isQuick, isDirect }) {
   const { warmUp, settle, seconds } = isQuick
     ? { warmUp: 1.5, settle: 0.05, seconds: 0.4 }
     : { warmUp: 3, settle: 0.5, seconds: 1 };
@@ -103,7 +108,7 @@ async function measureGroup({ prepare, rounds }, { isQuick, isDirect }) {
   for (const each of cases) {
     const { items } = await ok(send(each.url.origin, "GET", PRODUCTS, { headers: each.headerSets[0] }));
     assert.deepEqual([items.length, "cost_price" in items[0]], [20, !HIDING_CASES.includes(each.name)]);
-    await measure(each, warmUp);
+    await measure(each, own.length === 1 && each.name !== "bare" ? ALONE_WARM_UP_SECONDS : warmUp);
   }
   for (let round = 0; round < rounds; round++) {
     for (const each of cases) {
@@ -113,15 +118,32 @@ async function measureGroup({ prepare, rounds }, { isQuick, isDirect }) {
   }
   await stopAll();
 
-  const medianOf = ({ results }, figure) => median(results.map((result) => result[figure]));
-  const againstBare = ({ perSecond }, round) => perSecond / cases[0].results[round].perSecond;
-  return cases.map((each) => ({
-    name: each.name,
-    perSecond: Math.round(medianOf(each, "perSecond")),
-    ratio: Number(median(each.results.map(againstBare)).toFixed(3)),
-    p50: Number(medianOf(each, "p50").toFixed(1)),
-    p99: Number(medianOf(each, "p99").toFixed(1)),
+  return cases.map(({ name, results }) => ({
+    name,
+    rounds: results.map((result, round) => ({
+      ...result,
+      ratio: result.perSecond / cases[0].results[round].perSecond,
+    })),
   }));
+}
+
+/** One process can be a tenth faster than the next for as long as it lives, so each run starts new ones. */
+async function measureGroup(group, options) {
+  const runs = [];
+  for (let run = 0; run < group.runs; run++) runs.push(await runOnce(group, options));
+  const medianOf = (rounds, figure) => median(rounds.map((round) => round[figure]));
+  return runs[0].map(({ name }, index) => {
+    const byRun = runs.map((cases) => cases[index].rounds);
+    const rounds = byRun.flat();
+    return {
+      name,
+      perSecond: Math.round(medianOf(rounds, "perSecond")),
+      ratio: Number(medianOf(rounds, "ratio").toFixed(3)),
+      "by run": byRun.map((each) => medianOf(each, "ratio").toFixed(2)).join(" "),
+      p50: Number(medianOf(rounds, "p50").toFixed(1)),
+      p99: Number(medianOf(rounds, "p99").toFixed(1)),
+    };
+  });
 }
 
 /** The bare Worker's row is that of the first group. */
