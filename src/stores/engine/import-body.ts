@@ -14,7 +14,7 @@ import {
 } from "../../rules/values.ts";
 import { parseObject } from "../../runtime/http/json.ts";
 
-export const MAX_IMPORTED = 5000;
+const MAX_IMPORTED = 5000;
 
 export interface Import {
   records: JsonObject[];
