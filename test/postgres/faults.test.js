@@ -89,6 +89,7 @@ test("a full disk is a refusal that says so", async () => {
 test("missing tables are a 503 that names the fix, and making them twice is fine", async () => {
   await (await connected()).query("DROP SCHEMA fyso_gateway CASCADE; CREATE EXTENSION pg_trgm SCHEMA public");
   expect((await shop.admin.get(PRODUCTS)).error.message).toContain("--postgres");
-  expect((await times(2, () => createTables(url))).flat()).toEqual(readdirSync(join(ROOT, "postgres/migrations")));
+  const applied = await times(2, () => createTables(url));
+  expect(applied.flat().sort()).toEqual(readdirSync(join(ROOT, "postgres/migrations")));
   expect(await statusOf(shop.admin.post(PRODUCTS, {}))).toBe(201);
 });
