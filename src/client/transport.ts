@@ -105,7 +105,7 @@ async function sendAsGiven(connection: Connection, route: string, input: AnyInpu
     signal: signal ? AbortSignal.any([signal, timeout]) : timeout,
   }).catch(() => {
     signal?.throwIfAborted();
-    throw new NoAnswer(`The gateway at ${url} cannot be reached. Check the address, and that it is running.`);
+    throw new NoAnswer(`The gateway at ${url} cannot be reached. Check the URL, and that it is running.`);
   });
 }
 
@@ -159,7 +159,7 @@ export async function answerOf(connection: Connection, response: Response, signa
   if (response.ok && (answer?.success || answer?.openapi)) return answer;
 
   if (refusesCredential(response)) connection.onUnauthorized?.();
-  const strange = `${connection.url} answered ${status}, but not as the gateway does. Check the address.`;
+  const strange = `${connection.url} answered ${status}, but not as the gateway does. Check the URL.`;
   const wait = headers.get("Retry-After") ?? "";
   throw new GatewayError(answer?.error?.message ?? strange, {
     ...answer?.error,

@@ -87,7 +87,7 @@ export async function runImport(
       (stored > 0 || isUnsure) &&
         (plan.isRepeatable
           ? "Importing the file again is safe."
-          : "There is no key, so importing the whole file again would add those twice."),
+          : "There is no key, so importing the whole file again would add each stored record a second time."),
     ];
     throw new ImportStopped(message.filter(Boolean).join(" "), done, isUnsure ? inFlight : 0);
   }

@@ -112,7 +112,7 @@ test("a key shows its last use, and that its old secret is still sent", async ()
   await fill(page, { "Search keys": "ed" });
   await look(page, "keys-used");
   await follow(page, "Rotated");
-  await see(page, "whoever still sends it will then be refused");
+  await see(page, "whoever still sends it will be refused");
   await look(page, "key-old-secret", { fullPage: true });
 });
 

@@ -7,7 +7,7 @@ export const KINDS = {
   public: {
     noun: "public key",
     tab: "Public keys",
-    purpose: "Read-only and rate-limited, so it is safe in a web page.",
+    purpose: "Read-only and rate-limited, and so safe in a web page.",
   },
   platform: {
     noun: "platform key",

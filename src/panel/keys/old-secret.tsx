@@ -26,7 +26,7 @@ export function OldSecret({ of: { oldSecret } }: { of: Key }) {
   return (
     <Notice tone={oldSecret.lastUsedAt ? "warning" : "plain"}>
       The old secret works until {formatTime(oldSecret.expiresAt)}. It was {oldSecretUse(oldSecret)}
-      {oldSecret.lastUsedAt ? ": whoever still sends it will then be refused." : `. ${DELAY}`}
+      {oldSecret.lastUsedAt ? ". Once it expires, whoever still sends it will be refused." : `. ${DELAY}`}
     </Notice>
   );
 }

@@ -42,7 +42,7 @@ function KindFields({ kind, provider }: { kind: Kind; provider?: Provider }) {
     <>
       <p class="muted">
         {provider
-          ? "Changing whose tokens are accepted, such as by another issuer, signs out everybody who came this way."
+          ? "Changing whose tokens are accepted, as a new issuer does, signs out everybody who signed in with this provider."
           : `${KINDS[kind].source}${KINDS[kind].callback ? " The callback URL is shown once you save." : ""}`}
       </p>
       <div class="pair">

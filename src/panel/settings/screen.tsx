@@ -121,7 +121,7 @@ function SettingsForm({ slug, settings, roles, domains }: Props) {
           <Checkbox
             name="selfDeletionEnabled"
             label="Users can delete their own account"
-            hint="They must have signed in lately. Their records, such as orders, stay."
+            hint="They must have signed in recently. Their records, such as orders, stay."
             initial={settings.selfDeletionEnabled}
           />
           <NewcomerRole
