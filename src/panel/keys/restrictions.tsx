@@ -62,7 +62,7 @@ export function Restrictions({ kind, of, isSuggested }: { kind: Kind; of: Partia
           max={3600}
           initial={of.cacheSeconds || null}
           placeholder="No cache"
-          hint="Up to 3,600. A write through the gateway shows within about two seconds, whatever this time."
+          hint="Up to 3,600. A write through the gateway shows within about two seconds, however long you cache."
         />
       )}
     </>

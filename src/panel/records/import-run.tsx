@@ -99,7 +99,7 @@ export function ImportRun({ source, plan, entity, dialogs, onLock, onWrite }: Pr
         <Checkbox
           label={`Skip the ${plural(inDoubt, "record")} without a clear answer`}
           name="areStored"
-          hint="Look in another tab whether they are stored. Without a key, sending them again would add them twice."
+          hint="Check in another tab whether they are stored. Without a key, sending them again would add them twice."
         />
       )}
     </Form>
