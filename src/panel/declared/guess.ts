@@ -1,6 +1,7 @@
 import type { Client } from "../../client/index.ts";
 import { faultsOf } from "../../rules/declared/check.ts";
 import { type Field, MAX_LEVELS, type Shape } from "../../rules/declared/types.ts";
+import { isUuid } from "../../rules/ids.ts";
 import { isObject, OWN_FIELDS } from "../../rules/values.ts";
 import {
   type Field as FieldInUse,
@@ -14,7 +15,6 @@ import { entityNames } from "../fields/known.ts";
 import { isDeclarable } from "./problems.ts";
 
 const SAMPLE_SIZE = 100;
-const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
 const ID_SUFFIX = /(?:Id|ID|[_-]id)s?$/;
 const PERSON = /(?:user|customer|owner|author|buyer|seller|member|assignee|edby)s?$/;
 const IMAGE_NAME = /image|img|photo|picture|thumbnail|avatar|logo/i;
@@ -42,13 +42,14 @@ function entityNamed(stem: string, entities: string[]): string | undefined {
 
 /** The types that these texts may have, likeliest first. */
 function* textTypes({ name, values, type }: Evidence, entities: string[]): Generator<Shape> {
-  const allMatch = (pattern: RegExp) => values.length > 0 && values.every((value) => pattern.test(String(value)));
+  const allAre = (fits: (text: string) => boolean) => values.length > 0 && values.map(String).every(fits);
   const stem = plain(name.replace(ID_SUFFIX, ""));
   const relatedEntity = entityNamed(stem, entities);
-  if (relatedEntity && (ID_SUFFIX.test(name) || allMatch(UUID)))
+  if (relatedEntity && (ID_SUFFIX.test(name) || allAre(isUuid)))
     yield { fieldType: "relation", config: { relatedEntity } };
-  if (PERSON.test(stem) && allMatch(UUID)) yield { fieldType: "user" };
-  if (allMatch(IMAGE_FILE) || (IMAGE_NAME.test(name) && values.length > 0)) yield { fieldType: "image" };
+  if (PERSON.test(stem) && allAre(isUuid)) yield { fieldType: "user" };
+  if (allAre((text) => IMAGE_FILE.test(text)) || (IMAGE_NAME.test(name) && values.length > 0))
+    yield { fieldType: "image" };
   if (type === "date" || (type !== "text" && values.length > 0)) yield { fieldType: "date" };
 }
 
