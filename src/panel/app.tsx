@@ -9,7 +9,7 @@ import { sessionFetch } from "./sign-in/fetch.ts";
 import { Restricted } from "./sign-in/restricted.tsx";
 import { SignInScreen } from "./sign-in/screen.tsx";
 import { takeArrival } from "./sign-in/trip.ts";
-import { Loaded } from "./ui/states.tsx";
+import { Loaded, Loading } from "./ui/states.tsx";
 
 function SignedIn({ signIn, change }: { signIn: SignIn; change(signIn?: SignIn, notice?: string): void }) {
   /** An open dialog holds on to the `api` that it began with, so the credential is looked up for each request. */
@@ -19,10 +19,18 @@ function SignedIn({ signIn, change }: { signIn: SignIn; change(signIn?: SignIn, 
     credential.current = token;
     change({ credential: token });
   });
+  /** A refusal that came after this session had ended would end the next one. */
+  const [ending] = useState(() => new AbortController());
+  const [isLeaving, setLeaving] = useState(false);
   const api: Client = gateway.with({
     tenant: signIn.tenant,
-    fetch: sessionFetch({ credential: () => credential.current, signInAgain, onRestricted: () => me.reload() }),
-    onUnauthorized: () => change(undefined, "Your session has ended. Sign in again."),
+    fetch: sessionFetch({
+      credential: () => credential.current,
+      signInAgain,
+      onRestricted: () => me.reload(),
+      ended: ending.signal,
+    }),
+    onUnauthorized: () => ending.signal.aborted || end("Your session has ended. Sign in again."),
   });
   const closeTenant = () => change({ ...signIn, tenant: undefined });
   const me = useResource(() => api.call("GET /api/auth/me", { query: { exact: "true" } }), signIn.tenant);
@@ -37,16 +45,30 @@ function SignedIn({ signIn, change }: { signIn: SignIn; change(signIn?: SignIn, 
     location.hash = "#/overview";
   }
 
-  async function signOut() {
-    if (me.data?.kind === "user") await logOut(credential.current);
-    change(undefined);
-    location.hash = "";
+  function end(notice?: string) {
+    ending.abort();
+    change(undefined, notice);
   }
 
+  function forget(notice?: string) {
+    end(notice);
+    // Setting `location.hash` would open the first screen, which would then ask for its data.
+    history.replaceState(null, "", location.pathname + location.search);
+  }
+
+  async function signOut() {
+    ending.abort();
+    setLeaving(true);
+    if (me.data?.kind === "user") await logOut(credential.current);
+    forget();
+  }
+
+  if (isLeaving) return <Loading />;
+  const actions = { reloadMe: me.reload, signInAgain, forget, openTenant, closeTenant };
   return (
     <Loaded resource={me}>
       {(caller) => (
-        <SessionContext.Provider value={{ api, me: caller, reloadMe: me.reload, signInAgain, openTenant, closeTenant }}>
+        <SessionContext.Provider value={{ api, me: caller, ...actions }}>
           {caller.restriction ? <Restricted signOut={signOut} /> : <Shell signOut={signOut} />}
           {dialog}
         </SessionContext.Provider>

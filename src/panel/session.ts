@@ -34,6 +34,8 @@ export interface Session {
   /** After a change to the account, or to what the tenant asks of it. */
   reloadMe(): void;
   signInAgain(): Promise<boolean>;
+  /** Goes to the sign-in screen, once the credential has been ended on purpose. */
+  forget(notice?: string): void;
   openTenant(slug: string): void;
   closeTenant(): void;
 }

@@ -9,21 +9,15 @@ import { Notice } from "./ui/states.tsx";
 import { Toasts } from "./ui/toast.tsx";
 import { useLeaveWarning } from "./unsaved.tsx";
 
-export function Shell({ signOut }: { signOut(): Promise<void> }) {
+export function Shell({ signOut }: { signOut(): void }) {
   const { me } = useSession();
   const { warning, beforeLeaving } = useLeaveWarning();
   const [path, ...route] = useRoute(beforeLeaving);
   const [isMenuOpen, setMenuOpen] = useState(false);
-  const [isLeaving, setLeaving] = useState(false);
   const menu = menuFor(me);
   const sections = menu.flatMap((group) => group.sections);
   const current = sections.find((section) => section.path === path) ?? sections[0] ?? TENANTS;
   const hasOnlyAccount = sections.every((section) => section.path === "account");
-
-  function leave() {
-    setLeaving(true);
-    signOut();
-  }
 
   return (
     <div class="shell">
@@ -70,7 +64,7 @@ export function Shell({ signOut }: { signOut(): Promise<void> }) {
             <strong>{formatEmail(me.name ?? "Operator")}</strong>
             <small>{me.kind === "user" ? me.role : me.kind === "operator" ? "Operator token" : "API key"}</small>
           </div>
-          <button type="button" class="quiet" aria-busy={isLeaving} onClick={() => beforeLeaving(leave)}>
+          <button type="button" class="quiet" onClick={() => beforeLeaving(signOut)}>
             Sign out
           </button>
         </div>

@@ -56,8 +56,12 @@ test("an admin exports and deletes a shopper, learns what remains, and then dele
   await press(page, "Export your data");
   expect((await downloaded(page, "Download")).user.id).toBe(boss.id);
   await press(page, "Delete your account");
+  const sent = [];
+  page.on("request", (request) => request.headers().authorization && sent.push(request.method()));
   await press(page, "Delete account");
-  await page.getByRole("button", { name: "Sign in", exact: true }).waitFor();
+  await see(page, "Your account is deleted.");
+  expect([sent, new URL(page.url()).hash]).toEqual([["DELETE"], ""]);
+  expect(await page.evaluate(() => sessionStorage.length)).toBe(0);
   expect(await statusOf(admin.get(`${USERS}/${boss.id}`))).toBe(404);
 });
 

@@ -41,6 +41,22 @@ test("a session outlives a reload, and ends when its key is revoked", async () =
   expect(await page.evaluate(() => sessionStorage.length + localStorage.length)).toBe(0);
 });
 
+test("signing out gives up the requests that are under way, so a late refusal cannot end the next session", async () => {
+  const page = await open(`${demo.url}/admin?tenant=${demo.tenant}`);
+  async function signIn() {
+    await fill(page, { Email: demo.member.email, Password: demo.member.password });
+    await press(page, "Sign in");
+  }
+  const slow = "**/api/auth/tenant/sessions";
+  await page.route(slow, () => {}, { times: 1 });
+  await signIn();
+  const [held] = await Promise.all([page.waitForRequest(slow), follow(page, "Your account")]);
+  await Promise.all([page.waitForEvent("requestfailed", (request) => request === held), press(page, "Sign out")]);
+  await signIn();
+  await follow(page, "Your account");
+  await see(page, "This one");
+});
+
 test("a forgotten password, from the mail to a new login and out again", async () => {
   await ok(admin.put(`/api/auth/tenants/${demo.tenant}/settings`, { passwordResetUrl: null }));
   const page = await open(`${demo.url}/admin`);

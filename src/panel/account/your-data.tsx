@@ -1,14 +1,12 @@
-import { saveSignIn, useSession } from "../session.ts";
+import { useSession } from "../session.ts";
 import { type Dialogs, FormDialog } from "../ui/dialog.tsx";
 import { ExportData } from "./export-data.tsx";
 
 function DeleteAccount({ dialogs }: { dialogs: Dialogs }) {
-  const { api } = useSession();
+  const { api, forget } = useSession();
   async function remove() {
     await api.call("DELETE /api/auth/tenant/me");
-    saveSignIn(undefined);
-    location.hash = "";
-    location.reload();
+    forget("Your account is deleted.");
   }
   return (
     <FormDialog

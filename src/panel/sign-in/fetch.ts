@@ -6,6 +6,8 @@ interface Hooks {
   /** False if the user declines. */
   signInAgain(): Promise<boolean>;
   onRestricted(): void;
+  /** Gives up the requests that are under way, and refuses later ones. */
+  ended: AbortSignal;
 }
 
 function codeIn(body: string): string | undefined {
@@ -20,13 +22,14 @@ function codeIn(body: string): string | undefined {
  * The `fetch` of every screen. A request that needs a recent sign-in waits for one, and is then sent again. So the screen
  * sees only a slow answer, and keeps what was typed.
  */
-export const sessionFetch = ({ credential, signInAgain, onRestricted }: Hooks) =>
+export const sessionFetch = ({ credential, signInAgain, onRestricted, ended }: Hooks) =>
   async function send(url: string, init: RequestInit): Promise<Response> {
     const sent = credential();
     const headers = new Headers(init.headers);
     headers.set("Authorization", `Bearer ${sent}`);
     // The time that the user takes to sign in must not count against the request.
-    const response = await fetch(url, { ...init, headers, signal: AbortSignal.timeout(TIMEOUT_MS) });
+    const signal = AbortSignal.any([ended, AbortSignal.timeout(TIMEOUT_MS)]);
+    const response = await fetch(url, { ...init, headers, signal });
     if (response.status !== 401 && response.status !== 403) return response;
 
     const body = await response.text();
