@@ -35,5 +35,10 @@ export class GatewayError extends Error {
   }
 }
 
+export const hasStatus = (error: unknown, ...statuses: number[]): error is GatewayError =>
+  error instanceof GatewayError && statuses.includes(error.status);
+
+export const hasCode = (error: unknown, code: string): boolean => error instanceof GatewayError && error.code === code;
+
 /** The request was sent, and may have taken effect. */
 export class NoAnswer extends GatewayError {}

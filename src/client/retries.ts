@@ -1,12 +1,9 @@
-import { GatewayError, NoAnswer } from "./errors.ts";
+import { type GatewayError, hasStatus, NoAnswer } from "./errors.ts";
 
 /** A writer misses only because another has won, so this many who write once each will all get through. */
 const CONFLICT_TRIES = 64;
 const LOST_ANSWER_WAITS_MS = [250, 500, 1000, 2000];
 const LONGEST_RETRY_AFTER_MS = 5000;
-
-const hasStatus = (error: unknown, ...statuses: number[]): error is GatewayError =>
-  error instanceof GatewayError && statuses.includes(error.status);
 
 const isLost = (error: unknown): error is GatewayError => error instanceof NoAnswer || hasStatus(error, 502, 503, 504);
 

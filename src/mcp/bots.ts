@@ -1,10 +1,9 @@
 import * as z from "zod";
-import { GatewayError } from "../client/errors.ts";
+import { hasStatus } from "../client/errors.ts";
 import type { Client } from "../client/index.ts";
 import { id, permissions, type Session, tool } from "./tool.ts";
 
-const isRefusal = (error: unknown): error is GatewayError =>
-  error instanceof GatewayError && [401, 403].includes(error.status);
+const isRefusal = (error: unknown) => hasStatus(error, 401, 403);
 
 async function identify(session: Session, gateway: Client, name: string, secret: string) {
   const answer = await gateway.call("POST /api/auth/bots/identify", { body: { name, secret } });

@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { GatewayError } from "../client/index.ts";
+import { hasStatus } from "../client/errors.ts";
 import { exactly, tool } from "./tool.ts";
 
 const entity = z.string().describe("From list_entities");
@@ -25,7 +25,7 @@ export const recordTools = [
           .call("GET /api/entities/{entity}/fields", { params: { entity: name } })
           .catch((error) => {
             // An outside store need not have this route.
-            if (error instanceof GatewayError && [403, 404, 405].includes(error.status)) return undefined;
+            if (hasStatus(error, 403, 404, 405)) return undefined;
             throw error;
           });
         entities.push({ name, table, fields });

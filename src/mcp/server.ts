@@ -1,5 +1,6 @@
 import { type McpRequestContext, McpServer } from "@modelcontextprotocol/server";
-import { type Client, GatewayError } from "../client/index.ts";
+import { hasCode } from "../client/errors.ts";
+import type { Client } from "../client/index.ts";
 import { botTools } from "./bots.ts";
 import { declarationTools } from "./declarations.ts";
 import { domainTools } from "./domains.ts";
@@ -28,7 +29,7 @@ const TOOLS = [
 
 /** The gateway's own advice is a header, which a tool's caller cannot send. */
 function inToolWords(error: unknown): never {
-  const lacksTenant = error instanceof GatewayError && error.code === "TENANT_REQUIRED";
+  const lacksTenant = hasCode(error, "TENANT_REQUIRED");
   throw lacksTenant ? new Error("Name the tenant: give this tool a tenantSlug.") : error;
 }
 

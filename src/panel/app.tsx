@@ -1,5 +1,6 @@
 import { useEffect, useRef, useState } from "preact/hooks";
-import { type Client, GatewayError } from "../client/index.ts";
+import { hasStatus } from "../client/errors.ts";
+import type { Client } from "../client/index.ts";
 import { useResource } from "./hooks.ts";
 import { gateway, logOut, SessionContext, type SignIn, savedSignIn, saveSignIn } from "./session.ts";
 import { Shell } from "./shell.tsx";
@@ -35,7 +36,7 @@ function SignedIn({ signIn, change }: { signIn: SignIn; change(signIn?: SignIn, 
   const closeTenant = () => change({ ...signIn, tenant: undefined });
   const me = useResource(() => api.call("GET /api/auth/me", { query: { exact: "true" } }), signIn.tenant);
   // The tenant that the operator had open may have been deleted since.
-  const isTenantGone = signIn.tenant && me.error instanceof GatewayError && [403, 404, 409].includes(me.error.status);
+  const isTenantGone = signIn.tenant && hasStatus(me.error, 403, 404, 409);
   useEffect(() => {
     if (isTenantGone) closeTenant();
   }, [isTenantGone]);

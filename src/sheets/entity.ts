@@ -1,4 +1,5 @@
-import { type Client, GatewayError, type MappedTable } from "../client/index.ts";
+import { hasStatus } from "../client/errors.ts";
+import type { Client, MappedTable } from "../client/index.ts";
 import { membersOf } from "./reading/json-text.ts";
 import { withRetries } from "./retry.ts";
 import { mappedTables } from "./tables.ts";
@@ -17,7 +18,7 @@ export interface Entity {
 
 /** An outside store may take imports without listing its fields or exporting. */
 function unlessRouteIsMissing(error: unknown): never[] {
-  if (error instanceof GatewayError && [404, 405, 501].includes(error.status)) return [];
+  if (hasStatus(error, 404, 405, 501)) return [];
   throw error;
 }
 

@@ -1,3 +1,4 @@
+import { hasStatus } from "../client/errors.ts";
 import { type Client, GatewayError } from "../client/index.ts";
 import { plannedRecords } from "./grouping/records.ts";
 import { counted, FileError, type ImportPlan, type ImportProgress, ImportStopped, type Source } from "./plan.ts";
@@ -62,7 +63,7 @@ export async function runImport(
       done.updated += updated;
       onProgress?.({ ...done });
     } catch (error) {
-      if (!(error instanceof GatewayError && error.status === 413 && batch.length > 1)) throw error;
+      if (!(hasStatus(error, 413) && batch.length > 1)) throw error;
       for (const half of halvesOf(batch)) await store(half);
     }
   }

@@ -1,4 +1,5 @@
-import { type Client, GatewayError } from "../client/index.ts";
+import { hasStatus } from "../client/errors.ts";
+import type { Client } from "../client/index.ts";
 import { counted, type ImportPlan, PruningStopped } from "./plan.ts";
 import { stateOf } from "./prune.ts";
 import { membersOf } from "./reading/json-text.ts";
@@ -14,8 +15,6 @@ export interface Pruned {
   /** Records that stay, because somebody changed them after they were counted. */
   changed: number;
 }
-
-const hasStatus = (error: unknown, status: number) => error instanceof GatewayError && error.status === status;
 
 /** The delete names the ETag that was read, so a store that judges conditions keeps a record that changes in between. */
 async function deleteIfUnchanged(

@@ -1,4 +1,4 @@
-import { GatewayError } from "../client/index.ts";
+import { hasStatus } from "../client/errors.ts";
 
 const ATTEMPTS = 6;
 const LONGEST_WAIT_SECONDS = 70;
@@ -9,7 +9,7 @@ export async function withRetries<Result>(call: () => Promise<Result>): Promise<
     try {
       return await call();
     } catch (error) {
-      const seconds = error instanceof GatewayError && error.status === 429 ? (error.retryAfterSeconds ?? 1) : Infinity;
+      const seconds = hasStatus(error, 429) ? (error.retryAfterSeconds ?? 1) : Infinity;
       if (attempt === ATTEMPTS || seconds > LONGEST_WAIT_SECONDS) throw error;
       await new Promise((resolve) => setTimeout(resolve, seconds * 1000));
     }

@@ -1,4 +1,5 @@
 import { stat } from "node:fs/promises";
+import { hasStatus } from "../../client/errors.ts";
 import { type Client, GatewayError } from "../../client/index.ts";
 import { mappedTables } from "../../sheets/index.ts";
 import { batchesOf, type Collection, halvesOf, importBatch, MAX_BATCH_BYTES } from "../../sheets/transfer.ts";
@@ -25,8 +26,7 @@ const MAX_REFUSED = 20;
 
 const idOf = (record: string) => JSON.stringify(JSON.parse(record).id);
 
-const isAboutRecords = (error: unknown): error is GatewayError =>
-  error instanceof GatewayError && (error.status === 400 || error.status === 413);
+const isAboutRecords = (error: unknown) => hasStatus(error, 400, 413);
 
 /** Each record goes back in one write, so wherever this stops, a record is either as it was or as in the backup. */
 class Restore {

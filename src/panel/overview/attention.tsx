@@ -31,7 +31,7 @@ export const Attention = ({ keys, unread, checksQuotas }: Concerns) => (
       }}
       empty={
         <p class="card muted">
-          None found {checksQuotas && "near its daily quota, or "}expiring within {SOON_DAYS} days.
+          No key {checksQuotas && "was found near its daily quota, and none "}expires within {SOON_DAYS} days.
         </p>
       }
     />

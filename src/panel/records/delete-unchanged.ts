@@ -1,6 +1,6 @@
+import { hasCode } from "../../client/errors.ts";
 import type { Client } from "../../client/index.ts";
 import { isObject, type JsonObject } from "../../rules/values.ts";
-import { hasCode } from "../errors.ts";
 import { exactly, textOf } from "../values/exact.ts";
 import { type Conflict, differences } from "./form/conflict.tsx";
 import { memberOf, type Row } from "./outline.ts";

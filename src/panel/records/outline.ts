@@ -1,4 +1,5 @@
-import { type Client, GatewayError, type MappedTable, type Me, type Stored } from "../../client/index.ts";
+import { hasStatus } from "../../client/errors.ts";
+import type { Client, MappedTable, Me, Stored } from "../../client/index.ts";
 import type { Declaration, Field, Shape } from "../../rules/declared/types.ts";
 import { mayName } from "../../rules/field-policy.ts";
 import type { Action, Grant } from "../../rules/permissions.ts";
@@ -28,7 +29,7 @@ export interface Outline {
 }
 
 const noneIfRefused = (error: unknown) => {
-  if (error instanceof GatewayError && error.status === 403) return undefined;
+  if (hasStatus(error, 403)) return undefined;
   throw error;
 };
 

@@ -1,5 +1,5 @@
 import { useState } from "preact/hooks";
-import { GatewayError } from "../../client/index.ts";
+import { hasStatus } from "../../client/errors.ts";
 import { formatNumber, plural } from "../format.ts";
 import { useSession } from "../session.ts";
 import { type Dialogs, FormDialog } from "../ui/dialog.tsx";
@@ -29,7 +29,7 @@ function reasonFor(remaining: Remaining[]): string {
   const errors = remaining.flatMap(({ error }) => error ?? []);
   if (errors.length === 0) return "Check what changed before you delete again.";
   // A 404 is also the answer for a row that the caller may read but not delete.
-  const error = errors.find((error) => !(error instanceof GatewayError && error.status === 404));
+  const error = errors.find((error) => !hasStatus(error, 404));
   return error?.message ?? "A record is already gone, or is not yours to delete.";
 }
 

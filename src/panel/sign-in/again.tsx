@@ -1,6 +1,6 @@
 import { useRef, useState } from "preact/hooks";
+import { hasCode } from "../../client/errors.ts";
 import type { OwnUser } from "../../client/index.ts";
-import { hasCode } from "../errors.ts";
 import { hasEmail } from "../format.ts";
 import { useResource } from "../hooks.ts";
 import { gateway, logOut, useSession } from "../session.ts";

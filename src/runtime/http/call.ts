@@ -21,8 +21,12 @@ export interface TenantCall {
   tenant: { slug: string };
 }
 
+/** Whether the deployment has a record store besides the embedded one. */
+export const hasOtherStore = (env: Env, config: Config): boolean =>
+  Boolean(env.RECORD_STORE || config.RECORD_STORE_URL);
+
 export const usesEmbeddedStore = ({ call: { env, config }, tenant }: TenantCall): boolean =>
-  (!env.RECORD_STORE && !config.RECORD_STORE_URL) || config.RECORD_STORE_TENANTS?.has(tenant.slug) === false;
+  !hasOtherStore(env, config) || config.RECORD_STORE_TENANTS?.has(tenant.slug) === false;
 
 const usesPostgresStore = (scope: TenantCall): boolean =>
   scope.call.config.RECORD_STORE_KIND === "postgres" && !usesEmbeddedStore(scope);

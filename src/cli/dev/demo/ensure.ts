@@ -1,4 +1,4 @@
-import { GatewayError } from "../../../client/errors.ts";
+import { hasStatus } from "../../../client/errors.ts";
 import type { Client } from "../../../client/index.ts";
 import type { Permissions } from "../../../rules/permissions.ts";
 import { newPassword } from "../../secrets.ts";
@@ -44,7 +44,7 @@ async function idOfKey(operator: Client, key: string | undefined): Promise<strin
   try {
     return (await operator.with({ credential: key }).call("GET /api/auth/me")).id;
   } catch (error) {
-    if (error instanceof GatewayError && error.status === 401) return undefined;
+    if (hasStatus(error, 401)) return undefined;
     throw error;
   }
 }

@@ -1,4 +1,4 @@
-import { GatewayError } from "../../../client/errors.ts";
+import { hasStatus } from "../../../client/errors.ts";
 import type { Client } from "../../../client/index.ts";
 import { type Grant, shortestForm } from "../../../rules/permissions.ts";
 import {
@@ -24,7 +24,7 @@ async function refusesRowRules(storefront: Client): Promise<boolean> {
     await storefront.records("products").list({ limit: 1 });
     return false;
   } catch (error) {
-    return error instanceof GatewayError && error.status === 403 && error.message.includes("RECORD_STORE_ROW_FILTERS");
+    return hasStatus(error, 403) && error.message.includes("RECORD_STORE_ROW_FILTERS");
   }
 }
 

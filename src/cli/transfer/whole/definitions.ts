@@ -1,4 +1,5 @@
-import { type Client, GatewayError } from "../../../client/index.ts";
+import { hasStatus } from "../../../client/errors.ts";
+import type { Client } from "../../../client/index.ts";
 import { CliError } from "../../errors.ts";
 import { isSame, type Setup } from "./parts.ts";
 
@@ -7,8 +8,7 @@ import { isSame, type Setup } from "./parts.ts";
 /** A role's id in the backup, and its id here. */
 export type RoleIds = Map<string, string>;
 
-export const isRefusal = (error: unknown): error is GatewayError =>
-  error instanceof GatewayError && [400, 404, 409, 413].includes(error.status);
+export const isRefusal = (error: unknown) => hasStatus(error, 400, 404, 409, 413);
 
 /** Says which part of the backup the gateway refused. */
 export const restoring = <Result>(what: string, call: Promise<Result>): Promise<Result> =>

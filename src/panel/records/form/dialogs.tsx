@@ -1,7 +1,7 @@
 import type { ComponentChildren } from "preact";
 import { useRef, useState } from "preact/hooks";
+import { hasCode } from "../../../client/errors.ts";
 import { grantsFor } from "../../allowed.ts";
-import { hasCode } from "../../errors.ts";
 import { useResource } from "../../hooks.ts";
 import { useSession } from "../../session.ts";
 import { Dialog, type Dialogs } from "../../ui/dialog.tsx";
