@@ -38,7 +38,11 @@ export default defineConfig({
       // The tests of the store run a second time here, against PostgreSQL.
       project("postgres", {
         ...HEAVY,
-        include: ["test/{store,postgres}/*.test.js", "test/size/{backup-sizes,large-lists}.test.js"],
+        include: [
+          "test/{store,postgres}/*.test.js",
+          "test/size/{backup-sizes,large-lists}.test.js",
+          "test/api/clients/import-catalogue.test.js",
+        ],
         globalSetup: "test/support/postgres-setup.js",
       }),
       project("deploy", HEAVY),

@@ -104,7 +104,7 @@ export interface ImportPlan {
   /** Set if the stored records had to be read. */
   matches?: KeyIndex<Match>;
   grouping?: Grouping;
-  /** The records to prune: from each one's id to its state. */
+  /** The records to prune: from each one's id to its state when it was counted. */
   stale?: Map<string, string>;
 }
 

@@ -1,8 +1,8 @@
 import { hasStatus } from "../client/errors.ts";
 import type { Client } from "../client/index.ts";
 import { counted, type ImportPlan, PruningStopped } from "./plan.ts";
-import { stateOf } from "./prune.ts";
 import { membersOf } from "./reading/json-text.ts";
+import { stateOf } from "./record-state.ts";
 import { withRetries } from "./retry.ts";
 import { withDataAs } from "./transfer.ts";
 
@@ -17,16 +17,11 @@ export interface Pruned {
 }
 
 /** The delete names the ETag that was read, so a store that judges conditions keeps a record that changes in between. */
-async function deleteIfUnchanged(
-  gateway: Client,
-  entity: string,
-  id: string,
-  isUnchanged: (stored: Stored) => boolean,
-) {
+async function deleteIfUnchanged(gateway: Client, entity: string, id: string, state?: string) {
   const exact = withDataAs(gateway, (data) => ({ stored: new Map(membersOf(data)) }));
   try {
     const { record, etag } = await withRetries(() => exact.records<{ stored: Stored }>(entity).read(id));
-    if (!isUnchanged(record.stored)) return "changed";
+    if (stateOf(record.stored) !== state) return "changed";
     await withRetries(() => gateway.records(entity).delete(id, { ifMatch: etag }));
     return "deleted";
   } catch (error) {
@@ -40,14 +35,14 @@ async function deleteIfUnchanged(
 export async function runPruning(
   gateway: Client,
   entity: string,
-  { key, stale = new Map() }: ImportPlan,
+  { stale = new Map() }: ImportPlan,
   onProgress?: (deleted: number) => void,
   signal?: AbortSignal,
 ): Promise<Pruned> {
   const done = { deleted: 0, changed: 0 };
 
   async function remove(id: string): Promise<void> {
-    const outcome = await deleteIfUnchanged(gateway, entity, id, (stored) => stateOf(stored, key) === stale.get(id));
+    const outcome = await deleteIfUnchanged(gateway, entity, id, stale.get(id));
     if (outcome !== "gone") done[outcome]++;
     onProgress?.(done.deleted);
   }

@@ -3,14 +3,11 @@ import type { Entity } from "./entity.ts";
 import { plannedRecords } from "./grouping/records.ts";
 import { counted, FileError, type ImportOptions, type ImportPlan, listed, type Source, shown } from "./plan.ts";
 import { cellOf, givenIn, tableRows } from "./reading/rows.ts";
+import { stateOf } from "./record-state.ts";
 import { matchOf } from "./updates.ts";
 
 /** Up to this many records may be deleted without a question, even if they are most of the entity. */
 const FEW = 20;
-
-/** What a record was when it was counted. One that differs later is not deleted. */
-export const stateOf = (stored: Map<string, string>, key: string): string =>
-  [stored.get(key), stored.get("updatedAt")].join();
 
 /** What is left of a key when a spreadsheet has changed its case, spaces, zeros or punctuation. */
 const gistOf = (json: string) =>
@@ -50,7 +47,7 @@ async function compare(file: Source, plan: ImportPlan, entity: Entity) {
     if (/^(?:null|""|[[{].*)$/s.test(json)) keyless++;
     else if (inFile.placeOf(json) !== undefined) inBoth.add(json, matched++);
     else {
-      stale.set(structuredClone(cellOf(stored.get("id") ?? "")), stateOf(stored, key));
+      stale.set(structuredClone(cellOf(stored.get("id") ?? "")), stateOf(stored));
       staleKeys.set(gistOf(json), json);
     }
   }

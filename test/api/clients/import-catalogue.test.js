@@ -104,6 +104,15 @@ test("a record that is added or changed after the count stays", async () => {
   expect(await storedSkus()).toEqual(["a", "c", "d"]);
 });
 
+test("so does one that another import changes without moving its updatedAt", async () => {
+  const edited = { id: "edited", sku: "c", name: "Mug", updatedAt: "2020-01-01T00:00:00Z" };
+  await storing([...withSkus("a", "b"), edited]);
+  const plan = await planFor("sku,name\na,Mug");
+  await storing([{ ...edited, name: "Cup" }]);
+  expect(await runPruning(connect(), "products", plan)).toEqual({ deleted: 1, changed: 1 });
+  expect(await stored()).toMatchObject([{ sku: "a" }, { name: "Cup", updatedAt: expect.stringMatching(/^2020/) }]);
+});
+
 test("a record that changes while others are being deleted stays, even just before its own delete", async () => {
   await storing(numbered(10).map((sku) => ({ id: sku, sku, updatedAt: "2020-01-01T00:00:00Z" })));
   async function meddling(url, init) {
