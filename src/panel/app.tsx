@@ -10,9 +10,19 @@ import { sessionFetch } from "./sign-in/fetch.ts";
 import { Restricted } from "./sign-in/restricted.tsx";
 import { SignInScreen } from "./sign-in/screen.tsx";
 import { takeArrival } from "./sign-in/trip.ts";
-import { Loaded, Loading } from "./ui/states.tsx";
+import { Doorstep } from "./ui/page.tsx";
+import { Loaded } from "./ui/states.tsx";
 
-function SignedIn({ signIn, change }: { signIn: SignIn; change(signIn?: SignIn, notice?: string): void }) {
+const NOT_LOGGED_OUT =
+  "You are signed out in this tab, but the gateway did not confirm it. To be sure, sign in and end that session under Your account.";
+
+interface Props {
+  signIn: SignIn;
+  change(signIn?: SignIn, notice?: string): void;
+  sayIfEnded(text: string): void;
+}
+
+function SignedIn({ signIn, change, sayIfEnded }: Props) {
   /** An open dialog holds on to the `api` that it began with, so the credential is looked up for each request. */
   const credential = useRef(signIn.credential);
   const { signInAgain, dialog } = useSignInAgain((token) => {
@@ -59,13 +69,14 @@ function SignedIn({ signIn, change }: { signIn: SignIn; change(signIn?: SignIn, 
 
   async function signOut() {
     ending.abort();
+    saveSignIn(undefined);
     setLeaving(true);
-    if (me.data?.kind === "user") await logOut(credential.current);
-    forget();
+    const isOver = me.data?.kind !== "user" || (await logOut(credential.current));
+    forget(isOver ? undefined : NOT_LOGGED_OUT);
   }
 
-  if (isLeaving) return <Loading />;
-  const actions = { reloadMe: me.reload, signInAgain, forget, openTenant, closeTenant };
+  if (isLeaving) return <Doorstep title="Signing out" lead="Your session is being ended." />;
+  const actions = { reloadMe: me.reload, signInAgain, forget, sayIfEnded, openTenant, closeTenant };
   return (
     <Loaded resource={me}>
       {(caller) => (
@@ -87,6 +98,9 @@ export function App() {
     setState({ signIn, notice });
   }
 
+  const sayIfEnded = (text: string) =>
+    setState((state) => (state.signIn ? state : { notice: [state.notice, text].filter(Boolean).join(" ") }));
+
   function endTrip(token?: string) {
     if (token && signIn && !signIn.isPasted) logOut(signIn.credential);
     if (token) change({ credential: token });
@@ -94,5 +108,9 @@ export function App() {
   }
 
   if (arrival) return <ArrivalScreen arrival={arrival} onEnd={endTrip} />;
-  return signIn ? <SignedIn signIn={signIn} change={change} /> : <SignInScreen notice={notice} onSignIn={change} />;
+  return signIn ? (
+    <SignedIn signIn={signIn} change={change} sayIfEnded={sayIfEnded} />
+  ) : (
+    <SignInScreen notice={notice} onSignIn={change} />
+  );
 }

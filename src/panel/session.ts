@@ -1,5 +1,6 @@
 import { createContext } from "preact";
 import { useContext } from "preact/hooks";
+import { hasStatus } from "../client/errors.ts";
 import { Client, type Me } from "../client/index.ts";
 
 export const gateway = new Client({ url: location.origin });
@@ -21,12 +22,15 @@ export const savedSignIn = (): SignIn | undefined =>
 export const saveSignIn = (signIn: SignIn | undefined) =>
   signIn ? sessionStorage.setItem(STORAGE_KEY, JSON.stringify(signIn)) : sessionStorage.removeItem(STORAGE_KEY);
 
-/** If the gateway cannot be told, the token is still forgotten here, and its session ends within a day. */
-export const logOut = (credential: string) =>
+/** Tells whether the token is known to be dead. The request goes on if the tab is closed or reloaded. */
+export const logOut = (credential: string): Promise<boolean> =>
   gateway
-    .with({ credential })
+    .with({ credential, fetch: (url, init) => fetch(url, { ...init, keepalive: true }) })
     .call("POST /api/auth/tenant/logout")
-    .catch(() => {});
+    .then(
+      () => true,
+      (error) => hasStatus(error, 401),
+    );
 
 export interface Session {
   api: Client;
@@ -36,6 +40,8 @@ export interface Session {
   signInAgain(): Promise<boolean>;
   /** Goes to the sign-in screen, once the credential has been ended on purpose. */
   forget(notice?: string): void;
+  /** If the session has ended under some long work, this tells the sign-in screen how far it came. */
+  sayIfEnded(text: string): void;
   openTenant(slug: string): void;
   closeTenant(): void;
 }

@@ -72,11 +72,11 @@ export async function runImport(
     for await (const batch of readingAhead(batchesOf(texts()))) await store(batch);
     return done;
   } catch (error) {
-    const reason = (error as Error).message.replace(
-      /records\.(\d+)\.?/g,
-      (_, index) => `Line ${lines[Number(index)]}: `,
-    );
     const stored = skipped + done.created + done.updated;
+    const reason =
+      hasStatus(error, 401) && stored > skipped
+        ? "The credential is no longer valid."
+        : (error as Error).message.replace(/records\.(\d+)\.?/g, (_, index) => `Line ${lines[Number(index)]}: `);
     const isUnsure = error instanceof GatewayError && (error.status < 400 || error.status >= 500);
     const message = [
       reason,

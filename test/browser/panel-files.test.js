@@ -84,6 +84,22 @@ test("an import that fails part of the way shows its progress, and goes on witho
   expect((await list("screws")).total).toBe(1500);
 });
 
+test("an import whose key is revoked part of the way says on the sign-in screen what is stored", async () => {
+  const { key, id } = await ok(admin.post("/api/auth/api-keys", { label: "Importer" }));
+  const page = await openPanel(key, { expectedErrors: /status of 401/ });
+  await page.goto(`${demo.url}/admin#/records/rivets`);
+  let calls = 0;
+  await page.route("**/import", async (route) => {
+    if (++calls === 2) await ok(admin.delete(`/api/auth/api-keys/${id}`));
+    await route.continue();
+  });
+  await choose(page, `name,length\n${"Rivet,40\n".repeat(1001)}`);
+  await press(page, "Import 1,001 records");
+  await see(page, /Your session has ended.*no longer valid. The first 1,000 of 1,001 records are stored/);
+  await look(page, "import-signed-out");
+  expect((await list("rivets")).total).toBe(1000);
+});
+
 test("an export downloads under the panel's policy, with every digit and no formula", async () => {
   await ok(admin.post("/api/entities/tills/records", '{"name":"=1+1","serial":12345678901234567891}'));
   const page = await openEntity("tills");

@@ -30,11 +30,15 @@ test("an admin exports and deletes a shopper, learns what remains, and then dele
   const page = await open(`${demo.url}/admin?tenant=${demo.tenant}`);
   await signIn(page, boss);
   await follow(page, "Users");
-  const details = () =>
-    page
+  async function details() {
+    await page
       .getByRole("row", { name: /robin@/ })
       .getByRole("button", { name: /Details/ })
       .click();
+    // A request for these that came after the deletion would get a 404.
+    await see(page, "Not signed in anywhere.");
+    await page.getByText("Linked identities").waitFor({ state: "detached" });
+  }
   await details();
   await look(page, "user-data");
   await press(page, "Export data");

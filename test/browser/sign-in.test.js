@@ -41,20 +41,38 @@ test("a session outlives a reload, and ends when its key is revoked", async () =
   expect(await page.evaluate(() => sessionStorage.length + localStorage.length)).toBe(0);
 });
 
+async function signIn(page) {
+  await fill(page, { Email: demo.member.email, Password: demo.member.password });
+  await press(page, "Sign in");
+}
+
 test("signing out gives up the requests that are under way, so a late refusal cannot end the next session", async () => {
   const page = await open(`${demo.url}/admin?tenant=${demo.tenant}`);
-  async function signIn() {
-    await fill(page, { Email: demo.member.email, Password: demo.member.password });
-    await press(page, "Sign in");
-  }
   const slow = "**/api/auth/tenant/sessions";
   await page.route(slow, () => {}, { times: 1 });
-  await signIn();
+  await signIn(page);
   const [held] = await Promise.all([page.waitForRequest(slow), follow(page, "Your account")]);
   await Promise.all([page.waitForEvent("requestfailed", (request) => request === held), press(page, "Sign out")]);
-  await signIn();
+  await signIn(page);
   await follow(page, "Your account");
   await see(page, "This one");
+});
+
+test("a sign-out that is slow does not come undone by a reload, and one that fails says so", async () => {
+  const page = await open(`${demo.url}/admin?tenant=${demo.tenant}`, { expectedErrors: /ERR_FAILED/ });
+  await page.route("**/logout", () => {}, { times: 1 });
+  await signIn(page);
+  await Promise.all([page.waitForRequest("**/logout"), press(page, "Sign out")]);
+  await see(page, "Signing out");
+  await look(page, "signing-out");
+  await page.reload();
+
+  await page.route("**/logout", (route) => route.abort());
+  await signIn(page);
+  await press(page, "Sign out");
+  await see(page, "the gateway did not confirm it");
+  await look(page, "sign-out-failed");
+  expect(await page.evaluate(() => sessionStorage.length)).toBe(0);
 });
 
 test("a forgotten password, from the mail to a new login and out again", async () => {

@@ -33,7 +33,7 @@ interface Props extends EntityDialog {
 
 /** After a failure it goes on where it stopped, since starting again would repeat the rows that have no key. */
 export function ImportRun({ source, plan, entity, dialogs, onLock, onWrite }: Props) {
-  const { api } = useSession();
+  const { api, sayIfEnded } = useSession();
   const [done, setDone] = useState<ImportProgress>();
   /** How many records were sent without a clear answer. */
   const [inDoubt, setInDoubt] = useState(0);
@@ -73,6 +73,7 @@ export function ImportRun({ source, plan, entity, dialogs, onLock, onWrite }: Pr
     } catch (error) {
       const unanswered = error instanceof ImportStopped ? error.unsure : 0;
       if (signal.aborted) toast(error instanceof PruningStopped ? error.message : `Import stopped: ${inWords(total)}`);
+      sayIfEnded(`Your import stopped. ${(error as Error).message}`);
       setInDoubt(unanswered);
       if (countOf(total) + unanswered === 0) {
         setDone(undefined);

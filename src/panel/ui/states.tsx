@@ -20,14 +20,6 @@ export const Empty = ({ title, children }: { title: string; children: ComponentC
   </div>
 );
 
-export const Loading = () => (
-  <div class="skeleton" role="status" aria-label="Loading">
-    <span />
-    <span />
-    <span />
-  </div>
-);
-
 /** A placeholder while loading, the error with a way to try again, or the content. */
 export function Loaded<Data>({
   resource,
@@ -47,5 +39,12 @@ export function Loaded<Data>({
       </div>
     );
   }
-  return resource.data === undefined ? <Loading /> : children(resource.data);
+  if (resource.data !== undefined) return <>{children(resource.data)}</>;
+  return (
+    <div class="skeleton" role="status" aria-label="Loading">
+      <span />
+      <span />
+      <span />
+    </div>
+  );
 }
