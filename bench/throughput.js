@@ -69,11 +69,11 @@ async function rivalCase(name, storeUrl) {
  * begin each of its own by waking its objects and writing its activity, which a busy one does once in ten seconds.
  */
 const GROUPS = [
-  { prepare: (url) => gatewayCases(url, { ...QUICK_CASES, ...MORE_CASES }), runs: 3, rounds: 5 },
+  { prepare: (url) => gatewayCases(url, { ...QUICK_CASES, ...MORE_CASES }), runs: 9, rounds: 5 },
   {
     prepare: (url) =>
       gatewayCases(url, { publicKeyLoggingRefusals: QUICK_CASES.publicKey }, { REQUEST_LOG: "refusals" }),
-    runs: 5,
+    runs: 9,
     rounds: 7,
   },
   // Locally all objects live in the gateway's isolate, so these hundreds would weigh on the other cases too.
