@@ -75,10 +75,13 @@ export type Config = z.output<typeof variables> & {
   signingSecrets: string[];
 };
 
+/** Whether the deployment has a record store besides the embedded one. */
+export const hasOtherStore = (env: Env, config: Pick<Config, "RECORD_STORE_URL">): boolean =>
+  Boolean(env.RECORD_STORE || config.RECORD_STORE_URL);
+
 function missingBindings(env: Env, config?: z.output<typeof variables>): string[] {
   const required: (keyof Env)[] = ["DB", "ALLOWLISTS", "LIMITER"];
-  const hasOutsideStore = config?.RECORD_STORE_URL || env.RECORD_STORE;
-  if (config && (!hasOutsideStore || config.RECORD_STORE_TENANTS)) required.push("EMBEDDED_STORE");
+  if (config && (!hasOtherStore(env, config) || config.RECORD_STORE_TENANTS)) required.push("EMBEDDED_STORE");
   return required.filter((name) => !env[name]).map((name) => `the binding ${name} is missing from wrangler.toml`);
 }
 

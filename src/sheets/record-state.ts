@@ -1,9 +1,6 @@
 import { sha256 } from "@noble/hashes/sha2.js";
 import { toText } from "../client/base64url.ts";
-import { JSON_STRING } from "../rules/json-structure.ts";
-import { objectOf } from "./reading/json-text.ts";
-
-const STRING_OR_SPACE = new RegExp(String.raw`(${JSON_STRING})|\s+`, "g");
+import { compact, objectOf } from "./reading/json-text.ts";
 
 /**
  * A digest of a stored record, whatever its spacing and the order of its fields. `updatedAt` alone would miss changes:
@@ -11,5 +8,5 @@ const STRING_OR_SPACE = new RegExp(String.raw`(${JSON_STRING})|\s+`, "g");
  */
 export function stateOf(stored: Map<string, string>): string {
   const members = [...stored].sort(([a], [b]) => (a < b ? -1 : 1));
-  return toText(sha256(new TextEncoder().encode(objectOf(members).replace(STRING_OR_SPACE, "$1"))));
+  return toText(sha256(new TextEncoder().encode(compact(objectOf(members)))));
 }

@@ -1,8 +1,8 @@
 import type { Scope } from "../../identity/principal.ts";
-import type { Config, Env } from "../../runtime/config.ts";
+import { type Config, type Env, hasOtherStore } from "../../runtime/config.ts";
 import { all, first } from "../../runtime/db/query.ts";
 import { sql } from "../../runtime/db/sql.ts";
-import { hasOtherStore, usesShippedStore } from "../../runtime/http/call.ts";
+import { usesShippedStore } from "../../runtime/http/call.ts";
 
 // A tenant must leave RECORD_STORE_TENANTS before it is deleted, and then no setting tells where its records were.
 

@@ -1,4 +1,4 @@
-import type { Config, Env } from "../config.ts";
+import { type Config, type Env, hasOtherStore } from "../config.ts";
 
 /** One request on its way through the gateway. */
 export interface Call {
@@ -20,10 +20,6 @@ export interface TenantCall {
   call: Call;
   tenant: { slug: string };
 }
-
-/** Whether the deployment has a record store besides the embedded one. */
-export const hasOtherStore = (env: Env, config: Config): boolean =>
-  Boolean(env.RECORD_STORE || config.RECORD_STORE_URL);
 
 export const usesEmbeddedStore = ({ call: { env, config }, tenant }: TenantCall): boolean =>
   !hasOtherStore(env, config) || config.RECORD_STORE_TENANTS?.has(tenant.slug) === false;

@@ -2,12 +2,11 @@ import { JSON_STRING, MAX_NESTING, structureFault } from "../../rules/json-struc
 import { FileError, shown } from "../plan.ts";
 import { MAX_BATCH_BYTES } from "../transfer.ts";
 import { lineEndsIn } from "./encoding.ts";
-import { membersOf } from "./json-text.ts";
+import { compact, membersOf } from "./json-text.ts";
 
 // Only finds where each record ends, so that a list of any length streams. `JSON.parse` judges the record itself.
 
 const TOKEN = new RegExp(String.raw`${JSON_STRING}|["{}[\]]`, "gs");
-const SPACE = new RegExp(String.raw`(${JSON_STRING})|\s+`, "g");
 
 /** The start of `{ "products": [{ …`. */
 export const WRAPPER = new RegExp(String.raw`^\s*\{\s*${JSON_STRING}\s*:\s*(?=\[\s*\{)`);
@@ -46,7 +45,7 @@ function parsedMembers(text: string, line: number, number: number) {
     throw new FileError(`record ${number} is not valid JSON: ${reason}.`, { line: line + lineEndsIn(before) });
   }
   assertStorable(text, line);
-  return membersOf(text.replace(SPACE, "$1"));
+  return membersOf(compact(text));
 }
 
 /** The objects of a list, or objects one after another. */

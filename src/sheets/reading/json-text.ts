@@ -4,6 +4,10 @@ import { JSON_STRING } from "../../rules/json-structure.ts";
 
 const STRING_OR_MARK = new RegExp(String.raw`${JSON_STRING}|[[\]{},]`, "g");
 const LEADING_STRING = new RegExp(`^${JSON_STRING}`);
+const SPACE = new RegExp(String.raw`(${JSON_STRING})|\s+`, "g");
+
+/** Without the white space outside its strings. */
+export const compact = (json: string): string => json.replace(SPACE, "$1");
 
 /** The text of each element of an array, or of each `"name":value` of an object. */
 export function partsOf(json: string): string[] {
